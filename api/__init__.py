@@ -1,0 +1,58 @@
+"""Clearway plans the clearing of debris from blocked roads, and proves how good the plan is.
+
+The names in `__all__` are the public interface. Each is imported on first use, so that the command line
+starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from clearway.instances.errors import InputError, InputWarning
+    from clearway.instances.problem import Fleet, Instance, Node, Road, Site
+    from clearway.instances.reading import read
+    from clearway.plans.board import SolverError
+    from clearway.plans.checker import check
+    from clearway.plans.plan import Plan, read_plan
+    from clearway.plans.result import Result, read_result
+    from clearway.plans.verdict import Verdict
+
+__all__ = [
+    "Fleet",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Node",
+    "Plan",
+    "Result",
+    "Road",
+    "Site",
+    "SolverError",
+    "Verdict",
+    "check",
+    "read",
+    "read_plan",
+    "read_result",
+]
+
+_HOMES = {
+    "instances.errors": ("InputError", "InputWarning"),
+    "instances.problem": ("Fleet", "Instance", "Node", "Road", "Site"),
+    "instances.reading": ("read",),
+    "plans.board": ("SolverError",),
+    "plans.checker": ("check",),
+    "plans.plan": ("Plan", "read_plan"),
+    "plans.result": ("Result", "read_result"),
+    "plans.verdict": ("Verdict",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""The benchmark harness, its reports and the table of records."""

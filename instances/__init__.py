@@ -1,0 +1,1 @@
+"""The problem's data: instances, their readers and generators, and distances."""

@@ -1,0 +1,46 @@
+"""Everything that the project assumes about numba."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use and cache it on disk. It runs without the interpreter's lock."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+class Compilation(event.Listener):  # type: ignore[misc]
+    """Adds up the time spent compiling. Loading from the cache is not compiling."""
+
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self.seconds = 0.0
+        self._announce = announce
+        self._depth = 0
+        self._since: float | None = None
+
+    def on_start(self, _: object) -> None:
+        if self._since is None:
+            self._announce()
+        if self._depth == 0:
+            self._since = time.monotonic()
+        self._depth += 1
+
+    def on_end(self, _: object) -> None:
+        self._depth -= 1
+        if self._depth == 0 and self._since is not None:
+            self.seconds += time.monotonic() - self._since
+
+
+@contextmanager
+def watch_compilation(announce: Callable[[], None]) -> Iterator[Compilation]:
+    """Call `announce` once if anything is compiled inside the block."""
+    compilation = Compilation(announce)
+    with event.install_listener("numba:compile", compilation):
+        yield compilation

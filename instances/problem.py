@@ -1,0 +1,129 @@
+"""An instance of the problem, as immutable, validated objects."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, StrictBool, field_validator, model_validator
+
+from clearway.instances.documents import Amount, Document, Id, Number, Positive, Record, Whole
+
+Access = Literal["direct", "detour", "free"]
+Objective = Literal["cost", "time"]
+
+# A load may exceed a capacity, and a path the shortest one, by this share of it.
+TOLERANCE = 1e-9
+
+
+class Road(Record):
+    """A two-way road. `geometry` is its course from `source` to `target`, for maps only."""
+
+    id: Id
+    source: Id = Field(alias="from")
+    target: Id = Field(alias="to")
+    length: Amount
+    debris: Amount = 0
+    blocked: StrictBool | None = None
+    clear_cost: Amount = 0
+    clear_time: Amount = 0
+    name: str | None = None
+    geometry: tuple[tuple[Number, Number], ...] | None = None
+
+    @property
+    def is_blocked(self) -> bool:
+        """Debris blocks a road unless the road says otherwise."""
+        return self.debris > 0 and self.blocked is not False
+
+    @model_validator(mode="after")
+    def _blocked_needs_debris(self) -> Self:
+        if self.blocked and self.debris == 0:
+            raise ValueError("it is called blocked, but has no debris to clear")
+        return self
+
+
+class Site(Record):
+    """A candidate disposal site. No `capacity` means no limit."""
+
+    node: Id
+    fixed_cost: Amount = 0
+    capacity: Amount | None = None
+
+
+class Fleet(Record):
+    """Identical vehicles."""
+
+    capacity: Positive
+    vehicles: Annotated[Whole, Field(ge=1)] = 1
+    fixed_cost: Amount = 0
+    speed: Positive = 1
+
+    def split(self, debris: float) -> tuple[int, float]:
+        """A road's number of full loads, and the rest that is collected on a route: (17) and (18)."""
+        loads = max(math.ceil(debris / self.capacity - TOLERANCE) - 1, 0)
+        return loads, min(debris - loads * self.capacity, self.capacity)
+
+
+class Node(Record):
+    """Where a node is drawn."""
+
+    id: Id
+    x: Number
+    y: Number
+
+
+class Instance(Document):
+    """Roads, debris, fleet and sites. `crs` names the system of the coordinates, if they are on Earth."""
+
+    FORMAT: ClassVar[str] = "clearway-instance/1"
+
+    name: str = "unnamed"
+    description: str | None = None
+    synthetic: StrictBool = False
+    access: Access = "direct"
+    objective: Objective = "cost"
+    depot: Id | Annotated[tuple[Id, ...], Field(min_length=1)]
+    fleet: Fleet
+    sites: tuple[Site, ...] = ()
+    max_sites: Annotated[Whole, Field(ge=1)] | None = None
+    roads: tuple[Road, ...]
+    nodes: tuple[Node, ...] = ()
+    crs: str | None = None
+
+    @property
+    def depots(self) -> tuple[str, ...]:
+        """The candidates for the depot."""
+        return (self.depot,) if isinstance(self.depot, str) else self.depot
+
+    def replace(self, *, vehicles: int | None = None, **fields: Any) -> Self:
+        """A validated copy with other values for some fields, or another number of vehicles."""
+        data = {"format": self.FORMAT, **dict(self), **fields}
+        if vehicles is not None:
+            data["fleet"] = {**dict(data["fleet"]), "vehicles": vehicles}
+        return self.from_dict(data, self.name)
+
+    @field_validator("roads", mode="before")
+    @classmethod
+    def _number_roads(cls, roads: Any) -> Any:
+        if not isinstance(roads, list | tuple):
+            return roads
+        return [{"id": at, **road} if isinstance(road, dict) else road for at, road in enumerate(roads, 1)]
+
+    @model_validator(mode="after")
+    def _check_references(self) -> Self:
+        _refuse_repeats("roads", "id", (road.id for road in self.roads))
+        _refuse_repeats("sites", "node", (site.node for site in self.sites))
+        _refuse_repeats("nodes", "id", (node.id for node in self.nodes))
+        _refuse_repeats("depot", "node", self.depots)
+        on_roads = {end for road in self.roads for end in (road.source, road.target)}
+        for kind, nodes in (("depot", self.depots), ("site", [site.node for site in self.sites])):
+            for node in nodes:
+                if node not in on_roads:
+                    raise ValueError(f"{kind} {node!r} lies on no road")
+        return self
+
+
+def _refuse_repeats(field: str, key: str, values: Iterable[str]) -> None:
+    for value, count in Counter(values).items():
+        if count > 1:
+            raise ValueError(f"{field}: the {key} {value!r} appears {count} times")

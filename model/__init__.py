@@ -1,0 +1,1 @@
+"""Pyomo models, cuts, lower bounds and the HiGHS driver."""

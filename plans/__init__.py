@@ -1,0 +1,1 @@
+"""Plans, results, the independent checker, and maps."""

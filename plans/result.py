@@ -1,0 +1,95 @@
+"""A result: a checked plan, a lower bound, and how they were reached."""
+
+from typing import Any, ClassVar, Literal
+
+from pydantic import Field, field_serializer, field_validator
+
+from clearway.instances.documents import Document, Record
+from clearway.instances.files import PathLike, read_json
+from clearway.instances.problem import Access, Objective
+from clearway.plans.plan import Plan, as_plan
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Timing(Record):
+    """When a vehicle arrives at a stop, and when it is done there."""
+
+    start: float
+    finish: float
+
+
+class Snapshot(Record):
+    """The best plan's value and the lower bound at one moment of a run."""
+
+    seconds: float
+    value: float | None
+    lower_bound: float | None
+
+
+class Statistics(Record):
+    """The work behind a result.
+
+    `start_value` is the value of the tabu start, and `root_bound` the bound before any branching.
+    """
+
+    plan_method: str | None = None
+    bound_method: str | None = None
+    start_value: float | None = None
+    root_bound: float | None = None
+    cuts: int = 0
+    rounds: int = 0
+    nodes: int = 0
+    columns: int = 0
+    iterations: int = 0
+
+
+class Result(Document):
+    """What a run found. `schedule` has an entry for each stop of the plan. What is not known is None."""
+
+    FORMAT: ClassVar[str] = "clearway-result/1"
+
+    instance: str
+    access: Access
+    objective: Objective
+    vehicles: int | None = None
+    method: str | None = None
+    seed: int | None = None
+    status: Status
+    reason: str | None = None
+    value: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    seconds: float
+    travel: float | None = None
+    breakdown: dict[str, float] | None = None
+    received: dict[str, float] | None = None
+    warnings: tuple[str, ...] = ()
+    statistics: Statistics = Field(default=Statistics(), repr=False)
+    plan: Plan | None = Field(default=None, repr=False)
+    schedule: tuple[Timing, ...] | None = Field(default=None, repr=False)
+    trace: tuple[Snapshot, ...] = Field(default=(), repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as its file holds it."""
+        return {"format": self.FORMAT, **self.model_dump(mode="json")}
+
+    @field_validator("plan", mode="before")
+    @classmethod
+    def _read_plan(cls, plan: Any) -> Plan | None:
+        return None if plan is None else as_plan(plan)
+
+    @field_serializer("plan")
+    def _write_plan(self, plan: Plan | None) -> dict[str, Any] | None:
+        return None if plan is None else plan.to_dict()
+
+
+def relative_gap(value: float | None, lower_bound: float | None) -> float | None:
+    if value is None or lower_bound is None:
+        return None
+    return (value - lower_bound) / value if value else 0.0
+
+
+def read_result(path: PathLike) -> Result:
+    """The result in a result file."""
+    return Result.from_dict(read_json(path), str(path))
