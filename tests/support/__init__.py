@@ -1,0 +1,1 @@
+"""What the tests share: exhaustive search, random instances and data files."""

@@ -1,0 +1,150 @@
+"""Seeded random instances, small enough for exhaustive search, that go out of their way to be awkward."""
+
+import random
+from string import ascii_uppercase
+
+from hypothesis import strategies
+
+from clearway import Instance
+
+# Each option, with the values that a seed chooses from.
+OPTIONS = {
+    "access": ("direct", "direct", "detour", "detour", "free"),
+    "objective": ("cost", "cost", "time"),
+    "tasks": (1, 2, 3, 3, 4, 4, 4, 5, 5, 5),  # roads with debris
+    "vehicles": (1, 1, 2, 2, 3),
+    "depots": (1, 1, 1, 2, 3),  # candidates, in the main piece of the network
+    "sites": (0, 0, 1, 2, 3, 3),  # listed, in the main piece
+    "max_sites": (None, None, None, 1, 2, 2),
+    "site_capacities": (False, False, True),
+    "full_loads": (False, False, True),
+    "vehicle_cost": (False, False, True),
+    "fractional": (False, False, True),
+    "ties": (False, True),  # only short lengths, so that many paths tie
+    "odd_roads": (False, False, True),  # loops, parallel roads, zero lengths and debris on the verge
+    "cut_off": (False,) * 7 + (True,),  # a second piece, with a site or a depot candidate
+    "stranded": (False,) * 39 + (True,),  # debris in a second piece, which no plan can reach
+}
+
+
+def random_instance(seed, **fixed):
+    """The instance of a seed. Keywords fix any of `OPTIONS`, as in `random_instance(7, access="free")`.
+
+    It may be infeasible, unless `site_capacities` and `stranded` are fixed to False.
+    """
+    if unknown := fixed.keys() - OPTIONS.keys():
+        raise TypeError(f"unknown options: {sorted(unknown)}")
+    rng = random.Random(seed)
+    options = {name: rng.choice(values) for name, values in OPTIONS.items()} | fixed
+    return Instance.from_dict(_Draw(rng, options).instance(f"random-{seed}"))
+
+
+def instances(**fixed):
+    """A Hypothesis strategy. An option is fixed to a value, or drawn from a strategy."""
+    drawn = {
+        name: value if isinstance(value, strategies.SearchStrategy) else strategies.just(value)
+        for name, value in fixed.items()
+    }
+    return strategies.builds(random_instance, strategies.integers(0, 10**6), **drawn)
+
+
+def rescaled(instance, value=1.0, tonnes=1.0):
+    """The same instance in other units. Its optimum is `value` times as large."""
+
+    def scale(record, **factors):
+        return record | {key: record[key] * factor for key, factor in factors.items() if key in record}
+
+    data = instance.to_dict()
+    data["fleet"] = scale(data["fleet"], capacity=tonnes, fixed_cost=value)
+    data["sites"] = [scale(site, capacity=tonnes, fixed_cost=value) for site in data.get("sites", [])]
+    data["roads"] = [
+        scale(road, debris=tonnes, length=value, clear_cost=value, clear_time=value) for road in data["roads"]
+    ]
+    return Instance.from_dict(data)
+
+
+class _Draw:
+    def __init__(self, rng, options):
+        self.rng, self.options = rng, options
+        self.tonne = rng.choice((0.1, 0.7, 1.3)) if options["fractional"] else 1
+        self.capacity = rng.randint(4, 12)  # in units of `tonne`, so that loads often fill it exactly
+        least = max(2, options["depots"], options["sites"], options["tasks"] // 2 + 1)
+        self.nodes = list(ascii_uppercase[: rng.randint(least, max(least, options["tasks"] + 2))])
+
+    def instance(self, name):
+        rng, options = self.rng, self.options
+        roads = self.roads()
+        depots = rng.sample(self.nodes, options["depots"])
+        sites = self.sites(depots, [road["debris"] for road in roads if "debris" in road])
+        if options["cut_off"] or options["stranded"]:
+            roads.append({"from": "x", "to": "y", "length": 1, "debris": self.tonne * options["stranded"]})
+            sites += [{"node": "x"}] * (options["sites"] > 0)
+            depots += ["y"] * (options["depots"] > 1)
+        return {
+            "format": "clearway-instance/1",
+            "name": name,
+            "access": options["access"],
+            "objective": options["objective"],
+            "depot": depots if len(depots) > 1 else depots[0],
+            "fleet": {
+                "capacity": self.capacity * self.tonne,
+                "vehicles": options["vehicles"],
+                "fixed_cost": self.amount(1, 8) if options["vehicle_cost"] else 0,
+                "speed": rng.choice((1, 1, 2, 0.7 if options["fractional"] else 4)),
+            },
+            "sites": sites,
+            "max_sites": options["max_sites"],
+            "roads": [{"id": f"r{at}", **road} for at, road in enumerate(roads, 1)],
+        }
+
+    def amount(self, low, high):
+        if not self.options["fractional"]:
+            return self.rng.randint(low, high)
+        if self.options["ties"]:
+            return self.rng.randint(low, high) * 0.1  # Sums of these tie only within round-off.
+        return round(self.rng.uniform(low, high), self.rng.choice((1, 2, 9)))
+
+    def roads(self):
+        """A tree, which is often a path, with a few more roads: access matters most on sparse networks."""
+        rng, nodes, tasks, odd = self.rng, self.nodes, self.options["tasks"], self.options["odd_roads"]
+        back = rng.choice((1, 2, len(nodes)))
+        pairs = [[rng.choice(nodes[max(at - back, 0) : at]), nodes[at]] for at in range(1, len(nodes))]
+        for _ in range(max(tasks - len(pairs), 0) + rng.choice((0, 1, 1, 2, 3))):
+            pairs.append(rng.choices(nodes, k=2) if odd else rng.sample(nodes, 2))
+        rng.shuffle(pairs)
+        roads = []
+        for pair in pairs:
+            rng.shuffle(pair)
+            length = 0 if odd and rng.random() < 0.2 else self.amount(1, 3 if self.options["ties"] else 20)
+            roads.append({"from": pair[0], "to": pair[1], "length": length})
+        heaviest = rng.choice((self.capacity // 2, self.capacity, self.capacity))
+        for road in rng.sample(roads, tasks):
+            road["debris"] = self.debris(heaviest)
+            if odd and rng.random() < 0.25:
+                road["blocked"] = False
+        if rng.random() < 0.5:
+            for road in roads:  # On a road without debris, these must be ignored.
+                road |= {"clear_cost": self.amount(0, 3), "clear_time": self.amount(0, rng.choice((3, 15)))}
+        return roads
+
+    def debris(self, heaviest):
+        rng = self.rng
+        rest = self.capacity if rng.random() < 0.1 else rng.randint(1, heaviest)
+        loads = rng.choice((0, 1, 1, 2)) if self.options["full_loads"] else 0
+        return (rest + loads * self.capacity) * self.tonne
+
+    def sites(self, depots, debris):
+        rng = self.rng
+        nodes = rng.sample(self.nodes, self.options["sites"])
+        if nodes and depots[0] not in nodes and rng.random() < 0.6:
+            nodes[0] = depots[0]
+        dearest = rng.choice((0, 3, 12))
+        sites = [{"node": node, "fixed_cost": self.amount(0, dearest)} for node in nodes]
+        if self.options["site_capacities"]:
+            for site in sites:
+                exact_fit = sum(tonnes for tonnes in debris if rng.random() < 0.6)
+                share = round(sum(debris) / self.tonne * rng.uniform(0.3, 0.9)) * self.tonne
+                site["capacity"] = rng.choice((exact_fit, exact_fit, share, share, None))
+                if site["node"] in depots and len(sites) > 1 and rng.random() < 0.3:
+                    site["capacity"] = 0
+        return sites
