@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from clearway.instances.errors import InputError, InputWarning
     from clearway.instances.problem import Fleet, Instance, Node, Road, Site
     from clearway.instances.reading import read
+    from clearway.instances.synthetic.scenario import generate
     from clearway.plans.board import SolverError
     from clearway.plans.checker import check
     from clearway.plans.plan import Plan, read_plan
@@ -30,6 +31,7 @@ __all__ = [
     "SolverError",
     "Verdict",
     "check",
+    "generate",
     "read",
     "read_plan",
     "read_result",
@@ -39,6 +41,7 @@ _HOMES = {
     "instances.errors": ("InputError", "InputWarning"),
     "instances.problem": ("Fleet", "Instance", "Node", "Road", "Site"),
     "instances.reading": ("read",),
+    "instances.synthetic.scenario": ("generate",),
     "plans.board": ("SolverError",),
     "plans.checker": ("check",),
     "plans.plan": ("Plan", "read_plan"),

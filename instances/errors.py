@@ -1,5 +1,10 @@
 """How bad input is reported."""
 
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the file, the place and the cause."""
@@ -7,3 +12,40 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that was read, but with something left out or changed."""
+
+
+def warn(source: str, message: str) -> None:
+    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of the message of any input error from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def listed(values: Iterable[object], most: int = 8) -> str:
+    """The first few values, and how many more there are."""
+    every = list(values)
+    more = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(map(shown, every[:most])) + more
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The end of a message that offers the choice most like `word`, or nothing."""
+    spelt = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(word.casefold()[:100], spelt, n=1, cutoff=0.65)
+    return f"; did you mean {spelt[close[0]]!r}?" if close else ""

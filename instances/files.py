@@ -46,4 +46,20 @@ def write_file(path: PathLike, content: str | bytes) -> None:
 
 
 def write_json(path: PathLike, document: Any) -> None:
-    write_file(path, json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+    write_file(path, _laid_out(document) + "\n")
+
+
+def _laid_out(value: Any, indent: str = "") -> str:
+    """JSON with a line for each field of the document and for each record in a list, such as a road."""
+    inner = f"{indent} "
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        lines = [inner + _one_line(record) for record in value]
+        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
+    if isinstance(value, dict) and (not indent or "format" in value):
+        lines = [f"{inner}{_one_line(str(key))}: {_laid_out(each, inner)}" for key, each in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    return _one_line(value)
+
+
+def _one_line(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)

@@ -12,6 +12,9 @@ from clearway.instances.documents import Amount, Document, Id, Number, Positive,
 Access = Literal["direct", "detour", "free"]
 Objective = Literal["cost", "time"]
 
+# The fields of an instance file, unchecked and perhaps without a depot or a fleet. Ids are text.
+Draft = dict[str, Any]
+
 # A load may exceed a capacity, and a path the shortest one, by this share of it.
 TOLERANCE = 1e-9
 
@@ -87,8 +90,8 @@ class Instance(Document):
     sites: tuple[Site, ...] = ()
     max_sites: Annotated[Whole, Field(ge=1)] | None = None
     roads: tuple[Road, ...]
-    nodes: tuple[Node, ...] = ()
     crs: str | None = None
+    nodes: tuple[Node, ...] = ()
 
     @property
     def depots(self) -> tuple[str, ...]:
@@ -101,6 +104,11 @@ class Instance(Document):
         if vehicles is not None:
             data["fleet"] = {**dict(data["fleet"]), "vehicles": vehicles}
         return self.from_dict(data, self.name)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance as its file holds it. The rules are always stated, so that no reader has to guess."""
+        fields = super().to_dict() | {"name": self.name, "access": self.access, "objective": self.objective}
+        return {key: fields[key] for key in ("format", *type(self).model_fields) if key in fields}
 
     @field_validator("roads", mode="before")
     @classmethod

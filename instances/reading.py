@@ -2,21 +2,32 @@
 
 import re
 from pathlib import Path
+from typing import Unpack
 
 from clearway.instances.files import PathLike, parse_json, read_text
-from clearway.instances.problem import Instance
+from clearway.instances.options import Layout, Options
+from clearway.instances.problem import Draft, Instance
+from clearway.instances.settings import complete
 
 EXAMPLES = Path(__file__).parent / "examples"
 
 
-def read(path: PathLike) -> Instance:
+def example_names() -> list[str]:
+    return sorted(file.stem for file in EXAMPLES.glob("*.json"))
+
+
+def read(path: PathLike, **options: Unpack[Options]) -> Instance:
     """The instance in a file, or the bundled example of that name."""
+    return complete(read_draft(path, options), options, str(path))
+
+
+def read_draft(path: PathLike, layout: Layout) -> Draft:
     file = Path(path)
     if not file.exists() and (EXAMPLES / f"{path}.json").exists():
         file = EXAMPLES / f"{path}.json"
     text = read_text(file)
     data = parse_json(text, str(path)) if text.lstrip().startswith("{") else _carplib(text)
-    return Instance.from_dict({"name": file.stem, **data}, str(path))
+    return Instance.from_dict({"name": file.stem, **data}, str(path)).to_dict()
 
 
 def _carplib(text: str) -> dict[str, object]:

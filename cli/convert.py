@@ -1,0 +1,36 @@
+"""`clearway convert`: any readable file to an instance file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import clearway
+from clearway.cli.sources import Source, with_source_options
+
+Out = Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="The instance file to write.")]
+Name = Annotated[str | None, typer.Option(help="The instance's name.", show_default=False)]
+
+
+@with_source_options
+def convert(
+    file: Annotated[
+        str, typer.Argument(metavar="SOURCE", help="An arc-routing file, road table, street map or example.")
+    ],
+    out: Out,
+    name: Name = None,
+    *,
+    source: Source,
+) -> None:
+    """Write any readable file as an instance file."""
+    save(clearway.read(file, name=name, **source), out)
+
+
+def save(instance: "clearway.Instance", out: Path) -> None:
+    """Write the instance, and say what it holds."""
+    instance.write(out)
+    debris = [road.debris for road in instance.roads if road.debris]
+    typer.echo(
+        f"Wrote {out}: {len(instance.roads):,} roads, {len(debris):,} with debris ({sum(debris):,.10g} in all); "
+        f"depot {' or '.join(instance.depots)}"
+    )

@@ -1,0 +1,74 @@
+"""The options that every command which reads an instance takes."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+# Keyword arguments for `clearway.read`: only those that the user gave.
+Source = dict[str, Any]
+
+_PROBLEM = "The problem (these override the file)"
+_FILES = "Reading tables and street maps"
+
+
+def _option(kind: Any, names: str, metavar: str | None, text: str, panel: str = _PROBLEM) -> Any:
+    option = typer.Option(
+        *names.split(), metavar=metavar, help=text, rich_help_panel=panel, show_default=False
+    )
+    return Annotated[kind | None, option]
+
+
+_OPTIONS = {
+    "access": _option(str, "--access", "RULE", "Which drives are legal: direct, detour or free."),
+    "objective": _option(str, "--objective", "GOAL", "What to minimise: cost or time."),
+    "vehicles": _option(int, "--vehicles", "N", "The number of vehicles."),
+    "capacity": _option(float, "--capacity", "TONNES", "What one vehicle carries."),
+    "vehicle_cost": _option(float, "--vehicle-cost", "COST", "The fixed cost of each vehicle used."),
+    "speed": _option(float, "--speed", "SPEED", "Length driven per unit of time."),
+    "depot": _option(list[str], "--depot", "PLACE", "A node or X,Y. Repeat it for several candidates."),
+    "sites": _option(list[str], "--site", "PLACE", "A disposal site, or PLACE:COST:CAPACITY. Repeatable."),
+    "site_cost": _option(float, "--site-cost", "COST", "The fixed cost of each site."),
+    "site_capacity": _option(float, "--site-capacity", "TONNES", "What each site can take."),
+    "max_sites": _option(int, "--max-sites", "N", "The most sites to open, the depot's included."),
+    "columns": _option(list[str], "--column", "FIELD=NAME", "The column for a field. Repeatable.", _FILES),
+    "debris": _option(str, "--debris", "TABLE", "A table of debris, joined to the roads by id.", _FILES),
+    "encoding": _option(str, "--encoding", "NAME", "The text encoding, such as cp932 or cp1252.", _FILES),
+    "decimal": _option(str, "--decimal", "MARK", "The decimal mark: point or comma.", _FILES),
+    "sheet": _option(str, "--sheet", "NAME", "The sheet of a workbook.", _FILES),
+    "layer": _option(str, "--layer", "NAME", "The layer of a GeoPackage.", _FILES),
+    "crs": _option(str, "--crs", "CODE", "The map's coordinate system, such as EPSG:6677.", _FILES),
+    "all_ways": _option(bool, "--all-ways", None, "Keep footways, steps and paths.", _FILES),
+}
+
+
+def with_source_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the shared options. It receives them in its parameter `source`, as a `Source`."""
+    signature = inspect.signature(command, eval_str=True)
+    own = [parameter for name, parameter in signature.parameters.items() if name != "source"]
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in _OPTIONS.items()
+    ]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        given = {name: value for name in _OPTIONS if (value := arguments.pop(name, None)) not in (None, [])}
+        if "columns" in given:
+            given["columns"] = dict(map(_column, given["columns"]))
+        command(**arguments, source=given)
+
+    run.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
+    return run
+
+
+def _column(text: str) -> tuple[str, str]:
+    field, equals, name = text.partition("=")
+    if not equals:
+        raise typer.BadParameter(
+            f"expected FIELD=NAME, such as debris=Waste, not {text!r}", param_hint="--column"
+        )
+    return field.strip(), name

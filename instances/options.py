@@ -1,0 +1,49 @@
+"""The options that complete or override what a file says."""
+
+from collections.abc import Mapping
+from typing import Any, TypedDict
+
+from clearway.instances.files import PathLike
+
+
+class Settings(TypedDict, total=False):
+    """The rules, the depot, the sites and the fleet. None leaves a value as it is.
+
+    A place is a node's id or an `(x, y)` pair of floats. `depot` is a place or a list of candidates. Each of
+    `sites` is a place, the text `PLACE:FIXED_COST[:CAPACITY]`, or a site as an instance file holds it.
+    `site_cost` and `site_capacity` go to the sites that `sites` gives no value, or else to all of the file's.
+    """
+
+    name: str | None
+    access: str | None
+    objective: str | None
+    depot: Any
+    capacity: float | None
+    vehicles: int | None
+    vehicle_cost: float | None
+    speed: float | None
+    sites: Any
+    site_cost: float | None
+    site_capacity: float | None
+    max_sites: int | None
+
+
+class Layout(TypedDict, total=False):
+    """How to read a table or a street map, where the file does not say.
+
+    `columns` maps a road's field to the column or attribute that holds it. `debris` is a table that is joined
+    to the roads by their id. `all_ways` keeps footways, steps and the like.
+    """
+
+    columns: Mapping[str, str] | None
+    encoding: str | None
+    decimal: str | None
+    sheet: str | None
+    layer: str | None
+    crs: str | None
+    debris: PathLike | None
+    all_ways: bool | None
+
+
+class Options(Settings, Layout, total=False):
+    """Everything that `read` takes beside the path."""

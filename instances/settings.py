@@ -1,0 +1,68 @@
+"""Turning what a reader found, and the user's settings, into an instance."""
+
+from typing import Any
+
+from clearway.instances.errors import InputError, located, shown
+from clearway.instances.options import Settings
+from clearway.instances.places import Places
+from clearway.instances.problem import Draft, Instance, Site
+
+_FLEET = {"capacity": "capacity", "vehicles": "vehicles", "vehicle_cost": "fixed_cost", "speed": "speed"}
+_SITE = {"site_cost": "fixed_cost", "site_capacity": "capacity"}
+_PLAIN = {name: name for name in ("name", "access", "objective", "max_sites")}
+
+
+def complete(draft: Draft, settings: Settings, source: str) -> Instance:
+    """The instance that `draft` describes, with the settings in place of its own values."""
+    fields = {"format": Instance.FORMAT, **draft, **_given(settings, _PLAIN)}
+    fields["fleet"] = {**draft.get("fleet", {}), **_given(settings, _FLEET)}
+    places, defaults = Places(draft, source), _given(settings, _SITE)
+    with located(source):
+        if settings.get("depot") is not None:
+            depots = places.find(settings["depot"], "depot")
+            fields["depot"] = depots[0] if len(depots) == 1 else depots
+        if settings.get("sites") is not None:
+            fields["sites"] = [defaults | site for site in _sites(settings["sites"], places)]
+        elif defaults and not draft.get("sites"):
+            raise InputError("a site cost or capacity is given, but no site; name one with --site")
+        elif defaults:
+            fields["sites"] = [site | defaults for site in draft["sites"]]
+        _refuse_gaps(fields)
+    return Instance.from_dict(fields, source)
+
+
+def _given(settings: Settings, fields: dict[str, str]) -> dict[str, Any]:
+    return {fields[name]: value for name, value in settings.items() if name in fields and value is not None}
+
+
+def _refuse_gaps(fields: Draft) -> None:
+    gaps = []
+    if "depot" not in fields:
+        gaps.append("the depot (--depot NODE)")
+    if "capacity" not in fields["fleet"]:
+        gaps.append("the vehicles' capacity (--capacity TONNES)")
+    if gaps:
+        raise InputError(f"this holds only roads; also give {' and '.join(gaps)}")
+
+
+def _sites(given: Any, places: Places) -> list[dict[str, Any]]:
+    sites: list[dict[str, Any]] = []
+    for entry in places.each(given):
+        if isinstance(entry, Site):
+            entry = entry.model_dump(exclude_unset=True)
+        site = entry if isinstance(entry, dict) else _parse_site(entry, places)
+        sites += [site | {"node": node} for node in places.find(site.get("node"), "site")]
+    return sites
+
+
+def _parse_site(entry: Any, places: Places) -> dict[str, Any]:
+    if not isinstance(entry, str) or entry in places:
+        return {"node": entry}
+    place, *figures = entry.split(":")
+    while figures and place not in places and f"{place}:{figures[0]}" in places:
+        place = f"{place}:{figures.pop(0)}"
+    try:
+        values = zip(("fixed_cost", "capacity")[: len(figures)], figures, strict=True)
+        return {"node": place, **{field: float(figure) for field, figure in values if figure}}
+    except ValueError:
+        raise InputError(f"site {shown(entry)}: expected NODE, NODE:COST or NODE:COST:CAPACITY") from None

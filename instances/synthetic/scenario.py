@@ -1,0 +1,126 @@
+"""Synthetic debris, with a depot, sites and a fleet, on a real or generated network."""
+
+import math
+from random import Random
+from statistics import fmean
+from typing import Any, Unpack
+
+import networkx as nx
+
+from clearway.instances import limits
+from clearway.instances.errors import InputError, located, shown, warn
+from clearway.instances.files import PathLike
+from clearway.instances.options import Options
+from clearway.instances.places import Places, main_part
+from clearway.instances.problem import Draft, Instance
+from clearway.instances.reading import read_draft
+from clearway.instances.settings import complete
+from clearway.instances.synthetic.town import town
+
+_TONNES_PER_ROAD = 12
+_CAPACITY = 50
+_METRES_PER_MINUTE = 250
+_MINUTES_PER_TONNE = 2
+_SITE_COST_IN_ROADS = 20
+_ROADS_PER_VEHICLE = 100
+
+
+def generate(
+    roads: int | None = None,
+    blocked: int | None = None,
+    *,
+    seed: int = 0,
+    streets: PathLike | Instance | None = None,
+    **options: Unpack[Options],
+) -> Instance:
+    """A synthetic instance with debris on exactly `blocked` roads, which by default is half of them.
+
+    The network is the largest connected part of `streets`, or else a generated town of `roads` roads. The
+    options are those of `read`, except that `sites` may also be their number, the depot's included.
+    """
+    random = Random(seed)
+    source = streets.name if isinstance(streets, Instance) else str(streets or "generate")
+    with located(source):
+        _check_request(roads, blocked, streets, options)
+    if streets is None:
+        draft = {
+            "name": "town",
+            **town(roads or (min(2 * blocked, limits.ROADS) if blocked else 100), random),
+        }
+    else:
+        draft = _without_debris(streets, options, source)
+    main = main_part(draft)
+    blocked = math.ceil(len(main) / 2) if blocked is None else blocked
+    if blocked > len(main):
+        raise InputError(
+            f"{source}: cannot block {blocked:,} roads: the largest connected part has only {len(main):,}"
+        )
+    chosen = sorted(main, key=lambda _: random.random())[:blocked]
+    for road, share in zip(chosen, debris_shares(chosen, random), strict=True):
+        road["debris"] = max(round(share * blocked * _TONNES_PER_ROAD, 1), 0.1)
+        road["clear_time"] = round(road["debris"] * _MINUTES_PER_TONNE, 1)
+    if isinstance(count := 3 if options.get("sites") is None else options["sites"], int):
+        options["sites"] = None
+    with located(source):
+        draft |= _operation(draft, options, count if isinstance(count, int) else 1, blocked, source)
+    story = f"Synthetic debris on {blocked:,} roads, from seed {seed}. {draft.get('description', '')}"
+    draft |= {"name": f"{draft['name']}-{blocked}-{seed}", "synthetic": True, "description": story.strip()}
+    return complete(draft, options | {"depot": None}, source)
+
+
+def debris_shares(roads: list[dict[str, Any]], random: Random) -> list[float]:
+    """Each road's share of the debris. It grows with the road's length, and varies widely."""
+    weights = [math.sqrt(road["length"] or 1) * math.exp(random.gauss(0, 0.55)) for road in roads]
+    total = math.fsum(weights)
+    return [weight / total for weight in weights]
+
+
+def spread_out(roads: list[dict[str, Any]], first: list[str], count: int) -> list[str]:
+    """`first`, and more nodes up to `count`. Each is far from the earlier ones, but not on the very edge."""
+    graph = nx.MultiGraph((road["from"], road["to"], {"weight": road["length"]}) for road in roads)
+    nodes = list(first)
+    while len(nodes) < min(count, len(graph)):
+        distance = nx.multi_source_dijkstra_path_length(
+            graph, [n for n in nodes if n in graph] or [*graph][:1]
+        )
+        others = [node for node in distance if node not in nodes]
+        nodes.append(others[len(others) * 4 // 5])
+    return nodes
+
+
+def _check_request(roads: int | None, blocked: int | None, streets: object, options: Options) -> None:
+    if streets is not None and roads is not None:
+        raise InputError("give either a street map or a number of roads, not both")
+    if options.get("debris") is not None:
+        raise InputError("the debris is generated, so a table of debris has no place; convert takes one")
+    sites = options.get("sites") if isinstance(options.get("sites"), int) else None
+    for things, number, least in (("roads", roads, 1), ("blocked roads", blocked, 0), ("sites", sites, 1)):
+        if number is not None and (not isinstance(number, int) or number < least):
+            raise InputError(
+                f"the number of {things} must be a whole number from {least}, not {shown(number)}"
+            )
+        limits.refuse_above(limits.ROADS, number or 0, things)
+
+
+def _without_debris(streets: PathLike | Instance, options: Options, source: str) -> Draft:
+    draft = streets.to_dict() if isinstance(streets, Instance) else read_draft(streets, options)
+    if replaced := sum(bool(road.get("debris")) for road in draft["roads"]):
+        warn(source, f"the debris on {replaced:,} of its roads is replaced by synthetic debris")
+    kept = ("id", "from", "to", "length", "name", "geometry")
+    roads = [{field: road[field] for field in kept if field in road} for road in draft["roads"]]
+    return {key: draft[key] for key in ("name", "description", "nodes", "crs") if key in draft} | {
+        "roads": roads
+    }
+
+
+def _operation(draft: Draft, options: Options, sites: int, blocked: int, source: str) -> Draft:
+    """A central depot, sites around it, and a fleet that grows with the work."""
+    places, main = Places(draft, source), main_part(draft)
+    depots = [places.centre()] if options.get("depot") is None else places.find(options["depot"], "depot")
+    cost = round(_SITE_COST_IN_ROADS * fmean(road["length"] for road in main))
+    vehicles = min(blocked // _ROADS_PER_VEHICLE + 1, 20)
+    return {
+        "depot": depots[0] if len(depots) == 1 else depots,
+        "sites": [{"node": node, "fixed_cost": cost} for node in spread_out(main, depots, sites)],
+        "fleet": {"capacity": _CAPACITY, "vehicles": vehicles, "speed": _METRES_PER_MINUTE},
+    }
