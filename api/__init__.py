@@ -17,24 +17,30 @@ if TYPE_CHECKING:
     from clearway.plans.plan import Plan, read_plan
     from clearway.plans.result import Result, read_result
     from clearway.plans.verdict import Verdict
+    from clearway.progress import Interrupted, Progress
+    from clearway.solving import bound, solve
 
 __all__ = [
     "Fleet",
     "InputError",
     "InputWarning",
     "Instance",
+    "Interrupted",
     "Node",
     "Plan",
+    "Progress",
     "Result",
     "Road",
     "Site",
     "SolverError",
     "Verdict",
+    "bound",
     "check",
     "generate",
     "read",
     "read_plan",
     "read_result",
+    "solve",
 ]
 
 _HOMES = {
@@ -47,6 +53,8 @@ _HOMES = {
     "plans.plan": ("Plan", "read_plan"),
     "plans.result": ("Result", "read_result"),
     "plans.verdict": ("Verdict",),
+    "progress": ("Interrupted", "Progress"),
+    "solving": ("bound", "solve"),
 }
 
 

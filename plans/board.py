@@ -41,12 +41,13 @@ class Board:
     ) -> None:
         self.network = network
         self.started = time.monotonic() if started is None else started
-        self.deadline = self.started + time_limit
+        self.time_limit = time_limit
         self.granule = granule(network)
         self.plan: Plan | None = None
         self.verdict: Verdict | None = None
         self.upper, self.lower = math.inf, -math.inf
         self.root_bound: float | None = None
+        self.start_value: float | None = None
         self.plan_method: str | None = None
         self.bound_method: str | None = None
         self.reason: str | None = None
@@ -95,6 +96,15 @@ class Board:
         with self.lock:
             self.work[work] += int(amount)
 
+    def warn(self, message: str) -> None:
+        with self.lock:
+            if message not in self.warnings:
+                self.warnings.append(message)
+
+    def discount(self, seconds: float) -> None:
+        """Take time that was spent compiling off the clock."""
+        self.started += seconds
+
     def stop(self) -> None:
         self._stopped = True
 
@@ -126,13 +136,17 @@ class Board:
     def cutoff(self) -> float:
         """A plan worth finding has at most this value: if there is none, the best plan is optimal."""
         if self.granule > 4 * PROOF_GAP * self.upper:
-            return self.upper - self.granule + min(PROOF_GAP * self.upper + 1e-6, self.granule / 2)
+            return self.upper - self.granule + max(PROOF_GAP * self.upper, self.granule / 100)
         return self.upper * (1 - PROOF_GAP / 10)
 
     @property
     def proven(self) -> bool:
         """Whether the plan is optimal, or there is none."""
         return self.lower >= self.upper * (1 - PROOF_GAP)
+
+    @property
+    def deadline(self) -> float:
+        return self.started + self.time_limit
 
     @property
     def remaining(self) -> float:
@@ -148,9 +162,13 @@ class Board:
         """The state of the run, in the instance's units."""
         with self.lock:
             unit = self.network.unit
-            value = self.upper * unit if self.plan else None
-            # Anything above `upper` by more than round-off has been refused.
-            bound = min(self.lower, self.upper) * unit if math.isfinite(self.lower) else None
+            value = self.upper * unit if self.verdict else None
+            if self.verdict and self.network.paid_sites is None:
+                value = self.verdict.value
+            bound = self.lower * unit if math.isfinite(self.lower) else None
+            # They are the same number but for round-off: any real excess has been refused.
+            if bound is not None and self.lower >= self.upper * (1 - 1e-12):
+                bound = value
             return Snapshot(seconds=time.monotonic() - self.started, value=value, lower_bound=bound)
 
     def _on_target(self) -> bool:

@@ -1,0 +1,83 @@
+"""Which jobs each method runs. A method imports only the solvers that it needs."""
+
+import os
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from clearway.heuristics.stopping import Stop
+from clearway.instances.compiled import watch_compilation
+from clearway.plans.board import Board
+from clearway.progress import Listener, Progress
+from clearway.workers import Job, Worker, run_jobs
+
+Method = Literal["exact", "milp", "tabu", "search", "greedy"]
+
+# Far apart, so that the threads of one seed never repeat those of another.
+_SEED_STRIDE = 1_000_003
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to run. Without `threads`, proofs take a second core if there is one, and searches take one."""
+
+    method: Method | Literal["bound"] = "exact"
+    seed: int = 0
+    threads: int | None = None
+    stop: Stop = Stop()  # noqa: RUF009
+
+    @property
+    def proves(self) -> bool:
+        return self.method in ("exact", "bound")
+
+    @property
+    def seeds(self) -> list[int]:
+        """One for each thread."""
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        threads = self.threads or (min(cores, 2) if self.proves else 1)
+        return [self.seed + _SEED_STRIDE * thread for thread in range(threads)]
+
+
+def prepare(settings: Settings, progress: Listener | None = None) -> float:
+    """Load or compile the method's kernels. Returns the seconds spent compiling, which no time limit counts."""
+    if settings.method == "milp":
+        return 0.0
+    announcements: list[Progress] = []
+    with watch_compilation(
+        lambda: announcements.append(Progress(0, None, None, None, 0, "compiling"))
+    ) as watch:
+        worker, ended = Worker(partial(_warm_up, settings), daemon=True), False
+        while not ended:
+            ended = worker.wait(0.1)
+            if announcements and progress is not None:
+                progress(announcements.pop())
+    return watch.seconds
+
+
+def run(board: Board, settings: Settings, progress: Listener | None = None) -> None:
+    """Run a prepared method until the board is finished, or the method has no more to do."""
+    run_jobs(board, _jobs(board, settings), settings.method, progress)
+
+
+def _warm_up(settings: Settings) -> None:
+    from clearway.heuristics.warm_up import warm_up
+
+    warm_up()
+
+
+def _jobs(board: Board, settings: Settings) -> list[Job]:
+    if settings.method == "milp":
+        from clearway.model.paper.solving import solve_milp
+
+        return [partial(solve_milp, board)]
+    if settings.method == "greedy":
+        from clearway.heuristics.greedy import greedy
+
+        return [partial(greedy, board)]
+    if settings.method == "tabu":
+        from clearway.heuristics.tabu import tabu
+
+        return [partial(tabu, board, seed, settings.stop) for seed in settings.seeds]
+    from clearway.heuristics.search import Search
+
+    return [lambda seed=seed: Search(board, seed).run(settings.stop) for seed in settings.seeds]

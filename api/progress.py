@@ -1,0 +1,28 @@
+"""What a caller hears from a run: its progress, and its interruption."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run. `phase` is "compiling" when the one-time compilation starts, or else the method."""
+
+    seconds: float
+    value: float | None
+    lower_bound: float | None
+    gap: float | None
+    cuts: int
+    phase: str
+
+
+Listener = Callable[[Progress], object]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run. `result` is what the call would have returned at that moment."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
