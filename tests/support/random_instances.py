@@ -36,6 +36,8 @@ def random_instance(seed, **fixed):
         raise TypeError(f"unknown options: {sorted(unknown)}")
     rng = random.Random(seed)
     options = {name: rng.choice(values) for name, values in OPTIONS.items()} | fixed
+    if options["objective"] == "time" and options["vehicles"] > 2 and options["site_capacities"]:
+        options["tasks"] = fixed.get("tasks", min(options["tasks"], 4))  # Five can take many seconds.
     return Instance.from_dict(_Draw(rng, options).instance(f"random-{seed}"))
 
 
