@@ -1,0 +1,6 @@
+"""`python -m clearway`."""
+
+from clearway.cli.main import main
+
+if __name__ == "__main__":
+    main()

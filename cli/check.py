@@ -1,0 +1,62 @@
+"""`clearway check`."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import clearway
+from clearway.cli.console import ExitStatus, figure, note, say, say_json
+from clearway.cli.options import InstanceFile, Json
+from clearway.cli.sources import Source, with_source_options
+from clearway.cli.summary import verdict_summary
+
+if TYPE_CHECKING:
+    from clearway import Instance, Verdict
+
+
+@with_source_options
+def check(
+    file: InstanceFile,
+    plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file or a result file.")],
+    as_json: Json = False,
+    *,
+    source: Source,
+) -> None:
+    """Replay a plan: price it, or name every rule that it breaks."""
+    from clearway.instances.files import read_json
+    from clearway.plans.plan import as_plan
+
+    instance = clearway.read(file, **source)
+    document = read_json(plan_file)
+    verdict = clearway.check(instance, as_plan(document, str(plan_file)))
+    differences = list(_differences(document, instance, verdict))
+    for difference in differences:
+        note(f"warning: {difference}")
+    if as_json:
+        say_json({**verdict.to_dict(), "warnings": differences})
+    else:
+        say(*verdict_summary(instance, verdict))
+    raise typer.Exit(ExitStatus.ANSWER if verdict.legal else ExitStatus.NO_ANSWER)
+
+
+def _differences(claims: dict[str, Any], instance: "Instance", verdict: "Verdict") -> Iterator[str]:
+    """Where a result's own word differs from what the check went by, or found."""
+    rules = {"access": instance.access, "objective": instance.objective, "vehicles": instance.fleet.vehicles}
+    for name, used in rules.items():
+        if claims.get(name) not in (None, used):
+            yield f"the result has {name} {claims[name]}, but is checked with {used}; --{name} changes that"
+    claimed = claims.get("value")
+    if claimed is not None and verdict.value is None:
+        yield f"the result gives the value {claimed}, but its plan is illegal and has none"
+    elif claimed is not None and verdict.value is not None and not _same(claimed, verdict.value):
+        yield f"the result gives the value {claimed}, but its plan's value is {figure(verdict.value)}"
+
+
+def _same(claimed: object, value: float) -> bool:
+    try:
+        return isinstance(claimed, int | float) and math.isclose(claimed, value, rel_tol=1e-6)
+    except OverflowError:
+        return False

@@ -1,0 +1,72 @@
+"""Text out: answers on standard output, and everything else on standard error."""
+
+import io
+import json
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any
+
+from clearway.instances.errors import InputWarning
+
+
+class ExitStatus(IntEnum):
+    ANSWER = 0
+    NO_ANSWER = 1
+    BAD_INPUT = 2
+    BUG = 3
+    INTERRUPTED = 130
+
+
+def say(*lines: str) -> None:
+    print(*map(_inert, lines), sep="\n", flush=True)
+
+
+def note(*lines: str) -> None:
+    print(*map(_inert, lines), sep="\n", file=sys.stderr, flush=True)
+
+
+def say_json(document: dict[str, Any]) -> None:
+    """Print a document in ASCII, which survives any console's encoding."""
+    print(json.dumps(document, indent=1, allow_nan=False), flush=True)
+
+
+@contextmanager
+def speaking_plainly() -> Iterator[None]:
+    """Show each warning as one line, and escape what the console cannot encode rather than fail on it."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: note(*f"warning: {message}".splitlines())
+        yield
+
+
+def figure(number: float | None) -> str:
+    """A value in full, less floating-point noise."""
+    return "-" if number is None else f"{number:,.10g}"
+
+
+def percent(share: float | None) -> str:
+    """A gap. One that is small, but still open, never shows as zero."""
+    if share is None:
+        return "-"
+    return f"{share * 100:.4f}%" if 1e-6 < share < 1e-4 else f"{share:.2%}"
+
+
+def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:
+    """Indented lines in columns. `align` has a `<` or a `>` for each column."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    layout = "".join(f"  {{:{side}{width}}}" for side, width in zip(align, widths, strict=True))
+    return [layout.format(*row).rstrip() for row in rows]
+
+
+def _inert(line: str) -> str:
+    """Escape control characters, with which a name from a file could drive the terminal."""
+    return line.translate(_CONTROLS)
+
+
+_CONTROLS = {code: f"\\x{code:02x}" for code in (*range(0x20), *range(0x7F, 0xA0))}

@@ -1,0 +1,102 @@
+"""What `solve`, `bound` and `sites` do around the solver: the clock, progress, Ctrl-C and the answer."""
+
+import os
+import signal
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NoReturn, Protocol, TypeVar, cast
+
+import typer
+
+import clearway
+from clearway.cli.console import ExitStatus, note, say, say_json
+from clearway.cli.progress import ProgressLine
+from clearway.instances.errors import InputError
+
+
+class Answer(Protocol):
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+    def write(self, path: Path) -> None: ...
+
+
+Found = TypeVar("Found", bound=Answer)
+
+
+class Job:
+    """One command's run. Its clock starts here, so that reading the input counts against the time limit."""
+
+    def __init__(self, file: str, time_limit: float, out: Path | None, as_json: bool, quiet: bool) -> None:
+        self._started = time.monotonic()
+        self._file, self._time_limit, self._out, self._as_json = file, time_limit, out, as_json
+        self._progress = ProgressLine(quiet)
+        self.interrupted = False
+        self.will_write(out)
+
+    def will_write(self, path: Path | None) -> None:
+        """Refuse a file that cannot be written now, rather than after the work."""
+        try:
+            cause = path and _why_unwritable(path, Path(self._file))
+        except OSError as error:
+            cause = error.strerror
+        if cause:
+            raise InputError(f"{path}: cannot be written: {cause}")
+
+    def run(self, solver: Callable[..., Found], *arguments: Any, **options: Any) -> Found:
+        """The solver's answer, or after Ctrl-C its best so far."""
+        # A slow start must not leave the solver with no time at all.
+        left = max(self._time_limit - (time.monotonic() - self._started), min(self._time_limit, 1.0))
+        try:
+            return solver(*arguments, time_limit=left, progress=self._progress, **options)
+        except clearway.Interrupted as interruption:
+            self.interrupted = True
+            return cast(Found, interruption.result)
+        finally:
+            self._progress.erase()
+
+    def finish(self, answer: Found, summary: Callable[[Found], list[str]], answered: bool) -> NoReturn:
+        """Save and print the answer, and exit with its status."""
+        with _deaf_to_ctrl_c():
+            try:
+                if self._out is not None:
+                    answer.write(self._out)
+            finally:
+                self._print(answer, summary)
+        if self.interrupted:
+            raise typer.Exit(ExitStatus.INTERRUPTED)
+        raise typer.Exit(ExitStatus.ANSWER if answered else ExitStatus.NO_ANSWER)
+
+    def _print(self, answer: Found, summary: Callable[[Found], list[str]]) -> None:
+        if self.interrupted:
+            note("Interrupted. This is the best so far.")
+        for warning in answer.warnings:
+            note(f"warning: {warning}")
+        if self._as_json:
+            say_json(answer.to_dict())
+        else:
+            say(*summary(answer))
+
+
+def _why_unwritable(path: Path, instance: Path) -> str | None:
+    if not path.parent.is_dir():
+        return f"there is no folder {path.parent}"
+    if path.exists() and not path.is_file():
+        return "it is a folder or a device"
+    if path.exists() and instance.exists() and path.samefile(instance):
+        return "it is the instance file"
+    return None if os.access(path.parent, os.W_OK) else "its folder is read-only"
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """An impatient second Ctrl-C must not lose the answer."""
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)

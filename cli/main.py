@@ -1,0 +1,83 @@
+"""The `clearway` command. Its modules import the solvers only when they run, so that `--help` is quick."""
+
+import os
+import sys
+import threading
+import traceback
+from typing import Annotated
+
+import typer
+
+import clearway
+from clearway.cli.check import check
+from clearway.cli.console import ExitStatus, note, say, speaking_plainly
+from clearway.cli.convert import convert
+from clearway.cli.generate import generate
+from clearway.cli.solve import bound, solve
+from clearway.instances.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+    epilog="Try: clearway solve test-network",
+)
+app.command()(solve)
+app.command()(check)
+app.command()(bound)
+app.command()(convert)
+app.command()(generate)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        solvers = {"HiGHS": "highspy", "Pyomo": "pyomo", "numba": "numba"}
+        versions = ", ".join(f"{name} {version(package)}" for name, package in solvers.items())
+        say(f"clearway {version('clearway')} ({versions}, Python {sys.version.split()[0]})")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the versions in use."),
+    ] = False,
+) -> None:
+    """Plan the clearing of debris from blocked roads, and prove how good the plan is."""
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    with speaking_plainly():
+        try:
+            app(arguments, prog_name="clearway")
+        except SystemExit as ending:
+            return int(ending.code or 0)
+        except KeyboardInterrupt:
+            return ExitStatus.INTERRUPTED
+        except InputError as error:
+            note(*f"error: {error}".splitlines())
+            return ExitStatus.BAD_INPUT
+        except MemoryError:
+            note("error: out of memory")
+            return ExitStatus.NO_ANSWER
+        except clearway.SolverError:
+            traceback.print_exc()
+            note("internal error: the solver contradicted itself, so it gives no result.")
+            note("This is a bug in Clearway. Please report it, with the instance and the command.")
+            return ExitStatus.BUG
+    return ExitStatus.ANSWER
+
+
+def main() -> None:
+    status = run()
+    if any(thread.name.startswith("clearway") for thread in threading.enumerate()):
+        # A worker is still inside HiGHS or the compiler. An orderly shutdown would wait for it, or crash it.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,57 @@
+"""A run's progress, on standard error."""
+
+import shutil
+import sys
+import time
+from typing import TYPE_CHECKING
+
+from clearway.cli.console import figure, note, percent
+
+if TYPE_CHECKING:
+    from clearway import Progress
+
+_SECONDS_BETWEEN_LOG_LINES = 10
+
+
+class ProgressLine:
+    """One line that rewrites itself on a terminal. In a log, a new line every few seconds."""
+
+    def __init__(self, quiet: bool) -> None:
+        self._quiet = quiet
+        self._live = sys.stderr.isatty()
+        self._width = 0
+        self._logged = time.monotonic()
+        self._announced = False
+
+    def __call__(self, progress: "Progress") -> None:
+        if progress.phase == "compiling":
+            self._announce_compilation()
+        elif self._quiet:
+            return
+        elif self._live:
+            self._rewrite(_line(progress))
+        elif time.monotonic() - self._logged >= _SECONDS_BETWEEN_LOG_LINES:
+            self._logged = time.monotonic()
+            note(_line(progress))
+
+    def erase(self) -> None:
+        if self._width:
+            self._rewrite("")
+
+    def _announce_compilation(self) -> None:
+        if not self._announced:
+            self._announced = True
+            self.erase()
+            note("Compiling the solver. This happens once, and does not count against the time limit.")
+
+    def _rewrite(self, line: str) -> None:
+        line = line[: shutil.get_terminal_size().columns - 1]
+        print(f"\r{line:<{self._width}}", end="\r", file=sys.stderr, flush=True)
+        self._width = len(line)
+
+
+def _line(progress: "Progress") -> str:
+    return (
+        f"{progress.seconds:5.1f} s  best {figure(progress.value)}  bound {figure(progress.lower_bound)}"
+        f"  gap {percent(progress.gap)}  cuts {progress.cuts:,}  {progress.phase}"
+    )

@@ -1,0 +1,97 @@
+"""`clearway solve` and `clearway bound`."""
+
+from enum import StrEnum
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import clearway
+from clearway.cli.job import Job
+from clearway.cli.options import InstanceFile, Json, Out, Quiet, Seed, Threads, TimeLimit
+from clearway.cli.sources import Source, with_source_options
+from clearway.cli.summary import bound_summary, result_summary
+
+
+class Method(StrEnum):
+    EXACT = "exact"
+    MILP = "milp"
+    TABU = "tabu"
+    SEARCH = "search"
+    GREEDY = "greedy"
+
+
+def _stopping_rule(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Stopping early")
+
+
+@with_source_options
+def solve(
+    file: InstanceFile,
+    method: Annotated[
+        Method,
+        typer.Option(
+            metavar="NAME",
+            help="exact searches and proves; milp is the paper's model alone; "
+            "search, tabu and greedy are heuristics, strongest first.",
+        ),
+    ] = Method.EXACT,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    threads: Threads = None,
+    start: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="A plan or a result to improve on.")
+    ] = None,
+    out: Out = None,
+    write_model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="First write the paper's model, as .lp or .mps.")
+    ] = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+    iterations: Annotated[int | None, _stopping_rule("N", "After this many search iterations.")] = None,
+    stagnation: Annotated[int | None, _stopping_rule("N", "After this many without a better plan.")] = None,
+    target: Annotated[float | None, _stopping_rule("VALUE", "At a plan this good.")] = None,
+    target_gap: Annotated[float | None, _stopping_rule("SHARE", "At this gap: 0.01 is 1%.")] = None,
+    *,
+    source: Source,
+) -> None:
+    """Find the best plan, and prove how good it is."""
+    job = Job(file, time_limit, out, as_json, quiet)
+    job.will_write(write_model)
+    instance = clearway.read(file, **source)
+    plan = None if start is None else clearway.read_plan(start)
+    if write_model is not None:
+        clearway.write_model(instance, write_model)
+    result = job.run(
+        clearway.solve,
+        instance,
+        method.value,
+        seed=seed,
+        start=plan,
+        threads=threads,
+        iterations=iterations,
+        stagnation=stagnation,
+        target=target,
+        target_gap=target_gap,
+    )
+    job.finish(result, partial(result_summary, instance), answered=result.plan is not None)
+
+
+@with_source_options
+def bound(
+    file: InstanceFile,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    threads: Threads = None,
+    out: Out = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+    *,
+    source: Source,
+) -> None:
+    """Find a lower bound: a value that no legal plan can beat."""
+    job = Job(file, time_limit, out, as_json, quiet)
+    instance = clearway.read(file, **source)
+    result = job.run(clearway.bound, instance, seed=seed, threads=threads)
+    job.finish(result, partial(bound_summary, instance), answered=result.lower_bound is not None)
