@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from clearway.instances.synthetic.scenario import generate
     from clearway.plans.board import SolverError
     from clearway.plans.checker import check
+    from clearway.plans.maps.writing import write_map
     from clearway.plans.plan import Plan, read_plan
     from clearway.plans.result import Result, read_result
     from clearway.plans.verdict import Verdict
@@ -41,6 +42,7 @@ __all__ = [
     "read_plan",
     "read_result",
     "solve",
+    "write_map",
 ]
 
 _HOMES = {
@@ -50,6 +52,7 @@ _HOMES = {
     "instances.synthetic.scenario": ("generate",),
     "plans.board": ("SolverError",),
     "plans.checker": ("check",),
+    "plans.maps.writing": ("write_map",),
     "plans.plan": ("Plan", "read_plan"),
     "plans.result": ("Result", "read_result"),
     "plans.verdict": ("Verdict",),

@@ -1,0 +1,41 @@
+"""`clearway map`: a plan as a page, a figure, GeoJSON or run sheets."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import clearway
+from clearway.cli.sources import Source, with_source_options
+
+
+@with_source_options
+def map_command(
+    instance: Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or a bundled example's name.")],
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result file or a plan file.")],
+    out: Annotated[
+        Path,
+        typer.Option(
+            "--out",
+            "-o",
+            metavar="FILE",
+            help="An animated page (.html), a figure (.png, .svg, .pdf), .geojson, or run sheets (.csv).",
+        ),
+    ],
+    *,
+    source: Source,
+) -> None:
+    """Show a plan on a map, or write its run sheets.
+
+    A result is shown under the access, objective and vehicles that it was solved with.
+    """
+    from clearway.plans.maps.replay import NoLegalPlan
+
+    if out.resolve() in (Path(instance).resolve(), result.resolve()):
+        raise clearway.InputError(f"{out}: this file is an input, and would be overwritten")
+    try:
+        clearway.write_map(clearway.read(instance, **source), result, out)
+    except NoLegalPlan as error:
+        typer.echo(error, err=True)
+        raise typer.Exit(1) from error
+    typer.echo(f"Wrote {out}")

@@ -1,0 +1,140 @@
+// The roads on the canvas: their state at a moment, the chosen trip on top, and the road under the pointer.
+
+class RoadLayer {
+  static NAMED_NODES = 60;
+
+  constructor(canvas, viewport) {
+    Object.assign(this, { canvas, viewport, context: canvas.getContext("2d"), backdropState: "" });
+    // Most frames change only the roads that are being cleared, so all else is kept as a picture.
+    this.backdrop = document.createElement("canvas").getContext("2d");
+    this.colours = Object.fromEntries(["open", "blocked", "verge", "ink"].map((name) => [name, themeColour(name)]));
+    this.plain = pathOf(plan.roads.filter((road) => !road.debris).map((road) => road.course));
+    this.typicalLength = plan.roads.map((road) => lengthOf(road.course)).sort((a, b) => a - b)[plan.roads.length >> 1];
+  }
+
+  /** The width of a road with debris, in pixels. */
+  get width() {
+    return Math.min(Math.max(Math.sqrt(this.typicalLength * this.viewport.scale) / 1.7, 2), 7);
+  }
+
+  draw(time, chosen) {
+    const { context, viewport } = this;
+    const cleared = debrisRoads.filter((road) => road.clearing.finish <= time).length;
+    const state = String([cleared, viewport.scale, viewport.centre, viewport.middle, devicePixelRatio]);
+    if (state !== this.backdropState) this.drawBackdrop(time);
+    this.backdropState = state;
+    this.clear(context);
+    context.globalAlpha = chosen ? 0.3 : 1;
+    context.drawImage(this.backdrop.canvas, 0, 0, 2 * viewport.middle[0], 2 * viewport.middle[1]);
+    for (const passage of plan.vehicles.map((vehicle) => passageAt(vehicle, time))) {
+      const share = shareDone(passage, time);
+      if (passage.collects && share > 0 && share < 1) {
+        this.stroke(context, pathOf([upTo(courseOf(passage), share)]), passage.trip.colour, this.width);
+      }
+    }
+    context.globalAlpha = 1;
+    if (chosen) this.drawTrip(chosen);
+    this.drawNodes();
+  }
+
+  clear(context) {
+    const [width, height] = this.viewport.middle.map((half) => Math.max(Math.round(2 * half * devicePixelRatio), 1));
+    if (context.canvas.width !== width || context.canvas.height !== height) {
+      Object.assign(context.canvas, { width, height });
+    }
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    context.clearRect(0, 0, width / devicePixelRatio, height / devicePixelRatio);
+  }
+
+  drawBackdrop(time) {
+    const courses = new Map();
+    for (const { clearing, blocked, course } of debrisRoads) {
+      const colour = clearing.finish <= time ? clearing.trip.colour : this.colours[blocked ? "blocked" : "verge"];
+      if (!courses.has(colour)) courses.set(colour, []);
+      courses.get(colour).push(course);
+    }
+    this.clear(this.backdrop);
+    this.stroke(this.backdrop, this.plain, this.colours.open, this.width / 2);
+    for (const [colour, lines] of courses) this.stroke(this.backdrop, pathOf(lines), colour, this.width);
+  }
+
+  stroke(context, path, colour, pixels) {
+    const { scale } = this.viewport;
+    context.save();
+    context.transform(scale, 0, 0, scale, ...this.viewport.toScreen([0, 0]));
+    Object.assign(context, { strokeStyle: colour, lineWidth: pixels / scale, lineCap: "round", lineJoin: "round" });
+    context.stroke(path);
+    context.restore();
+  }
+
+  /** A trip's drives as a thin line with arrows, and the roads that it clears as thick, numbered lines. */
+  drawTrip(trip) {
+    const clearings = trip.passages.filter((passage) => passage.collects);
+    const worked = trip.road ? [trip.road] : clearings.map((passage) => passage.road);
+    this.stroke(this.context, pathOf(trip.passages.map(courseOf)), trip.colour, 2);
+    this.stroke(this.context, pathOf(worked.map((road) => road.course)), trip.colour, this.width + 2);
+    for (const passage of trip.passages) this.drawArrow(courseOf(passage), trip.colour, passage.collects ? 9 : 6);
+    clearings.forEach((passage, at) => {
+      this.drawBadge(upTo(passage.road.course, 0.5).at(-1), String(at + 1), trip.colour);
+    });
+  }
+
+  drawArrow(course, colour, size) {
+    if (lengthOf(course) * this.viewport.scale < 4 * size) return;
+    const [[x1, y1], [x2, y2]] = upTo(course, 0.75).slice(-2).map((point) => this.viewport.toScreen(point));
+    const { context } = this;
+    context.save();
+    context.translate(x2, y2);
+    context.rotate(Math.atan2(y2 - y1, x2 - x1));
+    context.fillStyle = colour;
+    context.fill(pathOf([[[size, 0], [-size, size], [-size / 2, 0], [-size, -size]]]));
+    context.restore();
+  }
+
+  drawBadge(point, text, colour) {
+    const { context } = this;
+    const [x, y] = this.viewport.toScreen(point);
+    Object.assign(context, { font: "600 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+    const width = Math.max(context.measureText(text).width + 8, 18);
+    Object.assign(context, { fillStyle: "white", strokeStyle: colour, lineWidth: 1.5 });
+    context.beginPath();
+    context.roundRect(x - width / 2, y - 9, width, 18, 9);
+    context.fill();
+    context.stroke();
+    context.fillStyle = this.colours.ink;
+    context.fillText(text, x, y + 0.5);
+  }
+
+  /** A small network's nodes, by name. Street maps have only long numbers for names, and go without. */
+  drawNodes() {
+    if (places.size > RoadLayer.NAMED_NODES) return;
+    for (const [node, point] of places) if (node.length <= 6) this.drawBadge(point, node, this.colours.ink);
+  }
+
+  roadAt(pixel) {
+    const point = this.viewport.toMap(pixel);
+    let [nearest, reach] = [null, 10 / this.viewport.scale];
+    for (const road of plan.roads) {
+      for (let at = 1; at < road.course.length; at++) {
+        const gap = distanceToSegment(point, road.course[at - 1], road.course[at]);
+        if (gap < reach) [nearest, reach] = [road, gap];
+      }
+    }
+    return nearest;
+  }
+}
+
+function pathOf(courses) {
+  const path = new Path2D();
+  for (const course of courses) {
+    path.moveTo(...course[0]);
+    for (const [x, y] of course.slice(1)) path.lineTo(x, y);
+  }
+  return path;
+}
+
+function distanceToSegment(point, start, end) {
+  const along = (point[0] - start[0]) * (end[0] - start[0]) + (point[1] - start[1]) * (end[1] - start[1]);
+  const share = along / (distance(start, end) ** 2 || 1);
+  return distance(point, between(start, end, Math.min(Math.max(share, 0), 1)));
+}

@@ -1,0 +1,86 @@
+// Which part of the map is on the screen: dragging, the wheel, pinching and the zoom buttons.
+
+class Viewport {
+  static MARGIN = 48;
+
+  constructor(frame, onChange) {
+    Object.assign(this, { frame, onChange, scale: 1, centre: [0, 0], pointers: new Map(), dragged: 0 });
+    new ResizeObserver(() => this.fit()).observe(frame);
+    frame.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
+    frame.addEventListener("pointerdown", (event) => this.press(event));
+    frame.addEventListener("pointermove", (event) => this.drag(event));
+    frame.addEventListener("lostpointercapture", (event) => this.pointers.delete(event.pointerId));
+    byId("zoom-in").addEventListener("click", () => this.zoom(1.6, this.middle));
+    byId("zoom-out").addEventListener("click", () => this.zoom(1 / 1.6, this.middle));
+    byId("zoom-fit").addEventListener("click", () => this.fit());
+    this.fit();
+  }
+
+  toScreen(point) {
+    return point.map((value, axis) => (value - this.centre[axis]) * this.scale + this.middle[axis]);
+  }
+
+  toMap(pixel) {
+    return pixel.map((value, axis) => (value - this.middle[axis]) / this.scale + this.centre[axis]);
+  }
+
+  pixelOf(event) {
+    const box = this.frame.getBoundingClientRect();
+    return [event.clientX - box.left, event.clientY - box.top];
+  }
+
+  fit() {
+    this.middle = [this.frame.clientWidth / 2, this.frame.clientHeight / 2];
+    this.wholeScale = this.scaleFor(plan.size);
+    this.show(plan.size.map((side) => side / 2), this.wholeScale);
+  }
+
+  /** Bring some points into view, close enough to tell their roads apart. */
+  focus(points) {
+    const [low, high] = [Math.min, Math.max].map((pick) => (
+      [0, 1].map((axis) => points.reduce((most, point) => pick(most, point[axis]), points[0][axis]))
+    ));
+    const scale = 0.85 * this.scaleFor([high[0] - low[0], high[1] - low[1]]);
+    const closest = this.wholeScale * Math.sqrt(plan.roads.length / 60);
+    if (Math.min(scale, closest) > this.wholeScale) this.show(between(low, high, 0.5), Math.min(scale, closest));
+    else this.fit();
+  }
+
+  scaleFor(size) {
+    const room = this.middle.map((half) => 2 * Math.max(half - Viewport.MARGIN, 1));
+    return Math.min(...size.map((side, axis) => room[axis] / Math.max(side, 1)));
+  }
+
+  show(centre, scale) {
+    Object.assign(this, { centre, scale });
+    this.onChange();
+  }
+
+  /** Zoom, so that the point under `pixel` stays there. */
+  zoom(factor, pixel) {
+    const scale = Math.min(Math.max(this.scale * factor, this.wholeScale / 2), this.wholeScale * 500);
+    this.show(between(this.toMap(pixel), this.centre, this.scale / scale), scale);
+  }
+
+  wheel(event) {
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
+    this.zoom(Math.exp(-pixels / 400), this.pixelOf(event));
+  }
+
+  press(event) {
+    this.frame.setPointerCapture(event.pointerId);
+    this.pointers.set(event.pointerId, this.pixelOf(event));
+    this.dragged = 0;
+  }
+
+  drag(event) {
+    const [before, now] = [this.pointers.get(event.pointerId), this.pixelOf(event)];
+    if (!before) return;
+    this.pointers.set(event.pointerId, now);
+    this.dragged += distance(before, now);
+    const other = [...this.pointers.values()].find((pixel) => pixel !== now);
+    if (other) this.zoom(distance(other, now) / (distance(other, before) || 1), other);
+    else this.show(this.centre.map((value, axis) => value - (now[axis] - before[axis]) / this.scale), this.scale);
+  }
+}

@@ -1,0 +1,109 @@
+"""A figure for a paper: the map between its title, its legend and its credit."""
+
+import io
+import textwrap
+import warnings
+from typing import Any
+
+from matplotlib import style
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from clearway.instances.errors import warn
+from clearway.plans.maps import captions
+from clearway.plans.maps.chart import Chart
+from clearway.plans.maps.drawing import INK, MUTED, Drawing, printable
+from clearway.plans.maps.fonts import families_for
+from clearway.plans.maps.story import Story
+
+_WIDTH = 7.0  # inches: the text width of a journal page
+_STYLE = {
+    "font.size": 8,
+    "text.color": INK,
+    "text.parse_math": False,  # A name with dollar signs is no formula.
+    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "clearway",
+}
+# Without a date, the same plan gives the same file.
+_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def figure(story: Story, kind: str) -> bytes:
+    """The figure as a `png`, `svg` or `pdf` file."""
+    file = io.BytesIO()
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        sheet = _compose(story, Chart.of(story.instance))
+        missing = _choose_fonts(sheet)
+        sheet.savefig(file, format=kind, dpi=200, bbox_inches="tight", metadata=_METADATA[kind])
+    if missing and kind != "svg":
+        note = f"no installed font has {''.join(sorted(missing)[:8])}, so the figure shows boxes"
+        warn(story.instance.name, f"{note}: install one such as Noto Sans, or write .svg")
+    return file.getvalue()
+
+
+def _compose(story: Story, chart: Chart) -> Figure:
+    corner, size = chart.box
+    margin = 0.06 * float(size.max() or 1.0)
+    width, height = size + 2 * margin
+    sheet = Figure(figsize=(_WIDTH, _WIDTH * min(max(height / width, 0.25), 0.9)))
+    axes = sheet.add_axes((0, 0, 1, 1), aspect="equal", adjustable="datalim")
+    axes.update_datalim([corner - margin, corner + size + margin])
+    axes.margins(0)
+    axes.set_axis_off()
+    drawing = Drawing(axes, story, chart, unit=max(width / _WIDTH, height / sheet.get_figheight()) / 72)
+    drawing.draw()
+    _add_title(sheet, story)
+    _add_key(sheet, drawing, credit=f"{story.instance.description or ''} {chart.caveat}")
+    return sheet
+
+
+def _add_title(sheet: Figure, story: Story) -> None:
+    facts = " · ".join(f"{label} {value}" for label, value in captions.headline(story).items())
+    lines = [
+        (printable(story.instance.name, 60), 30, {"fontsize": 12, "fontweight": "bold"}),
+        (facts.replace("Status ", ""), 16, {"fontsize": 9}),
+        (captions.setting(story), 4, {"color": MUTED}),
+    ]
+    for text, rise, look in lines:
+        sheet.axes[0].annotate(text, (0, 1), (0, rise), "axes fraction", "offset points", **look)
+
+
+def _add_key(sheet: Figure, drawing: Drawing, credit: str) -> None:
+    axes, line = sheet.axes[0], 1 / 6 / sheet.get_figheight()
+    top = 0.0
+    if drawing.clock is not None:
+        _add_colour_bar(sheet, drawing.clock, line)
+        top = -3 * line
+    legend = axes.legend(
+        handles=drawing.key,
+        loc="upper left",
+        bbox_to_anchor=(0, top, 1, 0),
+        ncols=4,
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0,
+    )
+    text = textwrap.fill(printable(credit, 600), 140)
+    axes.annotate(text, (0, 0), (0, -8), legend, "offset points", va="top", fontsize=6.5, color=MUTED)
+
+
+def _add_colour_bar(sheet: Figure, clock: ScalarMappable, line: float) -> None:
+    bar = sheet.colorbar(clock, sheet.add_axes((0.12, -line, 0.5, 0.6 * line)), orientation="horizontal")
+    bar.ax.set_frame_on(False)
+    bar.ax.spines[:].set_visible(False)
+    bar.ax.xaxis.set_major_formatter(lambda time, _: captions.amount(time))
+    sheet.text(0, -0.7 * line, "Cleared at time", va="center")
+
+
+def _choose_fonts(sheet: Figure) -> set[str]:
+    """Give all text fonts that can show it, and return the characters that none can."""
+    texts = sheet.findobj(Text)
+    families, missing = families_for("".join(text.get_text() for text in texts))
+    for text in texts:
+        text.set_fontfamily([*families, "sans-serif"])
+        if len(families) > 1:
+            text.set_fontweight("normal")  # A borrowed font may have no bold face.
+    return missing
