@@ -55,7 +55,9 @@ class Network:
         fixed_costs = np.array([site.fixed_cost for site in self.sites], dtype=np.float64)
         clear_costs = np.array([road.clear_cost for road in tasks], dtype=np.float64)
         others = clear_times if self.timed else np.r_[fixed_costs, clear_costs, fleet.fixed_cost]
-        scale = _scale(float(lengths.mean() or others.max()))
+        # Solvers' tolerances are absolute, so the scale comes from amounts that every plan pays.
+        smallest = min((amount for amount in (*lengths, *others) if amount > 0), default=0.0)
+        scale = _scale(float(lengths[: len(tasks)].mean() or smallest))
         price = 0.0 if self.timed else 1 / scale
         self.unit = scale / fleet.speed if self.timed else scale
 

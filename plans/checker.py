@@ -167,7 +167,7 @@ class _Replay:
             self.violations.append(f"{place}: there is no road {row.road}")
         elif row.site not in self.sites:
             self.violations.append(f"{place}: there is no site at {row.site}")
-        elif not 0 <= row.count <= (needed := self.fleet.split(road.debris)[0]):
+        elif not (needed := self.fleet.split(road.debris)[0]) >= row.count >= 0:
             self.violations.append(
                 f"{place}: the count is {row.count}, but road {road.id} has {needed} full loads"
             )
