@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from clearway.instances.errors import InputError, InputWarning
+    from clearway.instances.interchange import from_dataframe, from_networkx, to_dataframe, to_networkx
     from clearway.instances.problem import Fleet, Instance, Node, Road, Site
     from clearway.instances.reading import read
     from clearway.instances.synthetic.scenario import generate
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from clearway.plans.verdict import Verdict
     from clearway.progress import Interrupted, Progress
     from clearway.solving import bound, solve
+    from clearway.study import sites
+    from clearway.study_result import Scenario, Study
 
 __all__ = [
     "Fleet",
@@ -32,21 +35,29 @@ __all__ = [
     "Progress",
     "Result",
     "Road",
+    "Scenario",
     "Site",
     "SolverError",
+    "Study",
     "Verdict",
     "bound",
     "check",
+    "from_dataframe",
+    "from_networkx",
     "generate",
     "read",
     "read_plan",
     "read_result",
+    "sites",
     "solve",
     "write_map",
+    "to_dataframe",
+    "to_networkx",
 ]
 
 _HOMES = {
     "instances.errors": ("InputError", "InputWarning"),
+    "instances.interchange": ("from_dataframe", "from_networkx", "to_dataframe", "to_networkx"),
     "instances.problem": ("Fleet", "Instance", "Node", "Road", "Site"),
     "instances.reading": ("read",),
     "instances.synthetic.scenario": ("generate",),
@@ -58,6 +69,8 @@ _HOMES = {
     "plans.verdict": ("Verdict",),
     "progress": ("Interrupted", "Progress"),
     "solving": ("bound", "solve"),
+    "study": ("sites",),
+    "study_result": ("Scenario", "Study"),
 }
 
 

@@ -30,7 +30,7 @@ def note(*lines: str) -> None:
 
 def say_json(document: dict[str, Any]) -> None:
     """Print a document in ASCII, which survives any console's encoding."""
-    print(json.dumps(document, indent=1, allow_nan=False), flush=True)
+    print(json.dumps(document, allow_nan=False), flush=True)
 
 
 @contextmanager

@@ -59,14 +59,16 @@ class Job:
         finally:
             self._progress.erase()
 
-    def finish(self, answer: Found, summary: Callable[[Found], list[str]], answered: bool) -> NoReturn:
-        """Save and print the answer, and exit with its status."""
+    def deliver(self, answer: Found, summary: Callable[[Found], list[str]]) -> None:
+        """Save and print the answer. It is printed even if it cannot be saved."""
         with _deaf_to_ctrl_c():
             try:
                 if self._out is not None:
                     answer.write(self._out)
             finally:
                 self._print(answer, summary)
+
+    def exit(self, answered: bool) -> NoReturn:
         if self.interrupted:
             raise typer.Exit(ExitStatus.INTERRUPTED)
         raise typer.Exit(ExitStatus.ANSWER if answered else ExitStatus.NO_ANSWER)

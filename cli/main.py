@@ -13,6 +13,8 @@ from clearway.cli.check import check
 from clearway.cli.console import ExitStatus, note, say, speaking_plainly
 from clearway.cli.convert import convert
 from clearway.cli.generate import generate
+from clearway.cli.map import map_command
+from clearway.cli.sites import sites
 from clearway.cli.solve import bound, solve
 from clearway.instances.errors import InputError
 
@@ -26,8 +28,10 @@ app = typer.Typer(
 app.command()(solve)
 app.command()(check)
 app.command()(bound)
+app.command()(sites)
 app.command()(convert)
 app.command()(generate)
+app.command("map")(map_command)
 
 
 def _show_version(wanted: bool) -> None:

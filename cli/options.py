@@ -1,14 +1,32 @@
 """The options that the solving commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+
+class MethodName(StrEnum):
+    EXACT = "exact"
+    MILP = "milp"
+    TABU = "tabu"
+    SEARCH = "search"
+    GREEDY = "greedy"
+
+
 InstanceFile = Annotated[
     str,
     typer.Argument(
         metavar="INSTANCE", help="A file in any supported format, or an example such as test-network."
+    ),
+]
+Method = Annotated[
+    MethodName,
+    typer.Option(
+        metavar="NAME",
+        help="exact searches and proves; milp is the paper's model alone; "
+        "search, tabu and greedy are heuristics, strongest first.",
     ),
 ]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Wall time for the whole job.")]

@@ -1,6 +1,5 @@
 """`clearway solve` and `clearway bound`."""
 
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,17 +8,9 @@ import typer
 
 import clearway
 from clearway.cli.job import Job
-from clearway.cli.options import InstanceFile, Json, Out, Quiet, Seed, Threads, TimeLimit
+from clearway.cli.options import InstanceFile, Json, Method, MethodName, Out, Quiet, Seed, Threads, TimeLimit
 from clearway.cli.sources import Source, with_source_options
 from clearway.cli.summary import bound_summary, result_summary
-
-
-class Method(StrEnum):
-    EXACT = "exact"
-    MILP = "milp"
-    TABU = "tabu"
-    SEARCH = "search"
-    GREEDY = "greedy"
 
 
 def _stopping_rule(metavar: str, text: str) -> Any:
@@ -29,14 +20,7 @@ def _stopping_rule(metavar: str, text: str) -> Any:
 @with_source_options
 def solve(
     file: InstanceFile,
-    method: Annotated[
-        Method,
-        typer.Option(
-            metavar="NAME",
-            help="exact searches and proves; milp is the paper's model alone; "
-            "search, tabu and greedy are heuristics, strongest first.",
-        ),
-    ] = Method.EXACT,
+    method: Method = MethodName.EXACT,
     time_limit: TimeLimit = 60,
     seed: Seed = 0,
     threads: Threads = None,
@@ -75,7 +59,8 @@ def solve(
         target=target,
         target_gap=target_gap,
     )
-    job.finish(result, partial(result_summary, instance), answered=result.plan is not None)
+    job.deliver(result, partial(result_summary, instance))
+    job.exit(answered=result.plan is not None)
 
 
 @with_source_options
@@ -94,4 +79,5 @@ def bound(
     job = Job(file, time_limit, out, as_json, quiet)
     instance = clearway.read(file, **source)
     result = job.run(clearway.bound, instance, seed=seed, threads=threads)
-    job.finish(result, partial(bound_summary, instance), answered=result.lower_bound is not None)
+    job.deliver(result, partial(bound_summary, instance))
+    job.exit(answered=result.lower_bound is not None)

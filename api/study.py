@@ -1,0 +1,143 @@
+"""The site study: the best plan for each number of sites, or each combination, within one time limit."""
+
+import math
+import time
+from dataclasses import replace
+from typing import get_args
+
+from clearway.instances.errors import InputError
+from clearway.instances.network import Network
+from clearway.instances.problem import Instance
+from clearway.methods import Method, Settings, prepare, run
+from clearway.plans.board import Board
+from clearway.plans.checker import check
+from clearway.plans.plan import Plan
+from clearway.progress import Interrupted, Listener
+from clearway.screening import empty_plan, lack_of_room, out_of_reach
+from clearway.solving import check_options
+from clearway.study_result import Study, scenarios_of
+from clearway.study_rows import Row, rows_of
+
+_SHORTEST_TURN = 0.25  # seconds; a shorter one would go into setting up
+
+
+def sites(
+    instance: Instance,
+    time_limit: float = 60.0,
+    *,
+    each: bool = False,
+    method: Method = "exact",
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Listener | None = None,
+) -> Study:
+    """The best plan when exactly 1, 2, ... sites are paid for, the depot's included, used or not.
+
+    With `each` there is a scenario for every combination of sites instead. All share `time_limit`.
+    Ctrl-C raises `Interrupted`, which holds the study so far.
+    """
+    if method not in get_args(Method):
+        raise InputError(f"method: {method!r} is not one of {', '.join(get_args(Method))}")
+    check_options(time_limit, seed, threads=threads)
+    sweep = _Sweep(instance, each, Settings(method, int(seed), threads), time_limit, progress)
+    try:
+        sweep.run()
+    except KeyboardInterrupt:
+        raise Interrupted(sweep.study()) from None
+    return sweep.study()
+
+
+class _Sweep:
+    """Gives the rows turns at the solver, and passes on what each turn finds."""
+
+    def __init__(
+        self, instance: Instance, each: bool, settings: Settings, time_limit: float, progress: Listener | None
+    ) -> None:
+        self.started = time.monotonic()
+        self.instance, self.each, self.settings = instance, each, settings
+        self.time_limit, self.progress = time_limit, progress
+        self.rows = rows_of(instance, each)
+        self.shortest_turn = _SHORTEST_TURN
+        self.warnings: list[str] = []
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def run(self) -> None:
+        if empty_plan(self.instance) is not None:
+            self.settle_without_debris()
+        elif (reason := out_of_reach(self.instance)) is not None:
+            for row in self.rows:
+                row.raise_bound(math.inf, reason)
+        else:
+            self.started += prepare(self.settings, self.progress)
+            # The largest row goes first, for its bound; the rest go upwards, each with the plans below it.
+            waiting = [self.rows[-1], *self.rows[:-1]]
+            while waiting and self.seconds < self.time_limit:
+                waiting = self.take_turns(waiting)
+                self.settings = replace(self.settings, seed=self.settings.seed + 1)
+
+    def settle_without_debris(self) -> None:
+        plans = [Plan(depot=depot, stops=()) for depot in self.instance.depots]
+        checked = [(plan, check(self.instance, plan)) for plan in plans]
+        for row in self.rows:
+            for plan, verdict in checked:
+                row.offer(plan, verdict)
+            row.raise_bound(row.value)
+
+    def take_turns(self, rows: list[Row]) -> list[Row]:
+        """Give each open row an equal share of the time left. Returns those that could use more."""
+        unfinished = []
+        while (rows := [row for row in rows if not row.settled]) and self.seconds < self.time_limit:
+            left = self.time_limit - self.seconds
+            share = min(max(left / len(rows), self.shortest_turn), left)
+            row = rows.pop(0)
+            if self.solve(row, share):
+                unfinished.append(row)
+                if all(other.plan is None for other in self.rows):
+                    self.shortest_turn = 2 * share  # The instance is too large for turns this short.
+        return unfinished
+
+    def solve(self, row: Row, seconds: float) -> bool:
+        """Work on one row, and say whether it was the clock that ended its turn."""
+        started = time.monotonic()
+        network = Network(row.instance(), paid_sites=row.count)
+        board = Board(network, seconds, started=started)
+        if row.plan is not None:
+            board.offer(row.plan, "start")
+        if row.lower > 0:
+            board.raise_bound(row.lower / network.unit, "another scenario")
+        try:
+            if (reason := lack_of_room(network)) is not None:
+                board.declare_infeasible(reason, "site capacities")
+            elif not board.proven:
+                run(board, self.settings, self.listener(row))
+        finally:
+            self.pass_on(board, row)
+        return board.remaining <= 0
+
+    def listener(self, row: Row) -> Listener | None:
+        progress = self.progress
+        return progress and (lambda now: progress(replace(now, seconds=self.seconds, phase=row.label)))
+
+    def pass_on(self, board: Board, row: Row) -> None:
+        with board.lock:
+            if board.plan is not None and board.verdict is not None:
+                row.offer(board.plan, board.verdict)
+            row.raise_bound(min(board.lower, board.upper) * board.network.unit, board.reason)
+            self.warnings += board.warnings
+        for other in self.rows:
+            other.learn_from(row)
+
+    def study(self) -> Study:
+        return Study(
+            instance=self.instance.name,
+            access=self.instance.access,
+            objective=self.instance.objective,
+            vehicles=self.instance.fleet.vehicles,
+            each=self.each,
+            seconds=self.seconds,
+            warnings=tuple(dict.fromkeys(self.warnings)),
+            scenarios=scenarios_of(self.instance, self.rows),
+        )

@@ -1,0 +1,112 @@
+"""`clearway sites`."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import clearway
+from clearway.cli.console import figure, percent, table
+from clearway.cli.job import Job
+from clearway.cli.options import (
+    InstanceFile,
+    Json,
+    Method,
+    MethodName,
+    Out,
+    Quiet,
+    Seed,
+    Threads,
+    TimeLimit,
+)
+from clearway.cli.sources import Source, with_source_options
+from clearway.cli.summary import heading
+
+if TYPE_CHECKING:
+    from clearway import Instance, Scenario, Study
+
+
+@with_source_options
+def sites(
+    file: InstanceFile,
+    each: Annotated[bool, typer.Option("--each", help="A row for every combination of sites.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the study, as .png, .svg or .pdf.")
+    ] = None,
+    method: Method = MethodName.EXACT,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    threads: Threads = None,
+    out: Out = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+    *,
+    source: Source,
+) -> None:
+    """Find the best plan for each number of disposal sites."""
+    job = Job(file, time_limit, out, as_json, quiet)
+    if plot is not None:
+        from clearway.study_plot import format_of
+
+        format_of(plot)
+        job.will_write(plot)
+    instance = clearway.read(file, **source)
+    study = job.run(clearway.sites, instance, each=each, method=method.value, seed=seed, threads=threads)
+    job.deliver(study, partial(_summary, instance))
+    if plot is not None:
+        study.plot(plot)
+    job.exit(answered=study.best is not None)
+
+
+def _summary(instance: "Instance", study: "Study") -> list[str]:
+    titles = [
+        "sites",
+        "travel",
+        study.objective,
+        "bound",
+        "gap",
+        "status",
+        "best at site cost",
+        "capacity needed",
+    ]
+    rows = [titles, *map(_cells, study.scenarios)]
+    align = ">>>>><<<"
+    if study.objective == "time":
+        rows, align = [[*row[:-2], row[-1]] for row in rows], align[:-1]
+    reasons = [f"{_name(each)}: {each.reason}" for each in study.scenarios if each.reason]
+    return [heading(instance), "", *table(rows, align), "", *reasons, _conclusion(study)]
+
+
+def _cells(scenario: "Scenario") -> list[str]:
+    needs = [f"{site} {figure(tonnes)}" for site, tonnes in (scenario.received or {}).items()]
+    return [
+        str(scenario.count),
+        *map(figure, (scenario.travel, scenario.value, scenario.lower_bound)),
+        percent(scenario.gap),
+        scenario.status,
+        _cost_range(scenario),
+        ", ".join(needs or scenario.sites or "-"),
+    ]
+
+
+def _cost_range(scenario: "Scenario") -> str:
+    if scenario.best_for_site_cost is None:
+        return "-"
+    low, high = scenario.best_for_site_cost
+    if high is None:
+        return f"{low:,.6g} or more"
+    return f"{low:,.6g}" if low == high else f"{low:,.6g} to {high:,.6g}"
+
+
+def _name(scenario: "Scenario") -> str:
+    return f"With {', '.join(scenario.sites)}" if scenario.sites else f"With {scenario.count}"
+
+
+def _conclusion(study: "Study") -> str:
+    if (best := study.best) is None:
+        return f"No scenario has a plan ({study.seconds:.1f} s)"
+    return (
+        f"{'Best' if study.proven else 'Best found'}: {study.objective} {figure(best.value)}, "
+        f"with depot {best.depot} and sites {', '.join(best.sites or ())} ({study.seconds:.1f} s)"
+    )
