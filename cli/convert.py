@@ -30,7 +30,8 @@ def save(instance: "clearway.Instance", out: Path) -> None:
     """Write the instance, and say what it holds."""
     instance.write(out)
     debris = [road.debris for road in instance.roads if road.debris]
+    depot = " or ".join(instance.depots)
     typer.echo(
-        f"Wrote {out}: {len(instance.roads):,} roads, {len(debris):,} with debris ({sum(debris):,.10g} in all); "
-        f"depot {' or '.join(instance.depots)}"
+        f"Wrote {out}: {len(instance.roads):,} roads, {len(debris):,} with debris "
+        f"({sum(debris):,.10g} in all); depot {depot}"
     )

@@ -27,6 +27,19 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from error
 
 
+@contextmanager
+def library_errors(source: str, kind: str) -> Iterator[None]:
+    """Report a library's failure on a file as bad input. Its parsers raise errors of any type."""
+    try:
+        yield
+    except (InputError, InputWarning, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{source}: cannot be read as {kind}; it may be damaged or cut off: {error}"
+        ) from error
+
+
 def shown(value: object) -> str:
     """A value as a message quotes it."""
     text = repr(value)

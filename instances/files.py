@@ -1,30 +1,50 @@
-"""Reading text and JSON from files, and writing files whole or not at all."""
+"""Reading files within the limits, and writing files whole or not at all."""
 
-import json
+import bz2
+import gzip
+import io
 import os
 import uuid
+import zlib
 from pathlib import Path
 from typing import Any
 
+from clearway.instances import limits
+from clearway.instances.decoding import decode
 from clearway.instances.errors import InputError
+from clearway.instances.json_text import format_json, parse_json
 
 PathLike = str | os.PathLike[str]
 
 
-def read_text(path: PathLike) -> str:
+def read_bytes(path: PathLike) -> bytes:
+    """The content of a file, unpacked if gzip or bzip2 packed it."""
+    too_large = InputError(f"{path}: the file is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
     try:
-        return Path(path).read_text(encoding="utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: byte {error.start} is not UTF-8 text") from error
+        if Path(path).stat().st_size > limits.FILE_BYTES:
+            raise too_large
+        with Path(path).open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.FILE_BYTES + 1)
+        elif data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
+            data = bz2.BZ2File(io.BytesIO(data)).read(limits.FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from error
+    if len(data) > limits.FILE_BYTES:
+        raise too_large
+    return data
 
 
-def parse_json(text: str, source: str) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{source}: line {error.lineno}, column {error.colno}: {error.msg}") from error
+def as_text(data: bytes, source: str, encoding: str | None = None) -> str:
+    text = decode(data, source, encoding)
+    if not text.strip():
+        raise InputError(f"{source}: the file is empty")
+    return text
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    return as_text(read_bytes(path), str(path), encoding)
 
 
 def read_json(path: PathLike) -> Any:
@@ -33,33 +53,25 @@ def read_json(path: PathLike) -> Any:
 
 def write_file(path: PathLike, content: str | bytes) -> None:
     """Replace `path` in one step, so that an interruption leaves the old file or the new one."""
-    target = Path(path)
-    draft = target.parent / f".{target.name}.{uuid.uuid4().hex[:8]}.part"
+    data = content.encode(errors="replace") if isinstance(content, str) else content
     try:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
-        draft.replace(target)
+        if Path(path).exists() and not Path(path).is_file():
+            Path(path).write_bytes(data)  # a device or a pipe must not be replaced
+        else:
+            _replace(Path(path).resolve(), data)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
-    finally:
-        if draft.exists():
-            draft.unlink()
 
 
 def write_json(path: PathLike, document: Any) -> None:
-    write_file(path, _laid_out(document) + "\n")
+    write_file(path, format_json(document) + "\n")
 
 
-def _laid_out(value: Any, indent: str = "") -> str:
-    """JSON with a line for each field of the document and for each record in a list, such as a road."""
-    inner = f"{indent} "
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        lines = [inner + _one_line(record) for record in value]
-        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
-    if isinstance(value, dict) and (not indent or "format" in value):
-        lines = [f"{inner}{_one_line(str(key))}: {_laid_out(each, inner)}" for key, each in value.items()]
-        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    return _one_line(value)
-
-
-def _one_line(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    try:
+        draft.write_bytes(data)
+        draft.replace(target)
+    finally:
+        if draft.exists():
+            draft.unlink()

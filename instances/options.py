@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
+from clearway.instances.errors import suggestion
 from clearway.instances.files import PathLike
 
 
@@ -47,3 +48,9 @@ class Layout(TypedDict, total=False):
 
 class Options(Settings, Layout, total=False):
     """Everything that `read` takes beside the path."""
+
+
+def refuse_unknown(options: Mapping[str, object]) -> None:
+    for name in options:
+        if name not in Options.__optional_keys__:
+            raise TypeError(f"unknown option {name!r}{suggestion(name, sorted(Options.__optional_keys__))}")

@@ -11,7 +11,7 @@ from clearway.instances.problem import Draft
 Point = tuple[float, float]
 
 LONGITUDE_LATITUDE = "EPSG:4326"
-_METRES_PER_DEGREE = 111_195
+METRES_PER_DEGREE = 111_195
 
 
 def main_part(draft: Draft) -> list[dict[str, Any]]:
@@ -103,7 +103,7 @@ class Places:
         if self._draft.get("crs") != LONGITUDE_LATITUDE:
             return math.dist(node, other)
         east = (node[0] - other[0]) * math.cos(math.radians(node[1]))
-        return math.hypot(east, node[1] - other[1]) * _METRES_PER_DEGREE
+        return math.hypot(east, node[1] - other[1]) * METRES_PER_DEGREE
 
 
 def _is_point(place: Any) -> bool:

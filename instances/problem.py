@@ -5,9 +5,11 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, StrictBool, field_validator, model_validator
+from pydantic import Field, StrictBool, TypeAdapter, field_validator, model_validator
 
-from clearway.instances.documents import Amount, Document, Id, Number, Positive, Record, Whole
+from clearway.instances import limits
+from clearway.instances.documents import Amount, Document, Id, Label, Number, Positive, Record, Whole
+from clearway.instances.errors import shown, suggestion
 
 Access = Literal["direct", "detour", "free"]
 Objective = Literal["cost", "time"]
@@ -17,6 +19,9 @@ Draft = dict[str, Any]
 
 # A load may exceed a capacity, and a path the shortest one, by this share of it.
 TOLERANCE = 1e-9
+
+_ONE_DEPOT: TypeAdapter[str] = TypeAdapter(Id)
+_CANDIDATES: TypeAdapter[tuple[str, ...]] = TypeAdapter(Annotated[tuple[Id, ...], Field(min_length=1)])
 
 
 class Road(Record):
@@ -30,7 +35,7 @@ class Road(Record):
     blocked: StrictBool | None = None
     clear_cost: Amount = 0
     clear_time: Amount = 0
-    name: str | None = None
+    name: Label | None = None
     geometry: tuple[tuple[Number, Number], ...] | None = None
 
     @property
@@ -66,6 +71,12 @@ class Fleet(Record):
         loads = max(math.ceil(debris / self.capacity - TOLERANCE) - 1, 0)
         return loads, min(debris - loads * self.capacity, self.capacity)
 
+    @field_validator("vehicles")
+    @classmethod
+    def _limit_vehicles(cls, vehicles: int) -> int:
+        limits.refuse_above(limits.VEHICLES, vehicles, "vehicles")
+        return vehicles
+
 
 class Node(Record):
     """Where a node is drawn."""
@@ -76,16 +87,20 @@ class Node(Record):
 
 
 class Instance(Document):
-    """Roads, debris, fleet and sites. `crs` names the system of the coordinates, if they are on Earth."""
+    """Roads, debris, fleet and sites.
+
+    `crs` names the system of the coordinates, if they are on Earth, and `credit` the source of the map.
+    """
 
     FORMAT: ClassVar[str] = "clearway-instance/1"
 
-    name: str = "unnamed"
+    name: Label = "unnamed"
     description: str | None = None
+    credit: str | None = None
     synthetic: StrictBool = False
     access: Access = "direct"
     objective: Objective = "cost"
-    depot: Id | Annotated[tuple[Id, ...], Field(min_length=1)]
+    depot: str | tuple[str, ...]
     fleet: Fleet
     sites: tuple[Site, ...] = ()
     max_sites: Annotated[Whole, Field(ge=1)] | None = None
@@ -110,11 +125,18 @@ class Instance(Document):
         fields = super().to_dict() | {"name": self.name, "access": self.access, "objective": self.objective}
         return {key: fields[key] for key in ("format", *type(self).model_fields) if key in fields}
 
+    @field_validator("depot", mode="before")
+    @classmethod
+    def _one_or_several(cls, depot: Any) -> Any:
+        """Validating the union itself would report each fault once for each of its two forms."""
+        return (_CANDIDATES if isinstance(depot, list | tuple) else _ONE_DEPOT).validate_python(depot)
+
     @field_validator("roads", mode="before")
     @classmethod
     def _number_roads(cls, roads: Any) -> Any:
         if not isinstance(roads, list | tuple):
             return roads
+        limits.refuse_above(limits.ROADS, len(roads), "roads")
         return [{"id": at, **road} if isinstance(road, dict) else road for at, road in enumerate(roads, 1)]
 
     @model_validator(mode="after")
@@ -123,15 +145,35 @@ class Instance(Document):
         _refuse_repeats("sites", "node", (site.node for site in self.sites))
         _refuse_repeats("nodes", "id", (node.id for node in self.nodes))
         _refuse_repeats("depot", "node", self.depots)
-        on_roads = {end for road in self.roads for end in (road.source, road.target)}
+        on_roads = _ends(self.roads)
         for kind, nodes in (("depot", self.depots), ("site", [site.node for site in self.sites])):
             for node in nodes:
                 if node not in on_roads:
-                    raise ValueError(f"{kind} {node!r} lies on no road")
+                    raise ValueError(
+                        f"{kind} {shown(node)} lies on no road{suggestion(node, sorted(on_roads))}"
+                    )
         return self
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        tasks = [road for road in self.roads if road.debris > 0]
+        for road in tasks:
+            if road.debris > limits.FULL_LOADS * self.fleet.capacity:
+                raise ValueError(
+                    f"road {shown(road.id)}: its debris is above the limit of {limits.FULL_LOADS:g} times "
+                    "the fleet's capacity; are both in the same unit?"
+                )
+        places = len(_ends(tasks) | {*self.depots, *(site.node for site in self.sites)})
+        things = "distances from a depot, a site or an end of a road with debris to a node"
+        limits.refuse_above(limits.DISTANCES, places * len(_ends(self.roads)), things)
+        return self
+
+
+def _ends(roads: Iterable[Road]) -> set[str]:
+    return {end for road in roads for end in (road.source, road.target)}
 
 
 def _refuse_repeats(field: str, key: str, values: Iterable[str]) -> None:
     for value, count in Counter(values).items():
         if count > 1:
-            raise ValueError(f"{field}: the {key} {value!r} appears {count} times")
+            raise ValueError(f"{field}: the {key} {shown(value)} appears {count} times")

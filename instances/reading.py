@@ -2,14 +2,22 @@
 
 import re
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
-from clearway.instances.files import PathLike, parse_json, read_text
-from clearway.instances.options import Layout, Options
+from clearway.instances.errors import InputError, suggestion
+from clearway.instances.files import PathLike, as_text, read_bytes
+from clearway.instances.json_text import parse_json
+from clearway.instances.options import Layout, Options, refuse_unknown
 from clearway.instances.problem import Draft, Instance
+from clearway.instances.readers import arc_routing, debris, graphs, layers, markup, osm, sheets, tables
 from clearway.instances.settings import complete
 
 EXAMPLES = Path(__file__).parent / "examples"
+
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook cannot be read; save it as .xlsx or CSV",
+    b"\n\tOSMHeader": "OSM's PBF format cannot be read; convert it with: osmium cat FILE -o map.osm",
+}
 
 
 def example_names() -> list[str]:
@@ -17,25 +25,62 @@ def example_names() -> list[str]:
 
 
 def read(path: PathLike, **options: Unpack[Options]) -> Instance:
-    """The instance in a file, or the bundled example of that name."""
+    """The instance in a file, or the bundled example of that name.
+
+    The format is told by the content. The options complete or override the file: `depot`, `capacity`,
+    `vehicles`, `vehicle_cost`, `speed`, `sites`, `site_cost`, `site_capacity`, `max_sites`, `access`,
+    `objective` and `name`. For tables and street maps there are `columns`, `debris`, `encoding`, `decimal`,
+    `sheet`, `layer`, `crs` and `all_ways`. Whatever is left out or merged gives an `InputWarning`.
+    """
     return complete(read_draft(path, options), options, str(path))
 
 
 def read_draft(path: PathLike, layout: Layout) -> Draft:
+    """What the file says, with any table of debris joined to it."""
+    refuse_unknown(layout)
+    file, source = _locate(path), str(path)
+    return debris.joined({"name": file.stem, **_parse(file, layout, source)}, layout, source)
+
+
+def _locate(path: PathLike) -> Path:
     file = Path(path)
-    if not file.exists() and (EXAMPLES / f"{path}.json").exists():
-        file = EXAMPLES / f"{path}.json"
-    text = read_text(file)
-    data = parse_json(text, str(path)) if text.lstrip().startswith("{") else _carplib(text)
-    return Instance.from_dict({"name": file.stem, **data}, str(path)).to_dict()
+    if str(path) in example_names() and not file.is_file():
+        return EXAMPLES / f"{path}.json"
+    if re.fullmatch(r"[\w-]{1,60}", str(path)) and not file.exists():
+        hint = suggestion(str(path), example_names()) or f"; the examples are {', '.join(example_names())}"
+        raise InputError(f"{path}: no such file or bundled example{hint}")
+    return file
 
 
-def _carplib(text: str) -> dict[str, object]:
-    header = dict(re.findall(r"(\w+) *: *(\S+)", text))
-    edges = re.findall(r"\( *(\d+), *(\d+)\) +coste +(\d+)(?: +demanda +(\d+))?", text)
-    return {
-        "format": Instance.FORMAT,
-        "depot": header["DEPOSITO"],
-        "fleet": {"capacity": float(header["CAPACIDAD"])},
-        "roads": [{"from": u, "to": v, "length": float(c), "debris": float(d or 0)} for u, v, c, d in edges],
-    }
+def _parse(file: Path, layout: Layout, source: str) -> Draft:
+    data = read_bytes(file)
+    if sheets.is_workbook(data, source):
+        return tables.read_roads(sheets.workbook(data, layout, source), layout, source)
+    if layers.is_layer_file(data):
+        return layers.read_layer(file, data, layout, source)
+    for mark, advice in _OTHER_FORMATS.items():
+        if mark in data[:16]:
+            raise InputError(f"{source}: {advice}")
+    text = as_text(data, source, layout.get("encoding"))
+    if re.match(r'\s*(\{|\[\s*[\[\]{"\d])', text) or file.suffix.lower() in (".json", ".geojson"):
+        return _from_json(parse_json(text, source), file, layout, source)
+    if re.match(r"\s*<[?!a-z]", text):
+        root = markup.parse_xml(text, source)
+        if root.tag == "osm":
+            return osm.read_osm(root, layout, source)
+        return graphs.read_graphml(root, layout, source)
+    if arc_routing.recognises(text):
+        return arc_routing.read_arc_routing(text, source)
+    return tables.read_roads(sheets.delimited(text, source), layout, source)
+
+
+def _from_json(data: Any, file: Path, layout: Layout, source: str) -> Draft:
+    if (
+        isinstance(data, dict)
+        and "format" not in data
+        and data.get("type") in ("FeatureCollection", "Feature")
+    ):
+        return layers.read_geojson(data, layout, source)
+    if isinstance(data, dict):
+        data = {"name": file.stem, **data}
+    return Instance.from_dict(data, source).to_dict()

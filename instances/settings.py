@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from clearway.instances.errors import InputError, located, shown
+from clearway.instances.errors import InputError, counted, listed, located, shown, warn
 from clearway.instances.options import Settings
-from clearway.instances.places import Places
+from clearway.instances.places import Places, connected_parts, ends
 from clearway.instances.problem import Draft, Instance, Site
+
+USUAL_CAPACITY = 50
 
 _FLEET = {"capacity": "capacity", "vehicles": "vehicles", "vehicle_cost": "fixed_cost", "speed": "speed"}
 _SITE = {"site_cost": "fixed_cost", "site_capacity": "capacity"}
@@ -27,12 +29,43 @@ def complete(draft: Draft, settings: Settings, source: str) -> Instance:
             raise InputError("a site cost or capacity is given, but no site; name one with --site")
         elif defaults:
             fields["sites"] = [site | defaults for site in draft["sites"]]
+        if "depot" not in draft and not any(road.get("debris") for road in draft["roads"]):
+            _stand_in(fields, places, source)
         _refuse_gaps(fields)
-    return Instance.from_dict(fields, source)
+    instance = Instance.from_dict(fields, source)
+    if "depot" not in draft:
+        _report_cut_off(draft, instance.depots, source)
+    return instance
 
 
 def _given(settings: Settings, fields: dict[str, str]) -> dict[str, Any]:
     return {fields[name]: value for name, value in settings.items() if name in fields and value is not None}
+
+
+def _stand_in(fields: Draft, places: Places, source: str) -> None:
+    """A bare map has nothing to plan yet, so any depot and capacity will do until it has debris."""
+    warn(
+        source, "no road has debris; give it with --debris or --column debris=NAME, or use clearway generate"
+    )
+    if fields.get("nodes") and "depot" not in fields:
+        fields["depot"] = places.centre()
+        warn(source, f"no depot is given, so the central node {shown(fields['depot'])} stands in")
+    if fields.get("nodes") and "capacity" not in fields["fleet"]:
+        fields["fleet"]["capacity"] = USUAL_CAPACITY
+        warn(source, f"no capacity is given, so {USUAL_CAPACITY} stands in")
+
+
+def _report_cut_off(draft: Draft, depots: tuple[str, ...], source: str) -> None:
+    parts = [part for part in connected_parts(draft) if set(depots).isdisjoint(ends(part))]
+    if parts:
+        roads = [road for part in parts for road in part]
+        extent = f"{counted(len(roads), 'road')} in {counted(len(parts), 'piece')}"
+        stranded = [road["id"] for road in roads if road.get("debris")]
+        debris = f"; no plan can reach the debris on {listed(stranded)}" if stranded else ""
+        warn(
+            source,
+            f"cut off from the depot: {extent}{debris}",
+        )
 
 
 def _refuse_gaps(fields: Draft) -> None:

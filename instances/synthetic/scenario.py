@@ -8,19 +8,19 @@ from typing import Any, Unpack
 import networkx as nx
 
 from clearway.instances import limits
-from clearway.instances.errors import InputError, located, shown, warn
+from clearway.instances.errors import InputError, counted, located, shown, warn
 from clearway.instances.files import PathLike
-from clearway.instances.options import Options
+from clearway.instances.options import Options, refuse_unknown
 from clearway.instances.places import Places, main_part
 from clearway.instances.problem import Draft, Instance
 from clearway.instances.reading import read_draft
-from clearway.instances.settings import complete
+from clearway.instances.settings import USUAL_CAPACITY, complete
 from clearway.instances.synthetic.town import town
 
 _TONNES_PER_ROAD = 12
-_CAPACITY = 50
 _METRES_PER_MINUTE = 250
 _MINUTES_PER_TONNE = 2
+_SITES = 3
 _SITE_COST_IN_ROADS = 20
 _ROADS_PER_VEHICLE = 100
 
@@ -38,6 +38,7 @@ def generate(
     The network is the largest connected part of `streets`, or else a generated town of `roads` roads. The
     options are those of `read`, except that `sites` may also be their number, the depot's included.
     """
+    refuse_unknown(options)
     random = Random(seed)
     source = streets.name if isinstance(streets, Instance) else str(streets or "generate")
     with located(source):
@@ -55,16 +56,16 @@ def generate(
         raise InputError(
             f"{source}: cannot block {blocked:,} roads: the largest connected part has only {len(main):,}"
         )
-    chosen = sorted(main, key=lambda _: random.random())[:blocked]
-    for road, share in zip(chosen, debris_shares(chosen, random), strict=True):
-        road["debris"] = max(round(share * blocked * _TONNES_PER_ROAD, 1), 0.1)
-        road["clear_time"] = round(road["debris"] * _MINUTES_PER_TONNE, 1)
-    if isinstance(count := 3 if options.get("sites") is None else options["sites"], int):
-        options["sites"] = None
+    if apart := len(draft["roads"]) - len(main):
+        warn(
+            source, f"cut off from the largest connected part, and given no debris: {counted(apart, 'road')}"
+        )
+    _block(sorted(main, key=lambda _: random.random())[:blocked], random)
+    count = options.pop("sites") if isinstance(options.get("sites"), int) else _SITES
     with located(source):
-        draft |= _operation(draft, options, count if isinstance(count, int) else 1, blocked, source)
-    story = f"Synthetic debris on {blocked:,} roads, from seed {seed}. {draft.get('description', '')}"
-    draft |= {"name": f"{draft['name']}-{blocked}-{seed}", "synthetic": True, "description": story.strip()}
+        draft |= _operation(draft, options, count, blocked, source)
+    story = f"Synthetic debris on {counted(blocked, 'road')}, from seed {seed}."
+    draft |= {"name": f"{draft['name']}-{blocked}-{seed}", "synthetic": True, "description": story}
     return complete(draft, options | {"depot": None}, source)
 
 
@@ -88,6 +89,12 @@ def spread_out(roads: list[dict[str, Any]], first: list[str], count: int) -> lis
     return nodes
 
 
+def _block(roads: list[dict[str, Any]], random: Random) -> None:
+    for road, share in zip(roads, debris_shares(roads, random), strict=True):
+        road["debris"] = max(round(share * len(roads) * _TONNES_PER_ROAD, 1), 0.1)
+        road["clear_time"] = round(road["debris"] * _MINUTES_PER_TONNE, 1)
+
+
 def _check_request(roads: int | None, blocked: int | None, streets: object, options: Options) -> None:
     if streets is not None and roads is not None:
         raise InputError("give either a street map or a number of roads, not both")
@@ -108,9 +115,7 @@ def _without_debris(streets: PathLike | Instance, options: Options, source: str)
         warn(source, f"the debris on {replaced:,} of its roads is replaced by synthetic debris")
     kept = ("id", "from", "to", "length", "name", "geometry")
     roads = [{field: road[field] for field in kept if field in road} for road in draft["roads"]]
-    return {key: draft[key] for key in ("name", "description", "nodes", "crs") if key in draft} | {
-        "roads": roads
-    }
+    return {key: draft[key] for key in ("name", "credit", "nodes", "crs") if key in draft} | {"roads": roads}
 
 
 def _operation(draft: Draft, options: Options, sites: int, blocked: int, source: str) -> Draft:
@@ -122,5 +127,5 @@ def _operation(draft: Draft, options: Options, sites: int, blocked: int, source:
     return {
         "depot": depots[0] if len(depots) == 1 else depots,
         "sites": [{"node": node, "fixed_cost": cost} for node in spread_out(main, depots, sites)],
-        "fleet": {"capacity": _CAPACITY, "vehicles": vehicles, "speed": _METRES_PER_MINUTE},
+        "fleet": {"capacity": USUAL_CAPACITY, "vehicles": vehicles, "speed": _METRES_PER_MINUTE},
     }

@@ -1,0 +1,58 @@
+"""Instances to and from networkx graphs and pandas data frames."""
+
+from typing import Any, Unpack
+
+import networkx as nx
+
+from clearway.instances.options import Options, refuse_unknown
+from clearway.instances.problem import Draft, Instance
+from clearway.instances.readers import debris, graphs, sheets, tables
+from clearway.instances.settings import complete
+
+# Under this key, a graph's or a frame's own attributes carry the depot, the fleet and the rest.
+_KEY = "clearway"
+
+
+def to_networkx(instance: Instance) -> nx.MultiGraph:
+    """A multigraph with an edge for each road, keyed by its id, which `from_networkx` reads back equal."""
+    fields = instance.to_dict()
+    graph = nx.MultiGraph(name=instance.name)
+    graph.add_nodes_from((node["id"], {"x": node["x"], "y": node["y"]}) for node in fields.pop("nodes", ()))
+    for road in fields["roads"]:
+        graph.add_edge(road["from"], road["to"], road["id"], **{"debris": 0.0, **road})
+    graph.graph[_KEY] = fields | {"roads": [road.id for road in instance.roads]}
+    return graph
+
+
+def from_networkx(graph: nx.Graph, **options: Unpack[Options]) -> Instance:
+    """The instance whose roads are the graph's edges, read as GraphML is. It takes `read`'s options."""
+    refuse_unknown(options)
+    own = graph.graph.get(_KEY, {})
+    draft = graphs.read_graph(graph, options, "graph", merge=not own)
+    position = {road: at for at, road in enumerate(own.get("roads", ()))}
+    draft["roads"].sort(key=lambda road: position.get(road["id"], len(position)))
+    return _finish({"name": str(graph.name or "graph")} | own | draft, options, "graph")
+
+
+def to_dataframe(instance: Instance) -> Any:
+    """A pandas frame with a row for each road, which `from_dataframe` reads back equal."""
+    import pandas as pd
+
+    frame = pd.DataFrame([road.model_dump(exclude={"geometry"}) for road in instance.roads])
+    courses = {road.id: road.geometry for road in instance.roads if road.geometry}
+    frame.attrs[_KEY] = instance.to_dict() | {"roads": courses}
+    return frame
+
+
+def from_dataframe(frame: Any, **options: Unpack[Options]) -> Instance:
+    """The instance whose roads are a pandas frame's rows, read as a table is. It takes `read`'s options."""
+    refuse_unknown(options)
+    own = frame.attrs.get(_KEY, {})
+    draft = tables.read_roads([sheets.from_frame(frame)], options, "data frame")
+    for road in draft["roads"]:
+        road["geometry"] = own.get("roads", {}).get(road["id"])
+    return _finish({"name": "frame"} | own | draft, options, "data frame")
+
+
+def _finish(draft: Draft, options: Options, source: str) -> Instance:
+    return complete(debris.joined(draft, options, source), options, source)

@@ -1,0 +1,120 @@
+"""Graphs, from networkx or GraphML: everything that the project assumes about OSMnx.
+
+OSMnx stores a two-way street as two arcs, `length` in metres, a node's place as `x` and `y` in the graph's
+`crs`, and a `geometry` only where a street bends, which in an undirected graph may run either way.
+"""
+
+import math
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+from xml.etree import ElementTree
+
+from clearway.instances.errors import InputError, library_errors, shown
+from clearway.instances.extras import require
+from clearway.instances.options import Layout
+from clearway.instances.places import LONGITUDE_LATITUDE, Point
+from clearway.instances.problem import Draft
+from clearway.instances.readers.earth import metres, to_degrees
+from clearway.instances.readers.streets import Way, as_draft, drivable, read_fields
+from clearway.instances.readers.twins import merge_twins
+
+
+def read_graphml(root: ElementTree.Element, layout: Layout, source: str) -> Draft:
+    if root.tag.rpartition("}")[2] != "graphml":
+        raise InputError(f"{source}: this XML is neither OSM nor GraphML: its root is {shown(root.tag)}")
+    osmnx = require("osmnx", "streets", "Reading GraphML")
+    _protect_attributes(root)
+    with library_errors(source, "GraphML"):
+        # Left to itself, OSMnx insists on whole numbers as ids, and on True or False.
+        graph = osmnx.load_graphml(
+            graphml_str=ElementTree.tostring(root, encoding="unicode"),
+            node_dtypes={"osmid": str},
+            edge_dtypes={"osmid": str, "oneway": str, "reversed": str, "length": str},
+        )
+    return read_graph(graph, layout, source)
+
+
+def _protect_attributes(root: ElementTree.Element) -> None:
+    """OSMnx discards an edge attribute called "id", and the default values of attributes."""
+    for key in root.findall("{*}key[@for='edge']"):
+        if key.get("attr.name") == "id":
+            key.set("attr.name", "edge_id")
+        if (default := key.findtext("{*}default")) is not None:
+            for edge in root.findall(".//{*}edge"):
+                if all(data.get("key") != key.get("id") for data in edge):
+                    ElementTree.SubElement(
+                        edge, edge.tag.removesuffix("edge") + "data", key=key.get("id", "")
+                    ).text = default
+
+
+def read_graph(graph: Any, layout: Layout, source: str, merge: bool = True) -> Draft:
+    """The roads of a networkx graph. Without `merge`, every edge is a road of its own."""
+    if len(set(map(str, graph))) < len(graph):
+        raise InputError(f"{source}: ids are text, and two nodes have the same text, as 1 and '1' do")
+    with library_errors(source, "a graph with coordinates"):
+        points = {str(node): point for node, data in graph.nodes(data=True) if (point := _point(data))}
+        every = [_way(str(u), str(v), data) for u, v, data in graph.edges(data=True)]
+    _name_by_keys(every, graph)
+    read_fields(every, ("id", "length"), layout, source)
+    ways = drivable(every, layout, source)
+    if crs := layout.get("crs") or _crs(graph.graph.get("crs")):
+        places, *courses = to_degrees([list(points.values()), *(way.course for way in ways)], crs, source)
+        points = dict(zip(points, places, strict=True))
+        for way, course in zip(ways, courses, strict=True):
+            way.course = course
+    for way in ways:
+        _orient(way, points)
+        if "length" not in way.fields:
+            way.fields["length"] = _length(way, points, bool(crs), source)
+    if merge:
+        ways = merge_twins(ways, graph.is_directed(), source)
+    return as_draft(ways, every, points, source) | ({"crs": LONGITUDE_LATITUDE} if crs else {})
+
+
+def _point(data: Mapping[str, Any]) -> Point | None:
+    x, y, *_ = data.get("pos", (data.get("x"), data.get("y")))
+    return None if x is None or y is None else (float(x), float(y))
+
+
+def _way(u: str, v: str, data: Mapping[str, Any]) -> Way:
+    if (str(data.get("from")), str(data.get("to"))) == (v, u):
+        u, v = v, u
+    geometry = data.get("geometry")
+    course = [(float(x), float(y)) for x, y, *_ in getattr(geometry, "coords", geometry or ())]
+    return Way(f"edge {shown(u)} to {shown(v)}", data, course, [u, v], {"id": f"{u}-{v}"}, [f"{v}-{u}"])
+
+
+def _name_by_keys(ways: list[Way], graph: Any) -> None:
+    """GraphML's edge ids become a multigraph's keys. Those of OSMnx only count the parallel edges."""
+    keys = [key for *_, key in graph.edges(keys=True)] if graph.is_multigraph() else []
+    if len(set(keys)) == len(ways) > 1:
+        for way, key in zip(ways, keys, strict=True):
+            way.aliases.append(way.fields["id"])
+            way.fields["id"] = str(key)
+
+
+def _crs(stated: Any) -> Any:
+    """Early releases of OSMnx wrote `{'init': 'epsg:4326'}` or `+init=epsg:4326`, which PROJ has given up."""
+    code = re.search(r"init\W+(epsg:\d+)", str(stated), re.I)
+    return code[1] if code else stated
+
+
+def _orient(way: Way, points: Mapping[str, Point]) -> None:
+    if way.course and all(node in points for node in way.nodes):
+        start, end = (points[node] for node in way.nodes)
+        if math.dist(way.course[0], end) + math.dist(way.course[-1], start) < math.dist(
+            way.course[0], start
+        ) + math.dist(way.course[-1], end):
+            way.course.reverse()
+
+
+def _length(way: Way, points: Mapping[str, Point], on_earth: bool, source: str) -> Any:
+    """For an edge that states none: networkx's usual `weight`, or else what the coordinates give."""
+    if isinstance(weight := way.attributes.get("weight"), int | float) and not on_earth:
+        return weight
+    course = way.course or [points[node] for node in way.nodes if node in points]
+    if len(course) < 2:
+        raise InputError(f"{source}: {way.place} has no length; name its attribute with --column length=NAME")
+    return metres(course) if on_earth else sum(math.dist(*side) for side in pairwise(course))
