@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import clearway
+from clearway.cli.console import ExitStatus, note, say
 from clearway.cli.sources import Source, with_source_options
 
 
@@ -36,6 +37,6 @@ def map_command(
     try:
         clearway.write_map(clearway.read(instance, **source), result, out)
     except NoLegalPlan as error:
-        typer.echo(error, err=True)
-        raise typer.Exit(1) from error
-    typer.echo(f"Wrote {out}")
+        note(*f"error: {error}".splitlines())
+        raise typer.Exit(ExitStatus.NO_ANSWER) from error
+    say(f"Wrote {out}")

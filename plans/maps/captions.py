@@ -1,6 +1,10 @@
 """The words, numbers and colours that the page and the figure share."""
 
+from typing import NamedTuple
+
 from clearway.instances.errors import counted
+from clearway.instances.problem import TOLERANCE
+from clearway.plans.maps.layout import ends_of
 from clearway.plans.maps.story import Story, Trip
 from clearway.plans.result import relative_gap
 
@@ -17,6 +21,27 @@ COLOURS = (
     "#1b2a6b",
     "#0b5c4d",
 )
+
+# A network of up to this many nodes shows their names, unless they are long, as a street map's numbers are.
+_NAMED_NODES = 50
+_SHORT_NAME = 8
+
+
+class NodeMarks(NamedTuple):
+    """Apart from the open sites: the nodes that show their name, and the other, unused sites."""
+
+    named: list[str]
+    unused: list[str]
+
+
+def is_small(story: Story) -> bool:
+    return len(ends_of(story.instance.roads)) <= _NAMED_NODES
+
+
+def node_marks(story: Story) -> NodeMarks:
+    nodes, opened = ends_of(story.instance.roads) if is_small(story) else [], story.verdict.received
+    named = [node for node in nodes if len(node) <= _SHORT_NAME and node not in opened]
+    return NodeMarks(named, [site.node for site in story.sites if site.node not in {*named, *opened}])
 
 
 def colour(index: int) -> str:
@@ -60,6 +85,6 @@ def headline(story: Story) -> dict[str, str]:
 
 
 def _percentage(share: float) -> str:
-    if share <= 0:
+    if share < TOLERANCE:
         return "0%"
     return "<0.01%" if share < 1e-4 else f"{share:.2%}"

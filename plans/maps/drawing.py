@@ -6,32 +6,24 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.typing import ColorType
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from clearway.instances.errors import counted
 from clearway.plans.maps import captions
 from clearway.plans.maps.chart import Chart, point_along, shifted
+from clearway.plans.maps.labels import LabelPlacer, printable
 from clearway.plans.maps.layout import Points
 from clearway.plans.maps.story import Passage, Story, Trip
 
 INK, MUTED, OPEN = "#1c2530", "#5d6978", "#c2c6cb"
 
-# Up to these sizes, a figure numbers the roads in their order, and names the nodes.
+# Up to this many cleared roads are numbered in their order.
 _NUMBERED_ROADS = 40
-_NAMED_NODES = 60
 _DASHES = (0, (3, 2))
 _ARROW = np.array([1, -1 + 0.9j, -0.5, -1 - 0.9j])
-
-
-def printable(name: str, limit: int) -> str:
-    """A name on one line of at most `limit` characters, without the control characters that SVG forbids."""
-    text = "".join(character if character.isprintable() else " " for character in name).strip()
-    return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
 class Drawing:
@@ -47,45 +39,40 @@ class Drawing:
         self.width = float(np.clip(14 / len(story.roads) ** 0.3, 1.2, 3.0))
         self.loaded = [trip for trip in story.trips if trip.number is not None]
         self.by_trip = len(self.loaded) <= len(captions.COLOURS)
-        self.clock: ScalarMappable | None = None
+        self.marks = captions.node_marks(story)
+        self.clock: Colormap | None = None
         if not self.by_trip and not 1 < len(story.vehicles) <= len(captions.COLOURS):
-            shades = ListedColormap(colormaps["plasma"](np.linspace(0, 0.85, 128)))
-            self.clock = ScalarMappable(Normalize(0, story.finish or 1), shades)
+            self.clock = ListedColormap(colormaps["plasma"](np.linspace(0, 0.85, 128)))
 
     def draw(self) -> None:
         clearings = self.story.clearings.values()
-        self.name_colours()
+        if self.by_trip:
+            self.name_trips()
         plain = [course for road, course in self.chart.courses.items() if road not in self.story.clearings]
         self.lines(plain, OPEN, self.width / 2, "No debris")
         courses = [self.chart.course(each.passage) for each in clearings]
         self.lines(courses, [self.colour(each.trip, each.passage) for each in clearings], self.width)
-        if len(clearings) <= _NUMBERED_ROADS and len(self.chart.nodes) <= _NAMED_NODES:
+        if len(clearings) <= _NUMBERED_ROADS and captions.is_small(self.story):
             self.order()
             if self.by_trip:
                 self.drives()
         self.nodes()
-        self.sites()
+        self.open_sites()
+        self.unused_sites()
         if self.chart.projection is not None:
             self.scale_bar()
 
     def colour(self, trip: Trip, passage: Passage) -> ColorType:
         if self.clock is not None:
-            return self.clock.cmap(self.clock.norm(passage.finish))
+            return self.clock(passage.finish / (self.story.finish or 1.0))
         if not self.by_trip:
             return captions.colour(self.story.vehicles.index(trip.vehicle))
         return MUTED if trip.number is None else captions.colour(self.loaded.index(trip))
 
-    def name_colours(self) -> None:
-        labels = []
-        if self.by_trip:
-            whose = (
-                "Trip {0.number}" if len(self.story.vehicles) == 1 else "Vehicle {0.vehicle}, trip {0.number}"
-            )
-            labels = [f"{whose.format(trip)}: {captions.amount(trip.tonnes)} t" for trip in self.loaded]
-        elif self.clock is None:
-            trips = Counter(trip.vehicle for trip in self.loaded)
-            labels = [f"Vehicle {number}: {counted(count, 'trip')}" for number, count in trips.items()]
-        for at, label in enumerate(labels):
+    def name_trips(self) -> None:
+        for at, trip in enumerate(self.loaded):
+            name = "Trip" if len(self.story.vehicles) == 1 else f"Vehicle {trip.vehicle}, trip"
+            label = f"{name} {trip.number}: {captions.amount(trip.tonnes)} t"
             self.key.append(Line2D([], [], color=captions.colour(at), linewidth=3, label=label))
 
     def lines(self, courses: list[Points], colours: Any, width: float, label: str | None = None) -> None:
@@ -108,7 +95,7 @@ class Drawing:
         drives = [(trip, each) for trip in self.story.trips for each in trip.passages if not each.clears]
         for trip, passage in drives:
             lanes[passage.road.id, passage.forward] += 1
-            offset = (3 + 2.5 * lanes[passage.road.id, passage.forward]) * self.unit
+            offset = (4 + 2.5 * lanes[passage.road.id, passage.forward]) * self.unit
             course, colour = shifted(self.chart.course(passage), offset), self.colour(trip, passage)
             self.axes.plot(*course.T, color=colour, linewidth=0.9, linestyle=_DASHES)
             self.arrow(course, colour, 2.4)
@@ -131,38 +118,33 @@ class Drawing:
         self.axes.text(x, y, text, color=ink, fontsize=7, ha="center", va="center", bbox=box, zorder=4)
 
     def nodes(self) -> None:
-        """A small network's nodes, by name. Street maps have only long numbers for names, and go without."""
-        if len(self.chart.nodes) <= _NAMED_NODES:
-            for node, point in self.chart.nodes.items():
-                if len(node) <= 6 and node not in self.story.verdict.received:
-                    self.badge(point, printable(node, 6), INK, "white", INK)
+        for node in self.marks.named:
+            self.badge(self.chart.nodes[node], printable(node, len(node)), INK, "white", INK)
 
-    def sites(self) -> None:
-        received, depot = self.story.verdict.received, self.story.plan.depot
-        corner, size = self.chart.box
+    def open_sites(self) -> None:
+        received, nodes = self.story.verdict.received, self.chart.nodes
+        placer = LabelPlacer(self.chart, [nodes[node] for node in received], gap=8 * self.unit)
+        box = {"boxstyle": "round,pad=0.3", "facecolor": INK, "linewidth": 0}
         for node, tonnes in received.items():
-            x, y = self.chart.nodes[node]
-            marker, kind = ("s", "Depot") if node == depot else ("D", "Site")
-            self.axes.plot(x, y, marker=marker, markersize=9, color=INK, markeredgecolor="white", zorder=5)
-            upper = y >= corner[1] + size[1] / 2
-            self.axes.annotate(
-                f"{kind} {printable(node, 24)}: {captions.amount(tonnes)} t",
-                (x, y),
-                (0, 14 if upper else -14),
-                textcoords="offset points",
-                ha="center",
-                va="center",
-                color="white",
-                fontsize=7,
-                bbox={"boxstyle": "round,pad=0.3", "facecolor": INK, "linewidth": 0},
-                zorder=6,
-            )
-        unused = [self.chart.nodes[site.node] for site in self.story.sites if site.node not in received]
+            marker, kind = ("s", "Depot") if node == self.story.plan.depot else ("D", "Site")
+            self.axes.plot(*nodes[node], marker=marker, ms=9, color=INK, markeredgecolor="white", zorder=5)
+            label = f"{kind} {printable(node, 24)}: {captions.amount(tonnes)} t"
+            # About half the label's size in points. Japanese characters take more bytes, and more room.
+            half_size = np.array([len(label) + len(label.encode()), 6]) * self.unit
+            x, y = placer.place(nodes[node], half_size)
+            self.axes.text(x, y, label, ha="center", va="center", color="white", size=7, bbox=box, zorder=6)
+
+    def unused_sites(self) -> None:
+        unused = [self.chart.nodes[node] for node in self.marks.unused]
         if unused:
-            look = {"marker": "D", "markersize": 5, "color": MUTED, "markerfacecolor": "white"}
-            if len(self.chart.nodes) > _NAMED_NODES:
-                self.axes.add_line(Line2D(*np.transpose(unused), linestyle="none", zorder=3, **look))
-                self.key.append(self.symbol("Unused site", **look))
+            look: dict[str, Any] = {
+                "marker": "D",
+                "markersize": 5,
+                "color": MUTED,
+                "markerfacecolor": "white",
+            }
+            self.axes.plot(*np.transpose(unused), linestyle="none", zorder=3, **look)
+            self.key.append(self.symbol("Unused site", **look))
 
     def symbol(self, label: str, **look: Any) -> Line2D:
         return Line2D([], [], linestyle="none", label=label, **look)

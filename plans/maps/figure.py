@@ -6,20 +6,22 @@ import warnings
 from typing import Any
 
 from matplotlib import style
-from matplotlib.cm import ScalarMappable
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from clearway.instances.errors import warn
 from clearway.plans.maps import captions
 from clearway.plans.maps.chart import Chart
-from clearway.plans.maps.drawing import INK, MUTED, Drawing, printable
+from clearway.plans.maps.drawing import INK, MUTED, Drawing
 from clearway.plans.maps.fonts import families_for
+from clearway.plans.maps.labels import printable
 from clearway.plans.maps.story import Story
 
 _WIDTH = 7.0  # inches: the text width of a journal page
 _STYLE = {
     "font.size": 8,
+    "lines.solid_capstyle": "butt",
     "text.color": INK,
     "text.parse_math": False,  # A name with dollar signs is no formula.
     "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
@@ -48,7 +50,7 @@ def _compose(story: Story, chart: Chart) -> Figure:
     corner, size = chart.box
     margin = 0.06 * float(size.max() or 1.0)
     width, height = size + 2 * margin
-    sheet = Figure(figsize=(_WIDTH, _WIDTH * min(max(height / width, 0.25), 0.9)))
+    sheet = Figure(figsize=(_WIDTH, _WIDTH * min(max(height / width, 0.25), 0.8)))
     axes = sheet.add_axes((0, 0, 1, 1), aspect="equal", adjustable="datalim")
     axes.update_datalim([corner - margin, corner + size + margin])
     axes.margins(0)
@@ -56,13 +58,13 @@ def _compose(story: Story, chart: Chart) -> Figure:
     drawing = Drawing(axes, story, chart, unit=max(width / _WIDTH, height / sheet.get_figheight()) / 72)
     drawing.draw()
     _add_title(sheet, story)
-    _add_key(sheet, drawing, credit=f"{story.instance.description or ''} {chart.caveat}")
+    _add_key(sheet, drawing, [story.instance.description, chart.caveat, story.instance.credit])
     return sheet
 
 
 def _add_title(sheet: Figure, story: Story) -> None:
     facts = " · ".join(f"{label} {value}" for label, value in captions.headline(story).items())
-    lines = [
+    lines: list[tuple[str, int, dict[str, Any]]] = [
         (printable(story.instance.name, 60), 30, {"fontsize": 12, "fontweight": "bold"}),
         (facts.replace("Status ", ""), 16, {"fontsize": 9}),
         (captions.setting(story), 4, {"color": MUTED}),
@@ -71,31 +73,38 @@ def _add_title(sheet: Figure, story: Story) -> None:
         sheet.axes[0].annotate(text, (0, 1), (0, rise), "axes fraction", "offset points", **look)
 
 
-def _add_key(sheet: Figure, drawing: Drawing, credit: str) -> None:
+def _add_key(sheet: Figure, drawing: Drawing, notes: list[str | None]) -> None:
+    """What explains the colours, and then the notes, downward from the foot of the map."""
     axes, line = sheet.axes[0], 1 / 6 / sheet.get_figheight()
-    top = 0.0
-    if drawing.clock is not None:
-        _add_colour_bar(sheet, drawing.clock, line)
-        top = -3 * line
-    legend = axes.legend(
-        handles=drawing.key,
-        loc="upper left",
-        bbox_to_anchor=(0, top, 1, 0),
-        ncols=4,
-        frameon=False,
-        borderpad=0,
-        borderaxespad=0,
-    )
-    text = textwrap.fill(printable(credit, 600), 140)
+    lines = 0
+    if not drawing.by_trip:
+        rows = 1 if drawing.clock else len(drawing.story.vehicles)
+        strip = sheet.add_axes((0.12, -rows * line, 0.86, rows * line), frame_on=False)
+        _draw_timeline(strip, drawing)
+        lines = rows + 2
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, -lines * line, 1, 0)}
+    legend = axes.legend(handles=drawing.key, ncols=4, frameon=False, borderpad=0, borderaxespad=0, **place)
+    text = "\n".join(textwrap.fill(printable(note, 600), 145) for note in notes if note)
     axes.annotate(text, (0, 0), (0, -8), legend, "offset points", va="top", fontsize=6.5, color=MUTED)
 
 
-def _add_colour_bar(sheet: Figure, clock: ScalarMappable, line: float) -> None:
-    bar = sheet.colorbar(clock, sheet.add_axes((0.12, -line, 0.5, 0.6 * line)), orientation="horizontal")
-    bar.ax.set_frame_on(False)
-    bar.ax.spines[:].set_visible(False)
-    bar.ax.xaxis.set_major_formatter(lambda time, _: captions.amount(time))
-    sheet.text(0, -0.7 * line, "Cleared at time", va="center")
+def _draw_timeline(strip: Axes, drawing: Drawing) -> None:
+    """The colour of each moment or else a lane for each vehicle, solid while it clears a road."""
+    story, finish = drawing.story, drawing.story.finish or 1.0
+    if drawing.clock:
+        strip.imshow([range(256)], drawing.clock, aspect="auto", extent=(0, finish, -0.35, 0.35))
+        names = ["Cleared at"]
+    else:
+        for row, vehicle in enumerate(story.vehicles):
+            passages = [each for trip in story.trips if trip.vehicle == vehicle for each in trip.passages]
+            for clears, alpha in (False, 0.3), (True, 1.0):
+                spans = [(each.start, each.finish - each.start) for each in passages if each.clears == clears]
+                strip.broken_barh(spans, (row - 0.35, 0.7), color=captions.colour(row), alpha=alpha, lw=0)
+        names = [f"Vehicle {vehicle}" for vehicle in story.vehicles]
+    strip.set(xlim=(0, finish), ylim=(len(names) - 0.5, -0.5), yticks=range(len(names)), yticklabels=names)
+    strip.locator_params("x", nbins=6)
+    strip.tick_params(length=0, labelcolor=INK)
+    strip.xaxis.set_major_formatter(lambda time, _: captions.amount(time) if time else "Time 0")
 
 
 def _choose_fonts(sheet: Figure) -> set[str]:

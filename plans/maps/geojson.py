@@ -26,6 +26,7 @@ def geojson(story: Story) -> str:
         "type": "FeatureCollection",
         "name": instance.name,
         "description": instance.description or "",
+        "attribution": instance.credit or "",
         "features": [_feature(chart, *shape) for shape in shapes],
     }
     return json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n"

@@ -20,7 +20,7 @@ def to_wgs84(instance: Instance, points: Points) -> Points:
         points = _transform(instance, points)
     if not (np.abs(points) <= (360, 90)).all():
         raise InputError(
-            f"{instance.name}: crs: some coordinates are not on Earth in {instance.crs} (x is east, y is north)"
+            f"{instance.name}: crs: some coordinates are not on Earth in {instance.crs} (x is east)"
         )
     return points
 
@@ -54,4 +54,4 @@ class Projection:
 
 def _wrap(degrees: Points) -> Points:
     """Angles within 180 degrees of zero, so that a map may straddle the date line."""
-    return (degrees + 180) % 360 - 180
+    return np.mod(degrees + 180, 360) - 180

@@ -39,9 +39,13 @@ class Springs(NamedTuple):
     share: Points
 
 
+def ends_of(roads: Sequence[Road]) -> list[str]:
+    return list(dict.fromkeys(end for road in roads for end in (road.source, road.target)))
+
+
 def lay_out(roads: Sequence[Road], known: dict[str, Points]) -> dict[str, Points]:
     """A position for each end of a road. The `known` positions stay as they are."""
-    nodes = list(dict.fromkeys(end for road in roads for end in (road.source, road.target)))
+    nodes = ends_of(roads)
     pinned = np.array([node in known for node in nodes])
     if pinned.all():
         return {node: known[node] for node in nodes}

@@ -55,13 +55,14 @@ class _Data:
         self.index = {road: at for at, road in enumerate(story.roads)}
 
     def everything(self) -> dict[str, Any]:
-        story = self.story
+        story, nodes, marks = self.story, self.chart.nodes, captions.node_marks(self.story)
         return {
             "size": (self.size / self.unit).tolist(),
             "metres": self.unit if self.chart.projection else None,
             "finish": story.finish,
             "capacity": story.instance.fleet.capacity,
-            "nodes": [[node, *self.place(point)] for node, point in self.chart.nodes.items()],
+            "named": [{"node": node, "point": self.place(nodes[node])} for node in marks.named],
+            "unused": [self.place(nodes[node]) for node in marks.unused],
             "roads": self.roads(),
             "sites": self.sites(),
             "vehicles": [
@@ -96,11 +97,13 @@ class _Data:
             {
                 "node": site.node,
                 "depot": site.node == self.story.plan.depot,
-                "tonnes": self.story.verdict.received.get(site.node),
+                "point": self.place(self.chart.nodes[site.node]),
+                "tonnes": self.story.verdict.received[site.node],
                 "capacity": site.capacity,
                 "fullLoads": shuttled[site.node],
             }
             for site in self.story.sites
+            if site.node in self.story.verdict.received
         ]
 
     def trip(self, trip: Trip) -> dict[str, Any]:

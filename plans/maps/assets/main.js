@@ -69,20 +69,20 @@ function chooseRoad(event) {
 
 slider.addEventListener("input", () => seek(plan.finish * (slider.value / slider.max)));
 playButton.addEventListener("click", () => play(!state.playing));
+byId("by-vehicle").addEventListener("change", (event) => {
+  roadLayer.byVehicle = event.target.checked;
+  redraw();
+});
 map.addEventListener("pointermove", describeRoad);
 map.addEventListener("pointerleave", () => markers.describe(null, []));
 map.addEventListener("click", chooseRoad);
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") choose(null);
-  if (event.key === " " && !event.target.closest("button, summary, select")) {
+  if (event.key === " " && !event.target.closest("button, summary, select, label")) {
     event.preventDefault();
     play(!state.playing);
   }
 });
 
-if (plan.vehicles.length > 1) {
-  const stripes = plan.vehicles.slice(0, 3).map(({ colour }, at) => `${colour} 0 ${(at + 1) * 34}%`);
-  document.body.style.setProperty("--fleet", `linear-gradient(90deg, ${stripes})`);
-}
 slider.disabled = playButton.disabled = plan.finish === 0;
 seek(0);

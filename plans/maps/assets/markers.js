@@ -3,18 +3,18 @@
 class Markers {
   constructor(layer, viewport) {
     this.viewport = viewport;
-    // A small network shows each node's name, which an unused site's pin would hide.
-    const sites = plan.sites.filter((site) => site.tonnes !== null || places.size > RoadLayer.NAMED_NODES);
-    this.sites = sites.map((site) => [site, siteMarker(site)]);
+    this.sites = [
+      ...plan.unused.map((point) => [point, element("div", "site", element("b", "pin unused"))]),
+      ...plan.sites.map((site) => [site.point, siteMarker(site)]),
+    ];
     this.trucks = plan.vehicles.map((vehicle) => (
       [vehicle, coloured(element("div", "truck", String(vehicle.number)), vehicle.colour)]
     ));
     layer.append(...[...this.sites, ...this.trucks].map(([, marker]) => marker));
-    byId("unused-key").hidden = sites.every((site) => site.tonnes !== null);
   }
 
   draw(time) {
-    for (const [site, marker] of this.sites) this.put(marker, places.get(site.node));
+    for (const [point, marker] of this.sites) this.put(marker, point);
     for (const [vehicle, marker] of this.trucks) {
       const passage = passageAt(vehicle, time);
       this.put(marker, upTo(courseOf(passage), shareDone(passage, time)).at(-1));
@@ -52,7 +52,6 @@ class Markers {
 }
 
 function siteMarker({ node, depot, tonnes }) {
-  if (tonnes === null) return element("div", "site", element("b", "pin unused"));
   const label = element("span", "", `${depot ? "Depot" : "Site"} ${node} · `, element("b", "", `${amount(tonnes)} t`));
   return element("div", "site", element("b", depot ? "pin depot" : "pin"), label);
 }

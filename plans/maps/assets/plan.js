@@ -1,7 +1,6 @@
 // The plan's data, linked up for look-up, and small helpers that all parts of the page use.
 
 const plan = JSON.parse(document.getElementById("data").textContent);
-const places = new Map(plan.nodes.map(([node, x, y]) => [node, [x, y]]));
 const debrisRoads = plan.roads.filter((road) => road.debris > 0);
 
 for (const trip of [...plan.trips, ...plan.shuttles]) {

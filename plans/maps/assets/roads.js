@@ -1,13 +1,12 @@
 // The roads on the canvas: their state at a moment, the chosen trip on top, and the road under the pointer.
 
 class RoadLayer {
-  static NAMED_NODES = 60;
-
   constructor(canvas, viewport) {
-    Object.assign(this, { canvas, viewport, context: canvas.getContext("2d"), backdropState: "" });
+    Object.assign(this, { canvas, viewport, context: canvas.getContext("2d"), backdropState: "", byVehicle: false });
     // Most frames change only the roads that are being cleared, so all else is kept as a picture.
     this.backdrop = document.createElement("canvas").getContext("2d");
-    this.colours = Object.fromEntries(["open", "blocked", "verge", "ink"].map((name) => [name, themeColour(name)]));
+    const names = ["open", "blocked", "verge", "cleared", "ink"];
+    this.colours = Object.fromEntries(names.map((name) => [name, themeColour(name)]));
     this.plain = pathOf(plan.roads.filter((road) => !road.debris).map((road) => road.course));
     this.typicalLength = plan.roads.map((road) => lengthOf(road.course)).sort((a, b) => a - b)[plan.roads.length >> 1];
   }
@@ -20,7 +19,7 @@ class RoadLayer {
   draw(time, chosen) {
     const { context, viewport } = this;
     const cleared = debrisRoads.filter((road) => road.clearing.finish <= time).length;
-    const state = String([cleared, viewport.scale, viewport.centre, viewport.middle, devicePixelRatio]);
+    const state = String([cleared, this.byVehicle, viewport.scale, viewport.centre, viewport.middle, devicePixelRatio]);
     if (state !== this.backdropState) this.drawBackdrop(time);
     this.backdropState = state;
     this.clear(context);
@@ -29,12 +28,16 @@ class RoadLayer {
     for (const passage of plan.vehicles.map((vehicle) => passageAt(vehicle, time))) {
       const share = shareDone(passage, time);
       if (passage.collects && share > 0 && share < 1) {
-        this.stroke(context, pathOf([upTo(courseOf(passage), share)]), passage.trip.colour, this.width);
+        this.stroke(context, pathOf([upTo(courseOf(passage), share)]), this.clearedColour(passage), this.width);
       }
     }
     context.globalAlpha = 1;
     if (chosen) this.drawTrip(chosen);
-    this.drawNodes();
+    for (const { node, point } of plan.named) this.drawBadge(point, node, this.colours.ink, "white");
+  }
+
+  clearedColour(passage) {
+    return this.byVehicle ? passage.trip.colour : this.colours.cleared;
   }
 
   clear(context) {
@@ -49,7 +52,8 @@ class RoadLayer {
   drawBackdrop(time) {
     const courses = new Map();
     for (const { clearing, blocked, course } of debrisRoads) {
-      const colour = clearing.finish <= time ? clearing.trip.colour : this.colours[blocked ? "blocked" : "verge"];
+      const before = this.colours[blocked ? "blocked" : "verge"];
+      const colour = clearing.finish <= time ? this.clearedColour(clearing) : before;
       if (!courses.has(colour)) courses.set(colour, []);
       courses.get(colour).push(course);
     }
@@ -73,14 +77,16 @@ class RoadLayer {
     const worked = trip.road ? [trip.road] : clearings.map((passage) => passage.road);
     this.stroke(this.context, pathOf(trip.passages.map(courseOf)), trip.colour, 2);
     this.stroke(this.context, pathOf(worked.map((road) => road.course)), trip.colour, this.width + 2);
-    for (const passage of trip.passages) this.drawArrow(courseOf(passage), trip.colour, passage.collects ? 9 : 6);
+    for (const passage of trip.passages) {
+      this.drawArrow(courseOf(passage), trip.colour, passage.collects ? this.width + 5 : 5);
+    }
     clearings.forEach((passage, at) => {
-      this.drawBadge(upTo(passage.road.course, 0.5).at(-1), String(at + 1), trip.colour);
+      this.drawBadge(upTo(passage.road.course, 0.5).at(-1), String(at + 1), "white", trip.colour);
     });
   }
 
   drawArrow(course, colour, size) {
-    if (lengthOf(course) * this.viewport.scale < 4 * size) return;
+    if (lengthOf(course) * this.viewport.scale < 3 * size) return;
     const [[x1, y1], [x2, y2]] = upTo(course, 0.75).slice(-2).map((point) => this.viewport.toScreen(point));
     const { context } = this;
     context.save();
@@ -91,24 +97,18 @@ class RoadLayer {
     context.restore();
   }
 
-  drawBadge(point, text, colour) {
+  drawBadge(point, text, ink, fill) {
     const { context } = this;
     const [x, y] = this.viewport.toScreen(point);
     Object.assign(context, { font: "600 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
     const width = Math.max(context.measureText(text).width + 8, 18);
-    Object.assign(context, { fillStyle: "white", strokeStyle: colour, lineWidth: 1.5 });
+    Object.assign(context, { fillStyle: fill, strokeStyle: ink, lineWidth: 1.5 });
     context.beginPath();
     context.roundRect(x - width / 2, y - 9, width, 18, 9);
     context.fill();
     context.stroke();
-    context.fillStyle = this.colours.ink;
+    context.fillStyle = ink;
     context.fillText(text, x, y + 0.5);
-  }
-
-  /** A small network's nodes, by name. Street maps have only long numbers for names, and go without. */
-  drawNodes() {
-    if (places.size > RoadLayer.NAMED_NODES) return;
-    for (const [node, point] of places) if (node.length <= 6) this.drawBadge(point, node, this.colours.ink);
   }
 
   roadAt(pixel) {

@@ -3,11 +3,12 @@
 class Timeline {
   constructor(container, onPick) {
     this.lanes = plan.vehicles.map((vehicle) => this.addLane(container, vehicle, onPick));
+    container.classList.toggle("crowded", plan.vehicles.length > 5);
     if (plan.finish > 0) this.addAxis(byId("axis"));
   }
 
   addLane(container, vehicle, onPick) {
-    const track = svgElement("svg", { viewBox: "0 0 1000 10", preserveAspectRatio: "none", role: "img" });
+    const track = svgElement("svg", { viewBox: "0 0 1000 10", preserveAspectRatio: "none" });
     const unloads = vehicle.trips.filter((trip) => trip.tonnes).map((trip) => tick(trip.passages.at(-1).finish, 7));
     const [, , , chosen, now] = Object.entries({
       driving: blocks(vehicle.passages),
@@ -16,7 +17,6 @@ class Timeline {
       chosen: "",
       now: "",
     }).map(([name, d]) => track.appendChild(svgElement("path", { class: name, d })));
-    track.appendChild(svgElement("title", {})).append("Solid: clearing. Pale: driving. Empty: waiting. Tick: unload.");
     track.addEventListener("click", (event) => {
       const box = track.getBoundingClientRect();
       const time = (plan.finish * (event.clientX - box.left)) / box.width;

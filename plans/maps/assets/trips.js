@@ -12,7 +12,7 @@ class TripList {
 
   addGroup(title, trips) {
     const total = (field) => amount(trips.reduce((sum, trip) => sum + trip[field], 0));
-    const totals = element("small", "", `${total("tonnes")} t · distance ${total("distance")}`);
+    const totals = element("small", "", `${total("tonnes")} t · ${total("distance")} driven`);
     const buttons = trips.map((trip) => this.addButton(trip));
     const group = element("details", "", element("summary", "", title, totals), ...buttons);
     group.open = plan.trips.length + plan.shuttles.length <= TripList.UNFOLDED || plan.vehicles.length === 1;
@@ -21,7 +21,7 @@ class TripList {
 
   addButton(trip) {
     const tonnes = element("span", "", trip.tonnes ? `${amount(trip.tonnes)} t` : "");
-    const name = element("span", "", trip.name, " ", element("small", "", `to ${trip.goal}`));
+    const name = element("span", "", trip.name, " ", element("small", "", trip.road ? `from ${roadName(trip.road)}` : `to ${trip.goal}`));
     const button = element("button", "trip row", name, tonnes);
     button.ariaPressed = "false";
     button.addEventListener("click", () => this.onPick(button.ariaPressed === "true" ? null : trip));

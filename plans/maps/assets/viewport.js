@@ -1,11 +1,11 @@
 // Which part of the map is on the screen: dragging, the wheel, pinching and the zoom buttons.
 
 class Viewport {
-  static MARGIN = 48;
+  static MARGIN = 40;
 
   constructor(frame, onChange) {
-    Object.assign(this, { frame, onChange, scale: 1, centre: [0, 0], pointers: new Map(), dragged: 0 });
-    new ResizeObserver(() => this.fit()).observe(frame);
+    Object.assign(this, { frame, onChange, scale: 1, wholeScale: 1, pointers: new Map(), dragged: 0 });
+    new ResizeObserver(() => this.resize()).observe(frame);
     frame.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
     frame.addEventListener("pointerdown", (event) => this.press(event));
     frame.addEventListener("pointermove", (event) => this.drag(event));
@@ -13,6 +13,7 @@ class Viewport {
     byId("zoom-in").addEventListener("click", () => this.zoom(1.6, this.middle));
     byId("zoom-out").addEventListener("click", () => this.zoom(1 / 1.6, this.middle));
     byId("zoom-fit").addEventListener("click", () => this.fit());
+    this.resize();
     this.fit();
   }
 
@@ -29,9 +30,14 @@ class Viewport {
     return [event.clientX - box.left, event.clientY - box.top];
   }
 
-  fit() {
+  resize() {
+    const zoom = this.scale / this.wholeScale;
     this.middle = [this.frame.clientWidth / 2, this.frame.clientHeight / 2];
     this.wholeScale = this.scaleFor(plan.size);
+    this.show(this.centre, zoom * this.wholeScale);
+  }
+
+  fit() {
     this.show(plan.size.map((side) => side / 2), this.wholeScale);
   }
 
