@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import clearway
+from clearway.cli.bench import app as bench
 from clearway.cli.check import check
 from clearway.cli.console import ExitStatus, note, say, speaking_plainly
 from clearway.cli.convert import convert
@@ -32,6 +33,7 @@ app.command()(sites)
 app.command()(convert)
 app.command()(generate)
 app.command("map")(map_command)
+app.add_typer(bench, name="bench")
 
 
 def _show_version(wanted: bool) -> None:
