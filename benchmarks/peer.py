@@ -5,6 +5,7 @@ Each road becomes a required group of two optional clients, one for each directi
 
 import math
 import time
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -56,7 +57,7 @@ def _problem(network: Network) -> pyvrp.ProblemData:
     """Location 0 is the depot, and client `p`, at location `p + 1`, is the place `p` of a numbered plan."""
     tasks = network.task_count
     demand, capacity = _whole_loads(network)
-    distance = _whole_distances(network)
+    distance: Any = _whole_distances(network)  # PyVRP's stubs mistake the type of an array.
     trips = min(tasks, 2 * math.ceil(demand.sum() / capacity) + 1)
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in distance],
@@ -88,7 +89,7 @@ def _whole_distances(network: Network) -> Ints:
     np.fill_diagonal(distance, 0)
     if (distance != distance.round()).any() or distance.max() > _RESOLUTION:
         distance *= _RESOLUTION / distance.max()
-    return distance.round().astype(np.int64)
+    return np.array(distance.round(), dtype=np.int64)
 
 
 def _plan(network: Network, solution: pyvrp.Solution) -> Plan:

@@ -1,0 +1,144 @@
+"""`clearway bench`: the benchmark harness, the public sets, the records and the project's studies."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from clearway import benchmarks
+from clearway.cli.bench_records import app as records
+from clearway.cli.console import say, table
+from clearway.cli.sources import Source, with_source_options
+
+app = typer.Typer(no_args_is_help=True, help="Measure methods, yours too, against proven bounds.")
+app.add_typer(records, name="records")
+
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Runs at once on this machine.", show_default="one a core")
+]
+Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
+
+
+@app.command()
+@with_source_options
+def run(
+    instances: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...", help="Files, folders, examples or sets, such as gdb or generated-small."
+        ),
+    ],
+    method: Annotated[
+        list[str],
+        typer.Option(
+            "--method",
+            "-m",
+            metavar="METHOD",
+            help="exact, milp, tabu+milp, search, tabu, greedy, pyvrp, MODULE:FUNCTION, or a command with "
+            "{instance}, {plan}, {time_limit} and {seed}. NAME= in front names it. Repeatable.",
+        ),
+    ],
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The folder to make or resume.")],
+    seeds: Annotated[int, typer.Option(metavar="N", help="Run the seeds 0 to N-1.")] = 1,
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each run.")] = 60,
+    bound_time_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="S",
+            help="Seconds for each lower bound; 0 skips it.",
+            show_default="as a run, at least 10",
+        ),
+    ] = None,
+    threads: Annotated[int, typer.Option(metavar="N", help="Threads for each run.")] = 1,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    redo: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Discard this method's saved runs. Repeatable.")
+    ] = None,
+    *,
+    source: Source,
+) -> None:
+    """Run methods on instances, check every plan, and write a report. Run it again to resume."""
+    with _progress_bar() as progress:
+        benchmarks.run(
+            instances,
+            method,
+            out,
+            seeds=seeds,
+            time_limit=time_limit,
+            bound_time_limit=bound_time_limit,
+            threads=threads,
+            workers=workers,
+            cluster=cluster,
+            redo=redo or (),
+            progress=progress,
+            **source,
+        )
+    report(out)
+
+
+@app.command()
+def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A benchmark folder.")]) -> None:
+    """Write the report of a benchmark folder, finished or not."""
+    from clearway.benchmarks.comparison import first_failures, summary
+
+    page, runs = benchmarks.write_report(folder), benchmarks.load_runs(folder)
+    overview = summary(runs)
+    say(*table([overview.header, *overview.rows], "<".ljust(len(overview.header), ">")), "")
+    say(*first_failures(runs), f"Runs: {folder / 'runs.csv'}", f"Report: {page}")
+
+
+@app.command()
+def fetch(
+    sets: Annotated[
+        list[str], typer.Argument(metavar="SET...", help="gdb, kshs, val, egl, bmcv or egl-large.")
+    ],
+    origin: Annotated[
+        str | None, typer.Option("--from", metavar="PLACE", help="A folder or address with the same files.")
+    ] = None,
+) -> None:
+    """Download public instances to the cache, and verify their checksums."""
+    from clearway.benchmarks.fetching import credit
+
+    for name in sets:
+        files = benchmarks.fetch(name, origin)
+        say(f"{name}: {len(files)} instances in {files[0].parent}", credit(name))
+
+
+@app.command()
+def results(
+    studies: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[STUDY]...",
+            help="proofs, heuristics, warm-start, cuts, access or pyvrp; by default all.",
+        ),
+    ] = None,
+    *,
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The folder to make or resume.")],
+    page: Annotated[Path, typer.Option(metavar="FILE", help="The Markdown page that gets the tables.")],
+    scale: Annotated[float, typer.Option(metavar="X", help="Multiply every time limit by this.")] = 1,
+    workers: Workers = None,
+    cluster: Cluster = None,
+) -> None:
+    """Run Clearway's own studies, and write their tables into a page."""
+    from clearway.benchmarks.laboratory import Laboratory
+    from clearway.benchmarks.studies import write_results
+
+    with _progress_bar() as progress:
+        write_results(Laboratory(out, scale, workers, cluster, progress), page, studies or ())
+    say(f"Wrote {page}")
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Runs and bounds", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
