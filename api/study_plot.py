@@ -38,7 +38,7 @@ def chart(study: Study) -> Figure:
     _mark_choices(axes, study, leaders)
     _frame(axes, study, leaders)
     if study.best is not None:
-        figure.legend(loc="outside lower center", ncols=3, frameon=False)
+        figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9, columnspacing=1.2)
     return figure
 
 
@@ -62,7 +62,7 @@ def _draw_values(axes: Axes, study: Study, leaders: list[Scenario]) -> None:
     bounds = [(e.count, e.lower_bound) for e in leaders if e.status == "feasible" and e.lower_bound]
     if bounds:
         axes.plot(
-            *zip(*bounds, strict=True), "_", color=_BLUE, markersize=12, label="Lower bound, if unproven"
+            *zip(*bounds, strict=True), "_", color=_BLUE, markersize=12, label="Lower bound"
         )
 
 

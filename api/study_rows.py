@@ -90,8 +90,10 @@ class Row:
         if other is not self and other.lower > self.lower and self._is_within(other):
             # Each plan of this row becomes one of the other's by paying for more sites, at most `extra`.
             extra = max(other._cheapest(depot) - self._cheapest(depot) for depot in self.depots)
-            reason = other.reason and f"even with {other.label}, {other.reason}"
-            self.raise_bound(max(other.lower - extra * (1 + ROUND_OFF), 0.0), reason)
+            bound = other.lower - extra
+            if bound < extra:  # Round-off in the other's bound could be a large part of what is left of it.
+                bound = max(bound - extra * ROUND_OFF, 0.0)
+            self.raise_bound(bound, other.reason and f"even with {other.label}, {other.reason}")
 
     def _is_within(self, other: "Row") -> bool:
         """Whether each plan of this row fits the other row too."""
