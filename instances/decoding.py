@@ -29,6 +29,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding:
             raise InputError(f"{source}: this is not {encoding} text, or is cut off: {error}") from error
+        _refuse_mixture(data, source)
         text = _guess(data, source)
     if "\0" in text:
         raise InputError(f"{source}: this is neither text nor any binary format that Clearway reads")
@@ -51,6 +52,15 @@ def _declared(data: bytes) -> str | None:
     name = declaration[1].decode() if declaration else None
     # Editors save as UTF-8 or a code page without changing a declaration of UTF-8 or UTF-16.
     return None if name is None or name.lower().startswith("utf") else name
+
+
+def _refuse_mixture(data: bytes, source: str) -> None:
+    text = data.decode(errors="replace")
+    if b"\0" not in data and len(re.findall("[^\0-\x7f\ufffd]", text)) > text.count("\ufffd"):
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"{source}: line {line} is not UTF-8, as most of the file is; mend it or give --encoding"
+        )
 
 
 def _guess(data: bytes, source: str) -> str:

@@ -32,7 +32,7 @@ def as_text(cell: Any) -> str:
     """A cell as an id or a name. Spreadsheets and data frames hold the id 12 as 12.0."""
     if isinstance(cell, float):
         return "" if math.isnan(cell) else str(int(cell) if cell.is_integer() else cell)
-    return "" if cell is None else str(cell).replace("\u200b", "").strip()
+    return "" if cell is None else unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").strip()
 
 
 def parse_cells(

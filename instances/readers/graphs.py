@@ -11,11 +11,12 @@ from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
-from clearway.instances.errors import InputError, library_errors, shown
+from clearway.instances.errors import InputError, counted, library_errors, shown, warn
 from clearway.instances.extras import require
 from clearway.instances.options import Layout
 from clearway.instances.places import LONGITUDE_LATITUDE, Point
 from clearway.instances.problem import Draft
+from clearway.instances.readers.columns import known_fields
 from clearway.instances.readers.earth import metres, to_degrees
 from clearway.instances.readers.streets import Way, as_draft, drivable, read_fields
 from clearway.instances.readers.twins import merge_twins
@@ -37,7 +38,9 @@ def read_graphml(root: ElementTree.Element, layout: Layout, source: str) -> Draf
 
 
 def _protect_attributes(root: ElementTree.Element) -> None:
-    """OSMnx discards an edge attribute called "id", and the default values of attributes."""
+    """OSMnx expects every attribute to be text, and discards default values and an edge's "id"."""
+    for key in root.findall("{*}key"):
+        key.set("attr.type", "string")
     for key in root.findall("{*}key[@for='edge']"):
         if key.get("attr.name") == "id":
             key.set("attr.name", "edge_id")
@@ -57,17 +60,20 @@ def read_graph(graph: Any, layout: Layout, source: str, merge: bool = True) -> D
         points = {str(node): point for node, data in graph.nodes(data=True) if (point := _point(data))}
         every = [_way(str(u), str(v), data) for u, v, data in graph.edges(data=True)]
     _name_by_keys(every, graph)
-    read_fields(every, ("id", "length"), layout, source)
+    crs = layout.get("crs") or _crs(graph.graph.get("crs"))
+    read_fields(every, ("id", "length"), layout if crs else _weighted(every, layout), source)
     ways = drivable(every, layout, source)
-    if crs := layout.get("crs") or _crs(graph.graph.get("crs")):
+    if crs:
         places, *courses = to_degrees([list(points.values()), *(way.course for way in ways)], crs, source)
         points = dict(zip(points, places, strict=True))
         for way, course in zip(ways, courses, strict=True):
             way.course = course
     for way in ways:
         _orient(way, points)
-        if "length" not in way.fields:
+    if unmeasured := [way for way in ways if "length" not in way.fields]:
+        for way in unmeasured:
             way.fields["length"] = _length(way, points, bool(crs), source)
+        warn(source, f"the length of {counted(len(unmeasured), 'edge')} is taken from the coordinates")
     if merge:
         ways = merge_twins(ways, graph.is_directed(), source)
     return as_draft(ways, every, points, source) | ({"crs": LONGITUDE_LATITUDE} if crs else {})
@@ -95,6 +101,14 @@ def _name_by_keys(ways: list[Way], graph: Any) -> None:
             way.fields["id"] = str(key)
 
 
+def _weighted(ways: list[Way], layout: Layout) -> Layout:
+    """An abstract graph with no lengths has them under networkx's usual name, `weight`."""
+    names = {str(name) for way in ways for name in way.attributes}
+    if "weight" not in names or "length" in known_fields(names, layout.get("columns")):
+        return layout
+    return {**layout, "columns": {"length": "weight", **(layout.get("columns") or {})}}
+
+
 def _crs(stated: Any) -> Any:
     """Early releases of OSMnx wrote `{'init': 'epsg:4326'}` or `+init=epsg:4326`, which PROJ has given up."""
     code = re.search(r"init\W+(epsg:\d+)", str(stated), re.I)
@@ -110,10 +124,7 @@ def _orient(way: Way, points: Mapping[str, Point]) -> None:
             way.course.reverse()
 
 
-def _length(way: Way, points: Mapping[str, Point], on_earth: bool, source: str) -> Any:
-    """For an edge that states none: networkx's usual `weight`, or else what the coordinates give."""
-    if isinstance(weight := way.attributes.get("weight"), int | float) and not on_earth:
-        return weight
+def _length(way: Way, points: Mapping[str, Point], on_earth: bool, source: str) -> float:
     course = way.course or [points[node] for node in way.nodes if node in points]
     if len(course) < 2:
         raise InputError(f"{source}: {way.place} has no length; name its attribute with --column length=NAME")

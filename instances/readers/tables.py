@@ -48,6 +48,9 @@ def read_roads(sheets: list[Sheet], layout: Layout, source: str) -> Draft:
             "give --column debris=NAME, or else --column debris="
         )
     roads = [{"id": str(number), **road} for number, (_, road) in enumerate(table.rows, 1)]
+    for end in ("from", "to"):
+        if all(re.fullmatch(r"\d+\.0", road[end]) for road in roads):  # as pandas saves a column of floats
+            roads = [road | {end: road[end].removesuffix(".0")} for road in roads]
     _report_return_trips(roads, source)
     return {"roads": roads}
 
@@ -112,7 +115,7 @@ def _find_header(sheets: list[Sheet], required: tuple[str, ...], layout: Layout,
 
 
 def _data_rows(header: _Header, keys: list[int], source: str) -> list[Row]:
-    """The rows that hold data, each as wide as the header. `keys` are the columns that none may leave empty."""
+    """The rows that hold data, each as wide as the header. None may leave the columns `keys` empty."""
     width = len(header.headings)
     rows: list[Row] = []
     remarks, short = [], []
@@ -141,14 +144,15 @@ def _data_rows(header: _Header, keys: list[int], source: str) -> list[Row]:
 
 
 def _is_remark(texts: list[str], keys: list[int]) -> bool:
+    """A comment, a total, a note in the first column, or the units under the header."""
     filled = [text for text in texts if text]
-    if all(texts[at] for at in keys) and len(keys) > 1:
-        return filled[0].startswith("#") and not any(map(readings, filled))
-    if _TOTAL.fullmatch(filled[0]) or (filled[0].startswith("#") and not any(map(readings, filled))):
+    if filled[0].startswith(("#", "```")) and not any(map(readings, filled)):
         return True
-    is_sentence = len(filled) == 1 and len(filled[0].split()) > 1 and texts[0] == filled[0] and len(keys) > 1
-    is_units = not texts[keys[0]] and not any(re.search(r"\d", plain(f"x {text}")) for text in filled)
-    return is_sentence or is_units
+    if _TOTAL.fullmatch(filled[0]):
+        return len(keys) == 1 or not all(texts[at] for at in keys)
+    if len(keys) > 1 and filled == texts[:1]:
+        return len(filled[0].split()) > 1
+    return not texts[keys[0]] and not any(re.search(r"\d", plain(f"x {text}")) for text in filled)
 
 
 def _report_return_trips(roads: list[dict[str, Any]], source: str) -> None:

@@ -11,7 +11,7 @@ from clearway.instances import limits
 from clearway.instances.errors import InputError, counted, located, shown, warn
 from clearway.instances.files import PathLike
 from clearway.instances.options import Options, refuse_unknown
-from clearway.instances.places import Places, main_part
+from clearway.instances.places import Places, ends, main_part
 from clearway.instances.problem import Draft, Instance
 from clearway.instances.reading import read_draft
 from clearway.instances.settings import USUAL_CAPACITY, complete
@@ -21,6 +21,7 @@ _TONNES_PER_ROAD = 12
 _METRES_PER_MINUTE = 250
 _MINUTES_PER_TONNE = 2
 _SITES = 3
+_MOST_SITES = 200
 _SITE_COST_IN_ROADS = 20
 _ROADS_PER_VEHICLE = 100
 
@@ -61,7 +62,7 @@ def generate(
             source, f"cut off from the largest connected part, and given no debris: {counted(apart, 'road')}"
         )
     _block(sorted(main, key=lambda _: random.random())[:blocked], random)
-    count = options.pop("sites") if isinstance(options.get("sites"), int) else _SITES
+    count = options.pop("sites") if isinstance(options.get("sites"), int) else None
     with located(source):
         draft |= _operation(draft, options, count, blocked, source)
     story = f"Synthetic debris on {counted(blocked, 'road')}, from seed {seed}."
@@ -118,14 +119,15 @@ def _without_debris(streets: PathLike | Instance, options: Options, source: str)
     return {key: draft[key] for key in ("name", "credit", "nodes", "crs") if key in draft} | {"roads": roads}
 
 
-def _operation(draft: Draft, options: Options, sites: int, blocked: int, source: str) -> Draft:
+def _operation(draft: Draft, options: Options, sites: int | None, blocked: int, source: str) -> Draft:
     """A central depot, sites around it, and a fleet that grows with the work."""
     places, main = Places(draft, source), main_part(draft)
+    limits.refuse_above(min(len(ends(main)), _MOST_SITES), sites or 0, "sites")
     depots = [places.centre()] if options.get("depot") is None else places.find(options["depot"], "depot")
     cost = round(_SITE_COST_IN_ROADS * fmean(road["length"] for road in main))
     vehicles = min(blocked // _ROADS_PER_VEHICLE + 1, 20)
     return {
         "depot": depots[0] if len(depots) == 1 else depots,
-        "sites": [{"node": node, "fixed_cost": cost} for node in spread_out(main, depots, sites)],
+        "sites": [{"node": node, "fixed_cost": cost} for node in spread_out(main, depots, sites or _SITES)],
         "fleet": {"capacity": USUAL_CAPACITY, "vehicles": vehicles, "speed": _METRES_PER_MINUTE},
     }

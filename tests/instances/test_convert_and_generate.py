@@ -1,0 +1,33 @@
+import pytest
+
+import clearway
+from clearway.cli.main import run
+from support.data import DATA
+
+ROADS = str(DATA / "samples" / "roads.csv")
+
+
+def test_convert_takes_the_sites_and_the_fleet(tmp_path, capsys):
+    options = "--depot A --capacity 20 --vehicles 2 --site C:8:30 --site D --site-cost 3 --column name="
+    assert run(["convert", ROADS, *options.split(), "--out", str(tmp_path / "city.json")]) == 0
+    instance = clearway.read(tmp_path / "city.json")
+    assert [(site.node, site.fixed_cost, site.capacity) for site in instance.sites] == [
+        ("C", 8, 30),
+        ("D", 3, None),
+    ]
+    assert (instance.name, instance.fleet.vehicles, instance.roads[0].name) == ("roads", 2, None)
+    printed = capsys.readouterr()
+    assert "4 roads, 3 with debris" in printed.out
+    assert "not used: 'name'" in printed.err
+
+
+@pytest.mark.parametrize("options", ["--depot Z", "--depot A --column x", "--depot A --site C:many"])
+def test_bad_options_write_nothing(tmp_path, options):
+    assert run(["convert", ROADS, "--capacity", "20", *options.split(), "--out", str(tmp_path / "a")]) == 2
+    assert not list(tmp_path.iterdir())
+
+
+def test_generate_gives_what_the_library_does(tmp_path):
+    options = "--roads 40 --blocked 9 --sites 2 --seed 5 --vehicles 3"
+    assert run(["generate", *options.split(), "--out", str(tmp_path / "town.json")]) == 0
+    assert clearway.read(tmp_path / "town.json") == clearway.generate(40, 9, sites=2, seed=5, vehicles=3)
