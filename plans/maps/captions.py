@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from clearway.instances.errors import counted
-from clearway.instances.problem import TOLERANCE
+from clearway.instances.problem import TOLERANCE, Instance
 from clearway.plans.maps.layout import ends_of
 from clearway.plans.maps.story import Story, Trip
 from clearway.plans.result import relative_gap
@@ -34,12 +34,12 @@ class NodeMarks(NamedTuple):
     unused: list[str]
 
 
-def is_small(story: Story) -> bool:
-    return len(ends_of(story.instance.roads)) <= _NAMED_NODES
+def is_small(instance: Instance) -> bool:
+    return len(ends_of(instance.roads)) <= _NAMED_NODES
 
 
 def node_marks(story: Story) -> NodeMarks:
-    nodes, opened = ends_of(story.instance.roads) if is_small(story) else [], story.verdict.received
+    nodes, opened = ends_of(story.instance.roads) if is_small(story.instance) else [], story.verdict.received
     named = [node for node in nodes if len(node) <= _SHORT_NAME and node not in opened]
     return NodeMarks(named, [site.node for site in story.sites if site.node not in {*named, *opened}])
 
@@ -82,6 +82,14 @@ def headline(story: Story) -> dict[str, str]:
         facts |= {"Lower bound": amount(result.lower_bound), "Gap": _percentage(gap)}
     proven = result is not None and result.status == "optimal"
     return facts | {"Status": "optimal" if proven else "feasible"}
+
+
+def off_the_clock(story: Story) -> str:
+    """Why a plan's time may be more than its timeline shows."""
+    extra = story.verdict.breakdown["full_loads"] if story.instance.objective == "time" else 0
+    return (
+        f"The time includes {amount(extra)} for full loads, which are not on the timeline." if extra else ""
+    )
 
 
 def _percentage(share: float) -> str:

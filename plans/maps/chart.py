@@ -1,19 +1,17 @@
 """Where each node and road is drawn."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from clearway.instances.problem import Instance, Road
+from clearway.instances.problem import Instance
+from clearway.plans.maps.captions import is_small
+from clearway.plans.maps.courses import courses_of, without_repeats
 from clearway.plans.maps.globe import Projection, to_wgs84
 from clearway.plans.maps.layout import Points, lay_out
-from clearway.plans.maps.story import Passage
-
-_CURVE = np.linspace(0, 1, 25)[:, None]
-_LEFT = np.array([[0.0, 1.0], [-1.0, 0.0]])
+from clearway.plans.maps.story import Passage, Shuttle, Story, Trip
 
 
 @dataclass(frozen=True)
@@ -37,13 +35,27 @@ class Chart:
                 known.setdefault(road.source, courses[road.id][0])
                 known.setdefault(road.target, courses[road.id][-1])
         nodes = lay_out(instance.roads, known)
-        return cls(nodes, _courses(instance.roads, nodes, courses), projection, len(nodes.keys() - known))
+        courses = courses_of(instance.roads, nodes, courses, swerve=not known and is_small(instance))
+        return cls(nodes, courses, projection, len(nodes.keys() - known))
 
     @property
     def box(self) -> tuple[Points, Points]:
-        """The lower left corner and the size of all that is drawn."""
+        """The lower left corner and the size of the whole network."""
         points = np.concatenate(list(self.courses.values()))
         return points.min(axis=0), np.ptp(points, axis=0)
+
+    def frame(self, story: Story) -> tuple[Points, Points]:
+        """The part of `box` around what the plan uses: a street map's far ends should not shrink the rest."""
+        corner, size = self.box
+        hauls: list[Trip | Shuttle] = [*story.trips, *story.shuttles]
+        driven = {passage.road.id for haul in hauls for passage in haul.passages}
+        if not driven or is_small(story.instance):
+            return corner, size
+        sites = [self.nodes[site.node] for site in story.sites]
+        used = np.vstack([self.courses[road] for road in driven] + sites)
+        surround = 0.1 * (np.ptp(used, axis=0).max() or size.max())
+        low = np.maximum(used.min(axis=0) - surround, corner)
+        return low, np.minimum(used.max(axis=0) + surround, corner + size) - low
 
     @property
     def caveat(self) -> str:
@@ -59,21 +71,7 @@ class Chart:
 
     def route(self, passages: Iterable[Passage]) -> Points:
         """One line along roads that are driven in a row."""
-        return _without_repeats(np.concatenate([self.course(passage) for passage in passages]))
-
-
-def point_along(course: Points, share: float) -> Points:
-    """The point at a share of a line's length."""
-    reached = np.concatenate([[0.0], np.hypot(*np.diff(course, axis=0).T).cumsum()])
-    return np.array([np.interp(share * reached[-1], reached, axis) for axis in course.T])
-
-
-def shifted(course: Points, distance: float) -> Points:
-    """A line that runs beside another, to its left."""
-    heading = np.gradient(course, axis=0)
-    norm = np.hypot(*heading.T)[:, None]
-    beside: Points = course + distance * heading @ _LEFT / np.where(norm > 0, norm, 1)
-    return beside
+        return without_repeats(np.concatenate([self.course(passage) for passage in passages]))
 
 
 def _given(instance: Instance) -> tuple[dict[str, Points], dict[str, Points], Projection | None]:
@@ -88,53 +86,3 @@ def _given(instance: Instance) -> tuple[dict[str, Points], dict[str, Points], Pr
     positions, *lines, _ = np.split(points, np.cumsum([len(instance.nodes), *map(len, shaped.values())]))
     known = {node.id: point for node, point in zip(instance.nodes, positions, strict=True)}
     return known, dict(zip(shaped, lines, strict=True)), projection
-
-
-def _courses(roads: Sequence[Road], nodes: dict[str, Points], given: dict[str, Points]) -> dict[str, Points]:
-    """Each road's own course or else a straight line, with parallel roads and loops curved to show."""
-    courses: dict[str, Points] = {}
-    plain: dict[tuple[str, ...], list[Road]] = defaultdict(list)
-    for road in roads:
-        start, end = nodes[road.source], nodes[road.target]
-        if road.id in given and len(course := _joined(start, given[road.id], end)) > 2:
-            courses[road.id] = course
-        else:
-            plain[tuple(sorted((road.source, road.target)))].append(road)
-    spans = [span for road in roads if (span := float(np.hypot(*nodes[road.source] - nodes[road.target])))]
-    typical, centre = float(np.median(spans or [1.0])), np.mean(list(nodes.values()), axis=0)
-    for (first, second), bundle in plain.items():
-        for rank, road in enumerate(bundle):
-            if first == second:
-                course = _loop(nodes[first], nodes[first] - centre, typical * (0.3 + 0.12 * rank))
-            else:
-                course = _bow(nodes[first], nodes[second], (rank - (len(bundle) - 1) / 2) / len(bundle))
-            courses[road.id] = course if road.source == first else course[::-1]
-    return courses
-
-
-def _joined(start: Points, line: Points, end: Points) -> Points:
-    """A given course from `start` to `end`, whichever way round it was stored."""
-    ends = np.array([start, end])
-    if np.abs(line[[-1, 0]] - ends).sum() < np.abs(line[[0, -1]] - ends).sum():
-        line = line[::-1]
-    return _without_repeats(np.vstack([start, line, end]))
-
-
-def _without_repeats(line: Points) -> Points:
-    moves = np.concatenate([[True], (line[1:] != line[:-1]).any(axis=1)])
-    return line[moves] if moves.sum() > 1 else line[[0, -1]]
-
-
-def _bow(start: Points, end: Points, bend: float) -> Points:
-    if bend == 0:
-        return np.array([start, end])
-    sideways = 1.6 * bend * (end - start) @ _LEFT
-    bow: Points = (1 - _CURVE) * start + _CURVE * end + _CURVE * (1 - _CURVE) * sideways
-    return bow
-
-
-def _loop(node: Points, outward: Points, size: float) -> Points:
-    """A teardrop that leaves a node in the direction `outward` and comes back."""
-    ahead = outward / np.hypot(*outward) if outward.any() else np.array([0.0, 1.0])
-    loop: Points = node + 4 * size * _CURVE * (1 - _CURVE) * (ahead + (1 - 2 * _CURVE) * (ahead @ _LEFT))
-    return loop

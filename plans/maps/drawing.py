@@ -13,7 +13,8 @@ from matplotlib.typing import ColorType
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from clearway.plans.maps import captions
-from clearway.plans.maps.chart import Chart, point_along, shifted
+from clearway.plans.maps.chart import Chart
+from clearway.plans.maps.courses import point_along, shifted
 from clearway.plans.maps.labels import LabelPlacer, printable
 from clearway.plans.maps.layout import Points
 from clearway.plans.maps.story import Passage, Story, Trip
@@ -52,7 +53,7 @@ class Drawing:
         self.lines(plain, OPEN, self.width / 2, "No debris")
         courses = [self.chart.course(each.passage) for each in clearings]
         self.lines(courses, [self.colour(each.trip, each.passage) for each in clearings], self.width)
-        if len(clearings) <= _NUMBERED_ROADS and captions.is_small(self.story):
+        if len(clearings) <= _NUMBERED_ROADS and captions.is_small(self.story.instance):
             self.order()
             if self.by_trip:
                 self.drives()
@@ -128,11 +129,15 @@ class Drawing:
         for node, tonnes in received.items():
             marker, kind = ("s", "Depot") if node == self.story.plan.depot else ("D", "Site")
             self.axes.plot(*nodes[node], marker=marker, ms=9, color=INK, markeredgecolor="white", zorder=5)
-            label = f"{kind} {printable(node, 24)}: {captions.amount(tonnes)} t"
+            name, weight = f"{kind} {printable(node, 24)}", f"{captions.amount(tonnes)} t"
             # About half the label's size in points. Japanese characters take more bytes, and more room.
-            half_size = np.array([len(label) + len(label.encode()), 6]) * self.unit
+            half_size = (
+                np.array([max(len(line) + len(line.encode()) for line in (name, weight)) + 2, 10]) * self.unit
+            )
             x, y = placer.place(nodes[node], half_size)
-            self.axes.text(x, y, label, ha="center", va="center", color="white", size=7, bbox=box, zorder=6)
+            self.axes.text(
+                x, y, f"{name}\n{weight}", ha="center", va="center", color="white", size=7, bbox=box, zorder=6
+            )
 
     def unused_sites(self) -> None:
         unused = [self.chart.nodes[node] for node in self.marks.unused]
@@ -155,6 +160,6 @@ class Drawing:
         metres = max(step * power for step in (1, 2, 5) if step * power <= limit)
         label = f"{metres:g} m" if metres < 1000 else f"{metres / 1000:g} km"
         bar = AnchoredSizeBar(
-            self.axes.transData, metres, label, "lower right", frameon=False, label_top=True
+            self.axes.transData, metres, label, "upper right", frameon=False, label_top=True
         )
         self.axes.add_artist(bar)

@@ -5,9 +5,11 @@ import textwrap
 import warnings
 from typing import Any
 
-from matplotlib import style
+from matplotlib import rcParams, style
+from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from clearway.instances.errors import warn
@@ -47,18 +49,20 @@ def figure(story: Story, kind: str) -> bytes:
 
 
 def _compose(story: Story, chart: Chart) -> Figure:
-    corner, size = chart.box
-    margin = 0.06 * float(size.max() or 1.0)
+    corner, size = chart.frame(story)
+    margin = 0.07 * float(size.max() or 1.0)
     width, height = size + 2 * margin
     sheet = Figure(figsize=(_WIDTH, _WIDTH * min(max(height / width, 0.25), 0.8)))
-    axes = sheet.add_axes((0, 0, 1, 1), aspect="equal", adjustable="datalim")
-    axes.update_datalim([corner - margin, corner + size + margin])
-    axes.margins(0)
+    axes = sheet.add_axes((0, 0, 1, 1))
+    per_inch = max(width / _WIDTH, height / sheet.get_figheight())
+    centre, half = corner + size / 2, per_inch * sheet.get_size_inches() / 2
+    axes.set(xlim=(centre[0] - half[0], centre[0] + half[0]), ylim=(centre[1] - half[1], centre[1] + half[1]))
     axes.set_axis_off()
-    drawing = Drawing(axes, story, chart, unit=max(width / _WIDTH, height / sheet.get_figheight()) / 72)
+    drawing = Drawing(axes, story, chart, unit=per_inch / 72)
     drawing.draw()
     _add_title(sheet, story)
-    _add_key(sheet, drawing, [story.instance.description, chart.caveat, story.instance.credit])
+    notes = [captions.off_the_clock(story), story.instance.description, chart.caveat, story.instance.credit]
+    _add_key(sheet, drawing, notes)
     return sheet
 
 
@@ -101,6 +105,8 @@ def _draw_timeline(strip: Axes, drawing: Drawing) -> None:
                 spans = [(each.start, each.finish - each.start) for each in passages if each.clears == clears]
                 strip.broken_barh(spans, (row - 0.35, 0.7), color=captions.colour(row), alpha=alpha, lw=0)
         names = [f"Vehicle {vehicle}" for vehicle in story.vehicles]
+        for label, alpha in ("Clearing", 1.0), ("Driving", 0.3):
+            drawing.key.append(Line2D([], [], color=MUTED, alpha=alpha, linewidth=7, label=label))
     strip.set(xlim=(0, finish), ylim=(len(names) - 0.5, -0.5), yticks=range(len(names)), yticklabels=names)
     strip.locator_params("x", nbins=6)
     strip.tick_params(length=0, labelcolor=INK)
@@ -111,8 +117,9 @@ def _choose_fonts(sheet: Figure) -> set[str]:
     """Give all text fonts that can show it, and return the characters that none can."""
     texts = sheet.findobj(Text)
     families, missing = families_for("".join(text.get_text() for text in texts))
-    for text in texts:
-        text.set_fontfamily([*families, "sans-serif"])
-        if len(families) > 1:
-            text.set_fontweight("normal")  # A borrowed font may have no bold face.
+    setp(texts, fontfamily=[*families, "sans-serif"])
+    if len(families) > 1:
+        # A borrowed font may have no bold face, and outlines that a PDF cannot embed as TrueType.
+        setp(texts, fontweight="normal")
+        rcParams["pdf.fonttype"] = 3
     return missing

@@ -6,32 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from clearway.instances.errors import InputError
-from clearway.instances.extras import require
+from clearway.instances.places import LONGITUDE_LATITUDE, METRES_PER_DEGREE
 from clearway.instances.problem import Instance
+from clearway.instances.readers.earth import to_degrees
 from clearway.plans.maps.layout import Points
 
-_METRES_PER_DEGREE = 111_195.0
-_WGS84 = {"EPSG:4326", "OGC:CRS84", "CRS84", "WGS84", "WGS 84"}
+# These need no conversion, and so no pyproj.
+_WGS84 = {LONGITUDE_LATITUDE, "OGC:CRS84", "CRS84", "WGS84", "WGS 84"}
 
 
 def to_wgs84(instance: Instance, points: Points) -> Points:
     """Longitudes and latitudes for points in the instance's `crs`."""
     if str(instance.crs).upper() not in _WGS84:
-        points = _transform(instance, points)
+        return np.array(to_degrees([points.tolist()], instance.crs, instance.name)[0])
     if not (np.abs(points) <= (360, 90)).all():
         raise InputError(
-            f"{instance.name}: crs: some coordinates are not on Earth in {instance.crs} (x is east)"
+            f"{instance.name}: some coordinates are not on Earth: x is the longitude, y the latitude"
         )
     return points
-
-
-def _transform(instance: Instance, points: Points) -> Points:
-    pyproj = require("pyproj", "streets", f"{instance.name}: the crs {instance.crs}")
-    try:
-        transformer = pyproj.Transformer.from_crs(instance.crs, "EPSG:4326", always_xy=True)
-    except pyproj.exceptions.ProjError as error:
-        raise InputError(f"{instance.name}: crs: {instance.crs!r} is no known coordinate system") from error
-    return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
 
 
 @dataclass(frozen=True)
@@ -49,7 +41,7 @@ class Projection:
 
     @property
     def _metres(self) -> Points:
-        return np.array([math.cos(math.radians(self.latitude)), 1.0]) * _METRES_PER_DEGREE
+        return np.array([math.cos(math.radians(self.latitude)), 1.0]) * METRES_PER_DEGREE
 
 
 def _wrap(degrees: Points) -> Points:

@@ -21,6 +21,8 @@ Indices = NDArray[np.intp]
 
 # Added to each length, as a share of the median: it parts the ends of a short road, and opens flat triangles.
 _PADDING = 0.25
+# In medians. A longer road would shrink all others to a dot.
+_LONGEST = 50
 _PIVOT_PAIRS = 80_000
 _FEWEST_PIVOTS = 20
 _NEAR_NODES = 10
@@ -70,7 +72,9 @@ def _graph(roads: Sequence[Road], index: dict[str, int]) -> sparse.csr_array:
     for road in sorted(roads, key=lambda road: -road.length):
         first, second = sorted((index[road.source], index[road.target]))
         if first != second:
-            graph[first, second] = (road.length + _PADDING * typical) / (1 + _PADDING)
+            graph[first, second] = (min(road.length, _LONGEST * typical) + _PADDING * typical) / (
+                1 + _PADDING
+            )
     _, piece = connected_components(graph, directed=False)
     firsts = np.unique(piece, return_index=True)[1]
     main = firsts[np.bincount(piece).argmax()]

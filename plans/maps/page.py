@@ -14,7 +14,7 @@ from clearway.plans.maps.story import Passage, Shuttle, Story, Trip
 
 # The scripts are joined into one, so each may use the names of those before it.
 _SCRIPTS = ("plan.js", "viewport.js", "roads.js", "markers.js", "timeline.js", "trips.js", "main.js")
-# The longer side of the network, in the page's own coordinates.
+# The longer side of the first view, in the page's own coordinates.
 _EXTENT = 10_000
 _PARTS = {"full_loads": "Full loads", "clearing": "Clearing", "sites": "Sites", "vehicles": "Vehicles"}
 
@@ -29,6 +29,7 @@ def page(story: Story) -> str:
         setting=captions.setting(story),
         headline=captions.headline(story),
         breakdown=_breakdown(story),
+        off_the_clock=captions.off_the_clock(story),
         caveat=chart.caveat,
         data=_Data(story, chart).everything(),
         style=_asset("page.css"),
@@ -50,7 +51,7 @@ class _Data:
 
     def __init__(self, story: Story, chart: Chart) -> None:
         self.story, self.chart = story, chart
-        self.corner, self.size = chart.box
+        self.corner, self.size = chart.frame(story)
         self.unit = float(self.size.max() or 1.0) / _EXTENT
         self.index = {road: at for at, road in enumerate(story.roads)}
 
@@ -58,6 +59,7 @@ class _Data:
         story, nodes, marks = self.story, self.chart.nodes, captions.node_marks(self.story)
         return {
             "size": (self.size / self.unit).tolist(),
+            "networkSide": self.chart.box[1].max() / self.unit,
             "metres": self.unit if self.chart.projection else None,
             "finish": story.finish,
             "capacity": story.instance.fleet.capacity,

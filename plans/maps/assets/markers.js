@@ -26,6 +26,7 @@ class Markers {
   put(marker, point) {
     const [x, y] = this.viewport.toScreen(point);
     marker.style.transform = `translate(${x}px, ${y}px)`;
+    marker.style.setProperty("--across", Math.min(Math.max(x / (2 * this.viewport.middle[0]), 0), 1));
   }
 
   drawScale(bar, metresPerPixel) {

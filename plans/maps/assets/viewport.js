@@ -47,7 +47,7 @@ class Viewport {
       [0, 1].map((axis) => points.reduce((most, point) => pick(most, point[axis]), points[0][axis]))
     ));
     const scale = 0.85 * this.scaleFor([high[0] - low[0], high[1] - low[1]]);
-    const closest = this.wholeScale * Math.sqrt(plan.roads.length / 60);
+    const closest = this.wholeScale * Math.sqrt(plan.roads.length / 20);
     if (Math.min(scale, closest) > this.wholeScale) this.show(between(low, high, 0.5), Math.min(scale, closest));
     else this.fit();
   }
@@ -64,7 +64,8 @@ class Viewport {
 
   /** Zoom, so that the point under `pixel` stays there. */
   zoom(factor, pixel) {
-    const scale = Math.min(Math.max(this.scale * factor, this.wholeScale / 2), this.wholeScale * 500);
+    const farthest = Math.min(this.wholeScale, this.scaleFor([plan.networkSide, plan.networkSide])) / 2;
+    const scale = Math.min(Math.max(this.scale * factor, farthest), this.wholeScale * 500);
     this.show(between(this.toMap(pixel), this.centre, this.scale / scale), scale);
   }
 

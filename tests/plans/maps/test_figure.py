@@ -35,7 +35,9 @@ def test_the_same_plan_gives_the_same_file(town, result, write, suffix, start):
 def test_the_figure_states_the_result_and_keeps_names_as_text(town, result, write):
     shown = texts(write(town.replace(description=f"\x01{town.name}"), result, ".svg"))
     assert "Cost 1,008 · Lower bound 756 · Gap 25.00% · feasible" in shown
-    assert {town.name, "Depot A: 47 t", "Site @C: 7 t", "Vehicle 2, trip 1: 7 t", town.credit} <= set(shown)
+    assert {town.name, "Depot A", "47 t", "Site @C", "7 t", "Vehicle 2, trip 1: 7 t", town.credit} <= set(
+        shown
+    )
 
 
 @pytest.mark.parametrize(
@@ -43,6 +45,11 @@ def test_the_figure_states_the_result_and_keeps_names_as_text(town, result, writ
 )
 def test_colours_stand_for_trips_then_vehicles_then_time(write, roads, vehicles, key):
     assert key in texts(write(*star(roads, vehicles), ".svg"))
+
+
+def test_the_time_of_full_loads_is_explained(town, plan, write):
+    shown = texts(write(town.replace(objective="time"), plan, ".svg"))
+    assert "The time includes 180 for full loads, which are not on the timeline." in shown
 
 
 def test_japanese_names_use_an_installed_font(town, plan, write):

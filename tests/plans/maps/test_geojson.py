@@ -52,7 +52,7 @@ def test_projected_coordinates_become_degrees(town, plan, write):
         sites = features(write(projected, plan, ".geojson"), "site")
     assert sites[0]["coordinates"] == pytest.approx([139 + 50 / 60, 36])
     assert np.allclose([site["coordinates"] for site in sites], sites[0]["coordinates"], atol=0.005, rtol=0)
-    with pytest.raises(InputError, match="no known coordinate system"):
+    with pytest.raises(InputError, match="is not a known one"):
         write(projected.replace(crs="flat"), plan, ".geojson")
 
 
