@@ -32,7 +32,7 @@ def summary(frame: pd.DataFrame) -> Table:
                 tally(runs["legal"]),
                 percent(by_instance["gap"].min().mean()),
                 percent(by_instance["gap"].mean().mean()),
-                tally(by_instance["optimal"].any()),
+                tally(by_instance["optimal"].any()) if runs["lower_bound"].notna().any() else UNKNOWN,
                 tally(proven) if runs["own_status"].notna().any() else UNKNOWN,
                 fixed(runs["seconds_to_best"].mean()),
                 fixed(runs["seconds"].mean()),

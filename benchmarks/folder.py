@@ -14,12 +14,13 @@ from clearway.benchmarks.jobs import Machine
 from clearway.benchmarks.methods import Method
 from clearway.benchmarks.runs import Run
 from clearway.instances.documents import Document, Record
-from clearway.instances.errors import InputError
+from clearway.instances.errors import InputError, listed
 from clearway.instances.files import PathLike, read_json, write_json
 from clearway.instances.problem import Instance
 from clearway.plans.plan import Plan
 
 MANIFEST = "benchmark.json"
+_PARTS = ("instances", "bounds", "runs", "plans", "runs.csv", "report.html", "tables.md", "tables.tex")
 
 Saved = TypeVar("Saved", bound=Record)
 
@@ -65,8 +66,8 @@ class Folder:
     def open(cls, path: PathLike, settings: Settings, machine: Machine) -> "Folder":
         """A new folder, or an old one that has these settings or no runs yet."""
         manifest = Path(path) / MANIFEST
-        if not manifest.exists() and (Path(path) / "runs.csv").exists():
-            raise InputError(f"{path}: it holds a runs.csv but no {MANIFEST}. Choose another folder")
+        if not manifest.exists() and (taken := [name for name in _PARTS if (Path(path) / name).exists()]):
+            raise InputError(f"{path}: it holds {listed(taken)} but no {MANIFEST}. Choose another folder")
         if not manifest.exists() or not (folder := cls(path)).runs():
             make_folder(manifest.parent)
             Manifest(settings=settings, machine=machine, methods=(), instances={}).write(manifest)

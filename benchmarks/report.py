@@ -50,7 +50,7 @@ def _headline(frame: pd.DataFrame) -> str:
     text = (
         f"{counted(len(frame), 'run')} of {counted(methods, 'method')} on {counted(instances, 'instance')}, "
         f"with {counted(seeds, 'seed')}. The checker passed {frame['legal'].sum():,} of them. "
-        f"The optimum is known for {counted(solved, 'instance')}."
+        f"A plan meets the lower bound on {counted(solved, 'instance')}."
     )
     if missing := instances * methods * seeds - len(frame):
         text += (

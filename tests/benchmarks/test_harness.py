@@ -139,6 +139,12 @@ def test_a_bad_request_is_refused_before_any_run(options, cause):
     assert not Path("out/runs").exists()
 
 
+def test_files_of_the_user_are_not_overwritten():
+    Path("bounds").mkdir()
+    with pytest.raises(InputError, match="holds 'bounds' but no benchmark"):
+        bench("mine:good", out=".")
+
+
 def test_a_methods_files_are_the_local_modules_that_it_imports():
     Path("pack").mkdir()
     sources = {"pack/__init__.py": "", "pack/a.py": "import os\nfrom . import b", "pack/b.py": "import mine"}
