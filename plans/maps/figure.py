@@ -6,7 +6,6 @@ import warnings
 from typing import Any
 
 from matplotlib import rcParams, style
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -117,9 +116,12 @@ def _choose_fonts(sheet: Figure) -> set[str]:
     """Give all text fonts that can show it, and return the characters that none can."""
     texts = sheet.findobj(Text)
     families, missing = families_for("".join(text.get_text() for text in texts))
-    setp(texts, fontfamily=[*families, "sans-serif"])
-    if len(families) > 1:
-        # A borrowed font may have no bold face, and outlines that a PDF cannot embed as TrueType.
-        setp(texts, fontweight="normal")
+    # A borrowed font may have no bold face, and outlines that a PDF cannot embed as TrueType.
+    borrowed = len(families) > 1
+    for text in texts:
+        text.set(
+            fontfamily=[*families, "sans-serif"], fontweight="normal" if borrowed else text.get_fontweight()
+        )
+    if borrowed:
         rcParams["pdf.fonttype"] = 3
     return missing

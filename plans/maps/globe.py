@@ -46,4 +46,5 @@ class Projection:
 
 def _wrap(degrees: Points) -> Points:
     """Angles within 180 degrees of zero, so that a map may straddle the date line."""
-    return np.mod(degrees + 180, 360) - 180
+    wrapped: Points = (degrees + 180) % 360 - 180
+    return wrapped
