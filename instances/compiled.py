@@ -16,6 +16,34 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so passes its arrays on without counting references."""
+    return _lean(function, cache=True, nogil=True)
+
+
+def inner(function: Function) -> Function:
+    """A part of lean kernels. It compiles faster, since Python cannot call it: use `py_func` for that."""
+    return _lean(function, no_cpython_wrapper=True)
+
+
+def inline(function: Function) -> Function:
+    """An `inner` function that is merged into its callers."""
+    return _lean(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def _lean(function: Function, **options: bool) -> Function:
+    options = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": False} | options
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    # numba would compile a function again for each width of integer, and each constant, that it is called with.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)
+    return cast(Function, dispatcher)
+
+
+def _widened(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) else kind
+
+
 class Compilation(event.Listener):  # type: ignore[misc]
     """Adds up the time spent compiling. Loading from the cache is not compiling."""
 

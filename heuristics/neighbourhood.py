@@ -1,0 +1,154 @@
+"""Finding the best few moves that are not tabu."""
+
+import math
+import random
+from typing import NamedTuple
+
+import numpy as np
+
+from clearway.heuristics.moves import MOVE, PROGRESS, measure, reversal_change, trade_price
+from clearway.heuristics.problem import FREE, Problem, Record, Table, fields, table
+from clearway.heuristics.routes import NONE, Routes
+from clearway.heuristics.scratch import below
+from clearway.instances.compiled import inline, inner
+from clearway.instances.network import Ints
+
+_PARTNERS = 10
+_TRIP_ENDS = 4
+_WINDOW = 40
+# Trips with the same last bits share their entries in the tabu list, which keeps it small.
+_TRIP_BITS = 63
+_FREQUENCY_PRICE = 1.0
+
+_COUNTERS = fields(
+    iteration=int,
+    improved_at=int,  # the iteration of the latest record or restart
+    centre=int,  # the task around which moves are sought
+    aspiration=float,  # a move priced below this is allowed though it is tabu
+)
+
+
+class Memory(NamedTuple):
+    counters: Record
+    tabu_until: Ints  # by task and trip: until when the task may not be moved into the trip
+    site_tabu_until: Ints  # until when a site may not be opened or closed
+    moved: Ints  # how often each task has been
+    progress: Table
+    candidates: Table  # the moves of one pair of tasks
+    shortlist: Table  # the best moves, in order
+
+
+def new_memory(problem: Problem, routes: Routes) -> Memory:
+    rules = problem.rules
+    prices_are_exact = rules.access == FREE and not rules.timed
+    return Memory(
+        table(1, _COUNTERS)[0],
+        np.zeros((rules.tasks, _TRIP_BITS + 1), dtype=np.int64),
+        np.zeros(len(problem.sites), dtype=np.int64),
+        np.zeros(rules.tasks, dtype=np.int64),
+        table(len(routes.stops), PROGRESS),
+        table(8 * _PARTNERS + 2 * _TRIP_ENDS + 3, MOVE),
+        table(1 if prices_are_exact else 6, MOVE),
+    )
+
+
+@inner
+def fill_shortlist(problem: Problem, routes: Routes, state: Record, memory: Memory, spare: int) -> None:
+    """Price the moves of the tasks around the centre. `spare` is the unload of an empty trip."""
+    measure(problem, routes, memory.progress)
+    for move in memory.shortlist:
+        move.price = math.inf
+    for task in problem.neighbours[memory.counters.centre, :_WINDOW]:
+        for move in memory.candidates[: _list_moves(problem, routes, memory, task, spare)]:
+            if move.other_left == NONE:
+                move.price = reversal_change(problem.distance, routes.stops, move.left, move.right)
+            else:
+                move.price = trade_price(problem, routes, state, memory.progress, move)
+            if move.price < memory.shortlist[-1].price:
+                _consider(problem.rules, routes.stops, memory, move, task)
+
+
+@inline
+def _list(moves: Table, count: int, left: int, right: int, other_left: int, other_right: int) -> int:
+    move = moves[count]
+    move.left, move.right, move.other_left, move.other_right = left, right, other_left, other_right
+    return count + 1
+
+
+@inner
+def _list_moves(problem: Problem, routes: Routes, memory: Memory, task: int, spare: int) -> int:
+    """List the moves that bring a task next to a neighbour or to the end of a trip, and count them."""
+    rules, stops, moves, progress = problem.rules, routes.stops, memory.candidates, memory.progress
+    left, right, unload = stops[task].previous, stops[task].next, rules.first_unload + stops[task].trip
+    count = _list(moves, 0, left, right, NONE, NONE)
+    count = _list(moves, count, left, right, stops[spare].previous, spare)
+    if left < rules.tasks:
+        count = _list(moves, count, left, unload, stops[spare].previous, spare)
+    for other in problem.neighbours[task, 1 : _PARTNERS + 1]:
+        before, after = stops[other].previous, stops[other].next
+        other_unload, ahead = (
+            rules.first_unload + stops[other].trip,
+            progress[other].count - progress[task].count,
+        )
+        if other_unload != unload or abs(ahead) > 1:
+            count = _list(moves, count, left, right, before, other)
+            count = _list(moves, count, left, right, other, after)
+            count = _list(moves, count, left, right, before, after)
+        if other_unload != unload:
+            count = _list(moves, count, task, unload, before, other_unload)
+            count = _list(moves, count, task, unload, progress[other].start, after)
+            if right < rules.tasks:
+                count = _list(moves, count, left, stops[right].next, other, after)
+                count = _list(moves, count, left, stops[right].next, before, after)
+        elif ahead > 0:
+            count = _list(moves, count, task, after, NONE, NONE)
+            count = _list(moves, count, left, other, NONE, NONE)
+    for _ in range(_TRIP_ENDS):
+        end = rules.first_unload + stops[below(rules.tasks)].trip
+        if end != unload:
+            count = _list(moves, count, left, right, stops[end].previous, end)
+            count = _list(moves, count, left, right, progress[end].start, stops[progress[end].start].next)
+    return count
+
+
+@inline
+def _is_tabu(stops: Table, memory: Memory, left: int, right: int, goal: int) -> bool:
+    """Whether either end of a run may not be moved into the trip of the stop `goal`."""
+    if stops[left].next == right:
+        return False
+    until = memory.tabu_until[:, stops[goal].trip & _TRIP_BITS]
+    return max(until[stops[left].next], until[stops[right].previous]) > memory.counters.iteration  # type: ignore[no-any-return]
+
+
+@inner
+def _consider(rules: Record, stops: Table, memory: Memory, move: Record, task: int) -> None:
+    if move.other_left == NONE:
+        tabu, within_trip = _is_tabu(stops, memory, move.left, move.right, move.right), True
+    else:
+        tabu = _is_tabu(stops, memory, move.left, move.right, move.other_right)
+        tabu |= _is_tabu(stops, memory, move.other_left, move.other_right, move.right)
+        within_trip = stops[move.right].trip == stops[move.other_right].trip
+    noise = 1e-9 * rules.typical_length
+    if tabu and move.price > memory.counters.aspiration - noise:
+        return
+    if move.price > -noise:
+        # A trip has many orders of the same cost, among which the search would idle.
+        if within_trip and move.price < noise:
+            return
+        often = memory.moved[task] * rules.tasks / (memory.counters.iteration + rules.tasks)
+        move.price += _FREQUENCY_PRICE * rules.typical_length * often * 0.1 * (0.5 + random.random())
+    shortlist, place = memory.shortlist, len(memory.shortlist) - 1
+    if move.price < shortlist[place].price:
+        while place > 0 and shortlist[place - 1].price > move.price:
+            shortlist[place] = shortlist[place - 1]
+            place -= 1
+        shortlist[place] = move
+
+
+@inner
+def forbid_return(stops: Table, memory: Memory, left: int, right: int, tenure: int) -> None:
+    """Keep both ends of a run that is about to move out of their present trip for a while."""
+    if left != NONE and stops[left].next != right:
+        for task in (stops[left].next, stops[right].previous):
+            memory.tabu_until[task, stops[right].trip & _TRIP_BITS] = memory.counters.iteration + tenure
+            memory.moved[task] += 1

@@ -1,0 +1,63 @@
+"""Random moves of whole trips, for when their order, their vehicles or their sites matter."""
+
+from clearway.heuristics.problem import Problem
+from clearway.heuristics.routes import NONE, Routes, add_trip, recount, reverse, splice, trip_start
+from clearway.heuristics.scratch import Scratch, below, chance
+from clearway.instances.compiled import inline, inner
+
+
+@inner
+def reorder(problem: Problem, routes: Routes, scratch: Scratch) -> None:
+    """Make one such move, and mark the trips that it touches."""
+    task, kind = below(problem.rules.tasks), below(8)
+    unload = problem.rules.first_unload + routes.stops[task].trip
+    left = trip_start(problem.rules, routes.stops, task)
+    other = _boundary(problem, routes, routes.stops[unload].enter)
+    for stop in (routes.stops[left].next, routes.stops[other].next, routes.stops[unload].next):
+        if routes.stops[stop].trip != NONE:
+            routes.trips[routes.stops[stop].trip].touched = True
+    if kind == 0:
+        add_trip(problem, routes, task, routes.stops[unload].enter)
+    elif kind == 1:
+        reverse(problem.distance, routes.stops, left, unload)
+    elif kind < 4:
+        _reverse_trips(problem, routes, left, other)
+    elif other != left and other != unload:
+        _move_trip(problem, routes, left, unload, other)
+    recount(problem, routes)
+
+
+@inline
+def _boundary(problem: Problem, routes: Routes, site: int) -> int:
+    """A random home or unload, by preference at `site`."""
+    rules, chosen = problem.rules, problem.rules.tasks
+    for _ in range(3):
+        stop = rules.tasks + below(len(routes.vehicles) + routes.totals.trips)
+        if stop < rules.first_unload or routes.trips[stop - rules.first_unload].in_use:
+            chosen = stop
+            if routes.stops[stop].enter == site:
+                break
+    return chosen  # type: ignore[no-any-return]
+
+
+@inline
+def _reverse_trips(problem: Problem, routes: Routes, left: int, other: int) -> None:
+    """Reverse the trips from `left` to `other`, or to the vehicle's last unload if that comes first."""
+    stops, right = routes.stops, left
+    while stops[right].next < problem.rules.tasks:
+        right = problem.rules.first_unload + stops[stops[right].next].trip
+        if right == other:
+            break
+    reverse(problem.distance, stops, left, right)
+
+
+@inline
+def _move_trip(problem: Problem, routes: Routes, left: int, unload: int, other: int) -> None:
+    """Move the trip after `left` to just after `other`. Half the time, the trip there takes its place."""
+    stops = routes.stops
+    displaced = stops[other].next
+    splice(problem.distance, stops, stops[left].next, unload, other)
+    if displaced < problem.rules.tasks and chance(0.5):
+        last = problem.rules.first_unload + stops[displaced].trip
+        if last != left:
+            splice(problem.distance, stops, displaced, last, left)

@@ -1,0 +1,32 @@
+"""Compiling or loading the searches' kernels before the clock starts."""
+
+import numpy as np
+
+from clearway.heuristics.annealing import anneal
+from clearway.heuristics.crossover import cross, vary_sites
+from clearway.heuristics.neighbourhood import new_memory
+from clearway.heuristics.routes import copy_routes, new_routes, recount
+from clearway.heuristics.tabu_steps import take_steps
+from clearway.heuristics.walker import Walker
+from clearway.instances.network import Network
+from clearway.instances.problem import Instance
+from clearway.plans.board import Board
+
+_ONE_ROAD = {
+    "format": Instance.FORMAT,
+    "depot": "A",
+    "fleet": {"capacity": 1},
+    "roads": [{"from": "A", "to": "B", "length": 1, "debris": 1}],
+}
+
+
+def warm_up() -> None:
+    """Call every kernel once. Their types are the same for all instances."""
+    walker = Walker(Board(Network(Instance.from_dict(_ONE_ROAD))), 0, "warm-up")
+    problem, walk, scratch = walker.problem, walker.walk, walker.scratch
+    copy_routes(walker.start(), walk.current)
+    recount(problem, walk.current)
+    anneal(problem, walk, scratch, 0, 1, 1.0, 1.0)
+    take_steps(problem, walk, new_routes(problem), scratch, new_memory(problem, walk.current), 0, 1)
+    cross(problem, walk.current, walker.best, scratch, 0, np.zeros(1, dtype=np.int64))
+    vary_sites(problem, walk.current, scratch, 0)
