@@ -41,10 +41,9 @@ class Projection:
 
     @property
     def _metres(self) -> Points:
-        return np.array([math.cos(math.radians(self.latitude)), 1.0]) * METRES_PER_DEGREE
+        return np.array([math.cos(math.radians(self.latitude)) * METRES_PER_DEGREE, METRES_PER_DEGREE])
 
 
 def _wrap(degrees: Points) -> Points:
     """Angles within 180 degrees of zero, so that a map may straddle the date line."""
-    wrapped: Points = (degrees + 180) % 360 - 180
-    return wrapped
+    return (degrees + 180) % 360 - 180

@@ -12,6 +12,7 @@ from clearway.plans.maps.chart import Chart
 from clearway.plans.maps.layout import Points
 from clearway.plans.maps.story import Passage, Shuttle, Story, Trip
 
+_STYLES = ("page.css", "map.css", "panel.css", "timeline.css")
 # The scripts are joined into one, so each may use the names of those before it.
 _SCRIPTS = ("plan.js", "viewport.js", "roads.js", "markers.js", "timeline.js", "trips.js", "main.js")
 # The longer side of the first view, in the page's own coordinates.
@@ -32,7 +33,7 @@ def page(story: Story) -> str:
         off_the_clock=captions.off_the_clock(story),
         caveat=chart.caveat,
         data=_Data(story, chart).everything(),
-        style=_asset("page.css"),
+        style="\n".join(map(_asset, _STYLES)),
         script="\n".join(map(_asset, _SCRIPTS)),
     )
 

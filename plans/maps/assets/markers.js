@@ -7,9 +7,10 @@ class Markers {
       ...plan.unused.map((point) => [point, element("div", "site", element("b", "pin unused"))]),
       ...plan.sites.map((site) => [site.point, siteMarker(site)]),
     ];
-    this.trucks = plan.vehicles.map((vehicle) => (
-      [vehicle, coloured(element("div", "truck", String(vehicle.number)), vehicle.colour)]
-    ));
+    this.trucks = plan.vehicles.map((vehicle) => [
+      vehicle,
+      coloured(element("div", "truck", String(vehicle.number)), vehicle.colour),
+    ]);
     layer.append(...[...this.sites, ...this.trucks].map(([, marker]) => marker));
   }
 
@@ -45,7 +46,10 @@ class Markers {
       lines.push(`${amount(road.debris)} t of debris${road.blocked ? "" : " on the verge"}`);
       lines.push(`Cleared at ${amount(finish)} by vehicle ${trip.vehicle}, ${trip.name.toLowerCase()}`);
     }
-    tooltip.replaceChildren(element("strong", "", roadName(road)), ...lines.map((line) => element("span", "", line)));
+    tooltip.replaceChildren(
+      element("strong", "", roadName(road)),
+      ...lines.map((line) => element("span", "", line)),
+    );
     const [left, above] = [x > this.viewport.middle[0], y > this.viewport.middle[1]];
     tooltip.style.translate = `${left ? "calc(-100% - 12px)" : "12px"} ${above ? "calc(-100% - 12px)" : "12px"}`;
     Object.assign(tooltip.style, { left: `${x}px`, top: `${y}px` });
@@ -53,6 +57,11 @@ class Markers {
 }
 
 function siteMarker({ node, depot, tonnes }) {
-  const label = element("span", "", `${depot ? "Depot" : "Site"} ${node} · `, element("b", "", `${amount(tonnes)} t`));
+  const label = element(
+    "span",
+    "",
+    `${depot ? "Depot" : "Site"} ${node} · `,
+    element("b", "", `${amount(tonnes)} t`),
+  );
   return element("div", "site", element("b", depot ? "pin depot" : "pin"), label);
 }

@@ -4,9 +4,14 @@ const plan = JSON.parse(document.getElementById("data").textContent);
 const debrisRoads = plan.roads.filter((road) => road.debris > 0);
 
 for (const trip of [...plan.trips, ...plan.shuttles]) {
-  trip.passages = trip.passages.map(([road, forward, start, finish, collects]) => (
-    { road: plan.roads[road], forward, start, finish, collects, trip }
-  ));
+  trip.passages = trip.passages.map(([road, forward, start, finish, collects]) => ({
+    road: plan.roads[road],
+    forward,
+    start,
+    finish,
+    collects,
+    trip,
+  }));
 }
 for (const vehicle of plan.vehicles) {
   vehicle.trips = plan.trips.filter((trip) => trip.vehicle === vehicle.number);

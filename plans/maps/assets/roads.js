@@ -2,13 +2,21 @@
 
 class RoadLayer {
   constructor(canvas, viewport) {
-    Object.assign(this, { canvas, viewport, context: canvas.getContext("2d"), backdropState: "", byVehicle: false });
+    Object.assign(this, {
+      canvas,
+      viewport,
+      context: canvas.getContext("2d"),
+      backdropState: "",
+      byVehicle: false,
+    });
     // Most frames change only the roads that are being cleared, so all else is kept as a picture.
     this.backdrop = document.createElement("canvas").getContext("2d");
     const names = ["open", "blocked", "verge", "cleared", "ink"];
     this.colours = Object.fromEntries(names.map((name) => [name, themeColour(name)]));
     this.plain = pathOf(plan.roads.filter((road) => !road.debris).map((road) => road.course));
-    this.typicalLength = plan.roads.map((road) => lengthOf(road.course)).sort((a, b) => a - b)[plan.roads.length >> 1];
+    this.typicalLength = plan.roads.map((road) => lengthOf(road.course)).sort((a, b) => a - b)[
+      plan.roads.length >> 1
+    ];
   }
 
   /** The width of a road with debris, in pixels. */
@@ -19,7 +27,14 @@ class RoadLayer {
   draw(time, chosen) {
     const { context, viewport } = this;
     const cleared = debrisRoads.filter((road) => road.clearing.finish <= time).length;
-    const state = String([cleared, this.byVehicle, viewport.scale, viewport.centre, viewport.middle, devicePixelRatio]);
+    const state = String([
+      cleared,
+      this.byVehicle,
+      viewport.scale,
+      viewport.centre,
+      viewport.middle,
+      devicePixelRatio,
+    ]);
     if (state !== this.backdropState) this.drawBackdrop(time);
     this.backdropState = state;
     this.clear(context);
@@ -28,7 +43,12 @@ class RoadLayer {
     for (const passage of plan.vehicles.map((vehicle) => passageAt(vehicle, time))) {
       const share = shareDone(passage, time);
       if (passage.collects && share > 0 && share < 1) {
-        this.stroke(context, pathOf([upTo(courseOf(passage), share)]), this.clearedColour(passage), this.width);
+        this.stroke(
+          context,
+          pathOf([upTo(courseOf(passage), share)]),
+          this.clearedColour(passage),
+          this.width,
+        );
       }
     }
     context.globalAlpha = 1;
@@ -41,7 +61,9 @@ class RoadLayer {
   }
 
   clear(context) {
-    const [width, height] = this.viewport.middle.map((half) => Math.max(Math.round(2 * half * devicePixelRatio), 1));
+    const [width, height] = this.viewport.middle.map((half) =>
+      Math.max(Math.round(2 * half * devicePixelRatio), 1),
+    );
     if (context.canvas.width !== width || context.canvas.height !== height) {
       Object.assign(context.canvas, { width, height });
     }
@@ -66,7 +88,12 @@ class RoadLayer {
     const { scale } = this.viewport;
     context.save();
     context.transform(scale, 0, 0, scale, ...this.viewport.toScreen([0, 0]));
-    Object.assign(context, { strokeStyle: colour, lineWidth: pixels / scale, lineCap: "round", lineJoin: "round" });
+    Object.assign(context, {
+      strokeStyle: colour,
+      lineWidth: pixels / scale,
+      lineCap: "round",
+      lineJoin: "round",
+    });
     context.stroke(path);
     context.restore();
   }
@@ -87,20 +114,35 @@ class RoadLayer {
 
   drawArrow(course, colour, size) {
     if (lengthOf(course) * this.viewport.scale < 3 * size) return;
-    const [[x1, y1], [x2, y2]] = upTo(course, 0.75).slice(-2).map((point) => this.viewport.toScreen(point));
+    const [[x1, y1], [x2, y2]] = upTo(course, 0.75)
+      .slice(-2)
+      .map((point) => this.viewport.toScreen(point));
     const { context } = this;
     context.save();
     context.translate(x2, y2);
     context.rotate(Math.atan2(y2 - y1, x2 - x1));
     context.fillStyle = colour;
-    context.fill(pathOf([[[size, 0], [-size, size], [-size / 2, 0], [-size, -size]]]));
+    context.fill(
+      pathOf([
+        [
+          [size, 0],
+          [-size, size],
+          [-size / 2, 0],
+          [-size, -size],
+        ],
+      ]),
+    );
     context.restore();
   }
 
   drawBadge(point, text, ink, fill) {
     const { context } = this;
     const [x, y] = this.viewport.toScreen(point);
-    Object.assign(context, { font: "600 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+    Object.assign(context, {
+      font: "600 11px system-ui, sans-serif",
+      textAlign: "center",
+      textBaseline: "middle",
+    });
     const width = Math.max(context.measureText(text).width + 8, 18);
     Object.assign(context, { fillStyle: fill, strokeStyle: ink, lineWidth: 1.5 });
     context.beginPath();

@@ -9,7 +9,9 @@ class Timeline {
 
   addLane(container, vehicle, onPick) {
     const track = svgElement("svg", { viewBox: "0 0 1000 10", preserveAspectRatio: "none" });
-    const unloads = vehicle.trips.filter((trip) => trip.tonnes).map((trip) => tick(trip.passages.at(-1).finish, 7));
+    const unloads = vehicle.trips
+      .filter((trip) => trip.tonnes)
+      .map((trip) => tick(trip.passages.at(-1).finish, 7));
     const [, , , chosen, now] = Object.entries({
       driving: blocks(vehicle.passages),
       clearing: blocks(vehicle.passages.filter((passage) => passage.collects)),
@@ -29,7 +31,8 @@ class Timeline {
   addAxis(axis) {
     const step = roundStep(plan.finish / (axis.clientWidth > 600 ? 5 : 2));
     for (let count = 0; count * step < 0.97 * plan.finish; count++) {
-      axis.appendChild(element("span", "", amount(count * step))).style.left = `${position(count * step) / 10}%`;
+      axis.appendChild(element("span", "", amount(count * step))).style.left =
+        `${position(count * step) / 10}%`;
     }
   }
 

@@ -21,7 +21,13 @@ class TripList {
 
   addButton(trip) {
     const tonnes = element("span", "", trip.tonnes ? `${amount(trip.tonnes)} t` : "");
-    const name = element("span", "", trip.name, " ", element("small", "", trip.road ? `from ${roadName(trip.road)}` : `to ${trip.goal}`));
+    const name = element(
+      "span",
+      "",
+      trip.name,
+      " ",
+      element("small", "", trip.road ? `from ${roadName(trip.road)}` : `to ${trip.goal}`),
+    );
     const button = element("button", "trip row", name, tonnes);
     button.ariaPressed = "false";
     button.addEventListener("click", () => this.onPick(button.ariaPressed === "true" ? null : trip));
@@ -45,9 +51,9 @@ class TripList {
 
 function tripLines({ passages, distance, tonnes, goal }) {
   const [start, finish] = [passages[0].start, passages.at(-1).finish].map(amount);
-  const stops = passages.filter((passage) => passage.collects).map(({ road, collects }) => (
-    element("li", "", `Clear ${roadName(road)}: ${amount(collects)} t`)
-  ));
+  const stops = passages
+    .filter((passage) => passage.collects)
+    .map(({ road, collects }) => element("li", "", `Clear ${roadName(road)}: ${amount(collects)} t`));
   return [
     element("small", "", `Time ${start} to ${finish} · distance ${amount(distance)}`),
     element("ol", "", ...stops),

@@ -38,17 +38,21 @@ class Viewport {
   }
 
   fit() {
-    this.show(plan.size.map((side) => side / 2), this.wholeScale);
+    this.show(
+      plan.size.map((side) => side / 2),
+      this.wholeScale,
+    );
   }
 
   /** Bring some points into view, close enough to tell their roads apart. */
   focus(points) {
-    const [low, high] = [Math.min, Math.max].map((pick) => (
-      [0, 1].map((axis) => points.reduce((most, point) => pick(most, point[axis]), points[0][axis]))
-    ));
+    const [low, high] = [Math.min, Math.max].map((pick) =>
+      [0, 1].map((axis) => points.reduce((most, point) => pick(most, point[axis]), points[0][axis])),
+    );
     const scale = 0.85 * this.scaleFor([high[0] - low[0], high[1] - low[1]]);
     const closest = this.wholeScale * Math.sqrt(plan.roads.length / 20);
-    if (Math.min(scale, closest) > this.wholeScale) this.show(between(low, high, 0.5), Math.min(scale, closest));
+    if (Math.min(scale, closest) > this.wholeScale)
+      this.show(between(low, high, 0.5), Math.min(scale, closest));
     else this.fit();
   }
 
@@ -88,6 +92,10 @@ class Viewport {
     this.dragged += distance(before, now);
     const other = [...this.pointers.values()].find((pixel) => pixel !== now);
     if (other) this.zoom(distance(other, now) / (distance(other, before) || 1), other);
-    else this.show(this.centre.map((value, axis) => value - (now[axis] - before[axis]) / this.scale), this.scale);
+    else
+      this.show(
+        this.centre.map((value, axis) => value - (now[axis] - before[axis]) / this.scale),
+        this.scale,
+      );
   }
 }
