@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable
@@ -33,8 +34,8 @@ def is_layer_file(data: bytes) -> bool:
 def read_layer(file: Path, data: bytes, layout: Layout, source: str) -> Draft:
     geopandas = require("geopandas", "streets", "Reading a GeoPackage or Shapefile")
     path = _zipped_shapefile(file, data, layout, source) if data.startswith(_ZIP) else str(file.resolve())
-    if data.startswith(_SHAPEFILE) and not any(file.with_suffix(end).exists() for end in (".dbf", ".DBF")):
-        warn(source, "there is no .dbf file beside it, so the streets have no attributes and no debris")
+    if data.startswith(_SHAPEFILE):
+        _check_shapefile(file, data, source)
     with library_errors(source, "a map layer"), warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks on a file's name and version
         kinds = dict(geopandas.list_layers(path).values)
@@ -46,6 +47,10 @@ def read_layer(file: Path, data: bytes, layout: Layout, source: str) -> Draft:
         if not data.startswith(_GEOPACKAGE):
             frame.index += 1  # a Shapefile counts from 0
         features = list(frame.iterfeatures(na="null"))
+    # Without a .cpg file GDAL assumes Latin-1, in which other encodings show as control characters.
+    texts = (text for feature in features for pair in feature["properties"].items() for text in pair)
+    if any(isinstance(text, str) and re.search("[\x80-\x9f]", text) for text in texts):
+        warn(source, "its text looks garbled; name the encoding, as in --encoding cp932")
     crs = layout.get("crs") or frame.crs
     if crs is None:
         raise InputError(
@@ -66,6 +71,15 @@ def read_geojson(data: dict[str, Any], layout: Layout, source: str) -> Draft:
         case _:
             crs = LONGITUDE_LATITUDE
     return _read_features(features, layout.get("crs") or crs, layout, source)
+
+
+def _check_shapefile(file: Path, data: bytes, source: str) -> None:
+    """GDAL reads on without complaint in both of these cases."""
+    stated_size = 2 * int.from_bytes(data[24:28], "big")
+    if len(data) < stated_size:
+        raise InputError(f"{source}: the file is cut off, at {len(data):,} of {stated_size:,} bytes")
+    if not any(file.with_suffix(end).exists() for end in (".dbf", ".DBF")):
+        warn(source, "there is no .dbf file beside it, so the streets have no attributes and no debris")
 
 
 def _zipped_shapefile(file: Path, data: bytes, layout: Layout, source: str) -> str:

@@ -10,7 +10,9 @@ from clearway.instances.readers.streets import Way
 def merge_twins(ways: list[Way], directed: bool, source: str) -> list[Way]:
     """One road for each street. Parallel roads stay apart, as their courses or their lengths differ."""
     unpaired: dict[tuple[object, ...], list[Way]] = defaultdict(list)
-    roads, copied, added = [], [], []
+    roads: list[Way] = []
+    copied: list[str] = []
+    added: list[str] = []
     for way in ways:
         twins = unpaired[_key(way, backward=directed)]
         twin = (

@@ -75,6 +75,20 @@ def test_a_zipped_shapefile_without_a_projection_needs_one(read, tmp_path):
     assert_is_village(read(archive, crs="EPSG:32632", **FLEET))
 
 
+def test_a_shapefile_that_is_garbled_or_cut_off(read, tmp_path):
+    file = tmp_path / "a.shp"
+    geopandas.read_file(DATA / "samples" / "village.geojson").assign(name="明治通り").to_file(
+        file, encoding="cp932"
+    )
+    file.with_suffix(".cpg").unlink()
+    read(file, **FLEET)
+    assert "--encoding" in read.said
+    assert read(file, encoding="cp932", **FLEET).roads[0].name == "明治通り"
+    file.write_bytes(file.read_bytes()[:-20])
+    with pytest.raises(InputError, match="cut off"):
+        read(file, **FLEET)
+
+
 def test_two_layers_of_lines_need_a_choice(read, tmp_path):
     for layer in ("old", "new"):
         geopandas.read_file(DATA / "samples" / "village.geojson").to_file(tmp_path / "a.gpkg", layer=layer)
