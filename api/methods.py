@@ -39,7 +39,7 @@ class Settings:
 
 
 def prepare(settings: Settings, progress: Listener | None = None) -> float:
-    """Load or compile the method's kernels. Returns the seconds spent compiling, which no time limit counts."""
+    """Load or compile the method's kernels. Returns the seconds spent compiling."""
     if settings.method == "milp":
         return 0.0
     announcements: list[Progress] = []
@@ -63,6 +63,10 @@ def _warm_up(settings: Settings) -> None:
     from clearway.heuristics.warm_up import warm_up
 
     warm_up()
+    if settings.proves:
+        from clearway.model.bounds.warm_up import warm_up as warm_up_bounds
+
+        warm_up_bounds()
 
 
 def _jobs(board: Board, settings: Settings) -> list[Job]:
@@ -78,6 +82,10 @@ def _jobs(board: Board, settings: Settings) -> list[Job]:
         from clearway.heuristics.tabu import tabu
 
         return [partial(tabu, board, seed, settings.stop) for seed in settings.seeds]
-    from clearway.heuristics.search import Search
+    from clearway.exact import Director, searcher
 
-    return [lambda seed=seed: Search(board, seed).run(settings.stop) for seed in settings.seeds]
+    first, *others = settings.seeds
+    if settings.method == "search":
+        return [partial(searcher(board, seed).run, settings.stop) for seed in settings.seeds]
+    director = Director(board, first, alone=not others, wants_plan=settings.method == "exact")
+    return [director.run, *(partial(director.keep_searching, seed) for seed in others)]

@@ -15,6 +15,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
+_NODES_A_BATCH = 1_000_000
+
 
 class Network:
     """The part of an instance that its debris is connected to. It needs debris and a depot that reaches it.
@@ -87,24 +89,32 @@ class Network:
     @cached_property
     def distance(self) -> Floats:
         """The intact shortest distance from each terminal to each node."""
-        return self.distances_over(np.ones(len(self.roads), dtype=np.bool_), np.arange(self.terminal_count))
+        return self.distances_by(self.length, np.arange(self.terminal_count))
 
     @cached_property
     def full_load_distance(self) -> Floats:
         """What one full load drives, by task and site."""
-        from_sites = self.distances_over(np.ones(len(self.roads), dtype=np.bool_), np.arange(self.site_count))
+        from_sites = self.distances_by(self.length, np.arange(self.site_count))
         return np.ascontiguousarray(2 * from_sites[:, self.ends[: self.task_count]].min(axis=2).T)
 
     def distances_over(self, usable: Bools, sources: Ints) -> Floats:
         """Shortest distances from `sources` to every node, over the roads marked `usable`."""
+        return self.distances_by(np.where(usable, self.length, np.inf), sources)
+
+    def distances_by(self, lengths: Floats, sources: Ints) -> Floats:
+        """Shortest distances from `sources` to every node, if the roads had these lengths."""
         size = len(self.nodes)
-        order = np.flatnonzero(usable)[np.argsort(self.length[usable], kind="stable")]
+        order = np.argsort(lengths, kind="stable")[: np.isfinite(lengths).sum()]
         low, high = np.sort(self.ends[order], axis=1).T
         # A sparse matrix would add parallel roads up, so keep the shortest of each pair of nodes.
         _, first = np.unique(low * size + high, return_index=True)
         cells = (low[first].astype(np.int32), high[first].astype(np.int32))
-        graph = csr_array((self.length[order[first]], cells), shape=(size, size))
-        return np.ascontiguousarray(dijkstra(graph, directed=False, indices=sources), dtype=np.float64)
+        graph = csr_array((lengths[order[first]], cells), shape=(size, size))
+        # In batches, since scipy holds the interpreter's lock, and the clock's thread must get its turn.
+        distances, batch = np.empty((len(sources), size)), _NODES_A_BATCH // size + 1
+        for at in range(0, len(sources), batch):
+            distances[at : at + batch] = dijkstra(graph, directed=False, indices=sources[at : at + batch])
+        return distances
 
 
 def _scale(typical: float) -> float:

@@ -5,19 +5,22 @@ from fractions import Fraction
 
 import numpy as np
 
-from clearway.instances.network import Network
+from clearway.instances.network import Floats, Network
 
-_FINEST = 10_000  # Beyond this many granules in the smallest amount, rounding gains nothing.
+_FINEST = 10_000  # Beyond this many parts of the smallest amount, rounding gains nothing.
 
 
 def granule(network: Network) -> float:
     """The common divisor of all lengths, costs and times, in the network's unit, or 0 if they have none."""
     shared = network.vehicles if network.timed and network.full_loads.any() else 1
     fixed = [network.clear_cost, network.vehicle_cost]
-    amounts = np.unique(
-        np.r_[network.length, 2 * network.length / shared, network.clear_time, network.site_cost, fixed]
-    )
-    amounts = amounts[amounts > 0]
+    hauls = 2 * network.length / shared
+    return common_divisor(np.r_[network.length, hauls, network.clear_time, network.site_cost, fixed])
+
+
+def common_divisor(amounts: Floats) -> float:
+    """The largest number that divides all amounts but for round-off, or 0 if it would be uselessly small."""
+    amounts = np.unique(amounts[amounts > 0])
     if len(amounts) == 0:
         return 0.0
     parts = 1

@@ -1,0 +1,81 @@
+"""Cuts over a complete list of routes. Pricing never sees them, so they may depend on whole routes."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from clearway.instances.network import Bools, Floats
+from clearway.model.bounds.block import Block, rows_of
+from clearway.model.bounds.crowded_sets import distinct
+from clearway.model.bounds.listing import Listing
+from clearway.model.bounds.siting import Siting
+
+_VIOLATION = 0.05
+_MOST_TRIPLES, _TRIPLES_A_TASK = 60, 4
+
+
+class ListedCut(NamedTuple):
+    """Rows over the block's columns and over the listed routes."""
+
+    on_block: Any
+    on_routes: Any
+    floor: Any = -math.inf
+    ceiling: Any = math.inf
+
+
+def triple_cuts(visits: Any, shares: Floats) -> ListedCut:
+    """Of three tasks, at most one route clears two or more (Jepsen, Petersen, Spoorendonk and Pisinger)."""
+    used = np.flatnonzero((shares > 1e-6) & (shares < 1 - 1e-6))
+    serves, weights = visits[:, used].toarray(), shares[used]
+    pairs = np.einsum("ir,jr,r->ij", serves, serves, weights)
+    found = []
+    for first in range(len(pairs)):
+        its, later = np.flatnonzero(serves[first]), slice(first + 1, None)
+        all_three = np.einsum("ir,jr,r->ij", serves[later, its], serves[later, its], weights[its])
+        total = np.triu(pairs[first, later, None] + pairs[first, later] + pairs[later, later] - 2 * all_three, 1)
+        for cell in np.argsort(-total, axis=None)[:20].tolist():
+            if total.flat[cell] > 1 + _VIOLATION:
+                found.append((-total.flat[cell], first, *(first + 1 + at for at in divmod(cell, len(total)))))
+    uses, chosen = np.zeros(len(pairs)), list[list[int]]()
+    for _, *triple in sorted(found):
+        if len(chosen) < _MOST_TRIPLES and uses[triple].max() < _TRIPLES_A_TASK:
+            uses[triple] += 1
+            chosen.append(triple)
+    members = np.zeros((len(chosen), len(pairs)))
+    np.put_along_axis(members, np.array(chosen, dtype=np.int64).reshape(-1, 3), 1, axis=1)
+    return ListedCut(sparse.csr_array((len(chosen), 1)), sparse.csr_array(members) @ visits >= 2, ceiling=1)
+
+
+def first_trip_cut(siting: Siting, listing: Listing, visits: Any, tasks: Bools, near: Bools) -> ListedCut:
+    """Some trip is the first to clear one of `tasks` or to leave the sites `near`.
+
+    Unless the depot is elsewhere, it starts at one of those sites, with all of `tasks` still blocked.
+    """
+    routes = listing.routes
+    breaks_in = (tasks.astype(np.float64) @ visits > 0) | ~near[routes.site]
+    can_be_first = breaks_in & near[routes.origin] & ~listing.needs[:, tasks].any(axis=1)
+    return ListedCut(rows_of(1, (0, siting.depot, ~near)), sparse.csr_array(can_be_first[None]), floor=1)
+
+
+def walled_sets(listing: Listing, visits: Any, shares: Floats, seconds: float) -> Bools:
+    """Sets of tasks that less than one trip can be the first to enter, from a small MILP."""
+    used = np.flatnonzero(shares > 1e-6)
+    count = visits.shape[0]
+    task, route = visits[:, used].nonzero()
+    row, walls = np.arange(len(task)), sparse.csr_array(listing.needs[used][route], dtype=np.float64)
+    counted = rows_of(len(task), (row, count + route, 1), (row, task, -1))
+    walls.resize(counted.shape)
+    block = (
+        Block.empty()
+        .with_columns(np.zeros(count), 1, integer=True)
+        .with_columns(shares[used], 1)
+        .with_rows(counted + walls, 0)
+        .with_rows(np.ones((1, count)), 1)
+    )
+    found: list[Bools] = []
+    block.program(integer=True).solve_mip(
+        seconds, cutoff=1 - _VIOLATION, on_solution=lambda values: found.append(values[:count] > 0.5)
+    )
+    return distinct(np.array(found, dtype=np.bool_).reshape(-1, count))

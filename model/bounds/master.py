@@ -1,0 +1,77 @@
+"""The master LP of column generation: the rows, and the routes found so far."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from clearway.instances.network import Floats, Ints
+from clearway.model.bounds.route_cuts import Mix
+from clearway.model.bounds.route_rows import Cuts, RouteRows
+from clearway.model.bounds.routes import Routes
+
+
+class MasterSolution(NamedTuple):
+    objective: float
+    duals: Floats
+    mix: Mix
+    reduced_costs: Floats
+
+
+class Master:
+    """The LP's columns are the block's, then a stand-in, then the routes.
+
+    The stand-in fills whatever the routes cannot, at `penalty`. That keeps the LP feasible, and limits only
+    the duals that it can give, never the truth of a bound made from them.
+    """
+
+    def __init__(self, rows: RouteRows, routes: Routes, penalty: float) -> None:
+        self.rows, self.routes = rows, Routes.of([])
+        self._program = rows.block.program(presolve="off")
+        self._program.add_columns([penalty], matrix=rows.stand_in(rows.block))
+        self._first_route = rows.block.width + 1
+        self.add_routes(routes)
+
+    def solve(self, seconds: float) -> MasterSolution | None:
+        """None if time ran out. An objective of infinity says that the choice of sites is impossible."""
+        solution = self._program.solve_lp(seconds)
+        if solution.ending == "stopped":
+            return None
+        shares, reduced = solution.values[self._first_route :], solution.reduced_costs[self._first_route :]
+        objective = solution.objective if solution.ending == "optimal" else math.inf
+        mix = Mix.of(solution.values[: self.rows.block.width], self.routes, shares)
+        return MasterSolution(objective, self.rows.block.signed(solution.duals), mix, reduced)
+
+    def add_routes(self, routes: Routes, duals: Floats | None = None) -> int:
+        """Add routes, or only those that would improve on `duals`. Returns how many."""
+        if routes.size == 0:
+            return 0
+        cost, entries = routes.drives(self.rows.legs).lengths(self.rows.legs), self.rows.entries(routes)
+        wanted = np.arange(routes.size) if duals is None else np.flatnonzero(cost - duals @ entries < -1e-6)
+        self._program.add_columns(cost[wanted], matrix=entries[:, wanted])
+        self._program.configure(simplex_strategy=4)  # The basis stays primal feasible.
+        self.routes = self.routes.joined(routes.take(wanted))
+        return len(wanted)
+
+    def keep_routes(self, kept: Ints) -> None:
+        self._program.delete_columns(self._first_route + np.setdiff1d(np.arange(self.routes.size), kept))
+        self.routes = self.routes.take(np.sort(kept))
+
+    def add_cuts(self, cuts: Cuts) -> None:
+        stand_in = sparse.csr_array(np.maximum(cuts.floor, 0)[:, None])
+        entries = sparse.hstack([self.rows.block_entries(cuts), stand_in, self.rows.cut_entries(cuts, self.routes)])
+        self._program.add_rows(entries, cuts.floor, cuts.ceiling)
+        self._program.configure(simplex_strategy=1)  # The basis stays dual feasible.
+        self.rows = self.rows.with_cuts(cuts)
+
+    def trial(self, cut: Cuts, seconds: float) -> float:
+        """The objective with one more cut and no new routes: an estimate, not a bound."""
+        self.add_cuts(cut)
+        solution = self._program.solve_lp(seconds)
+        self.keep_cuts(np.arange(self.rows.cuts.size - 1))
+        return solution.objective if solution.ending == "optimal" else math.inf
+
+    def keep_cuts(self, kept: Ints) -> None:
+        self._program.delete_rows(self.rows.first_cut + np.setdiff1d(np.arange(self.rows.cuts.size), kept))
+        self.rows = self.rows.keeping_cuts(kept)

@@ -1,0 +1,56 @@
+"""Whether the debris fits into the sites at all, when no search has found a plan."""
+
+import numpy as np
+
+from clearway.instances.network import Ints, Network
+from clearway.model.bounds.block import rows_of
+from clearway.model.bounds.pricing import Check
+from clearway.model.bounds.siting import Siting
+from clearway.plans.board import Board
+from clearway.plans.checker import check
+from clearway.plans.numbered import NumberedPlan, to_plan
+
+
+def pack(board: Board, seconds: float, should_stop: Check) -> None:
+    """Prove that the loads cannot be shared among the sites, or try one trip for each road as a plan."""
+    network, siting = board.network, Siting(board.network)
+    tasks, sites = np.arange(network.task_count)[:, None], siting.opened
+    sent = siting.block.width + tasks * len(sites) + sites
+    each = sent - sent[0, 0]
+    block = (
+        siting.block.with_columns(np.zeros(sent.size), np.tile(network.site_limit > 0, len(tasks)), integer=True)
+        .with_rows(rows_of(len(tasks), (tasks, sent, 1)), 1, 1)
+        .with_rows(rows_of(sent.size, (each, sent, 1), (each, siting.opened, -1)), ceiling=0)
+        .with_rows(rows_of(len(sites), (sites, sent, network.demand[:, None]), (sites, siting.received, -1)), ceiling=0)
+    )
+    program = block.program(integer=True, mip_max_improving_sols=1)
+    solution = program.solve_mip(seconds, should_stop=should_stop)
+    if solution.ending == "infeasible":
+        board.declare_infeasible(_reason(network), "site capacities")
+    elif solution.values is not None:
+        depot, site_of = int(solution.values[siting.depot].argmax()), solution.values[sent].argmax(axis=1)
+        loads = siting.full_loads(solution.values)
+        plan = to_plan(network, NumberedPlan(depot, _single_trips(network, depot, site_of), loads))
+        if check(network.instance, plan).legal:
+            board.offer(plan, "site packing")
+
+
+def _single_trips(network: Network, depot: int, site_of: Ints) -> list[tuple[int, int]]:
+    """Always clear the nearest road: nothing blocked lies on the way to it."""
+    places = network.ends[: network.task_count].ravel()
+    waiting, stops, here = np.ones(len(places), np.bool_), list[tuple[int, int]](), depot
+    for _ in range(network.task_count):
+        place = int(np.where(waiting, network.distance[here, places], np.inf).argmin())
+        waiting[[place, place ^ 1]], here = False, int(site_of[place // 2])
+        stops += [(0, place), (0, ~here)]
+    return stops
+
+
+def _reason(network: Network) -> str:
+    debris = sum(road.debris for road in network.roads)
+    rooms = ", ".join(f"{site.node} {site.capacity:.10g} t" for site in network.sites if site.capacity is not None)
+    limit = f", of which at most {network.max_sites} can be open" if network.max_sites < network.site_count else ""
+    return (
+        f"the {debris:.10g} t of debris cannot be shared among the sites ({rooms}){limit}, "
+        "since a vehicle's load from one road is never split between sites"
+    )

@@ -1,0 +1,32 @@
+"""Compiling or loading the bounds' kernels, by running each of them on a tiny instance."""
+
+from functools import cache
+
+import numpy as np
+
+from clearway.instances.network import Network
+from clearway.instances.problem import Instance
+from clearway.model.bounds.crowded_sets import Traffic, crowded_sets
+from clearway.model.bounds.cut_tree import light_cuts
+from clearway.model.bounds.legs import Legs
+from clearway.model.bounds.links import Links
+from clearway.model.bounds.listing import Lister
+from clearway.model.bounds.needs import Needs
+from clearway.model.bounds.pricing import Labeller, Memory
+from clearway.model.bounds.route_rows import RouteRows
+from clearway.model.bounds.siting import Siting
+
+
+@cache
+def warm_up() -> None:
+    roads = [{"from": "A", "to": "B", "length": 1, "debris": 1}, {"from": "B", "to": "C", "length": 1}]
+    network = Network(Instance.model_validate({"depot": "A", "fleet": {"capacity": 1}, "roads": roads}))
+    ends, ones = Links(network).ends, np.ones(1)
+    light_cuts(2, ends, ones, 2)
+    crowded_sets(Traffic(ends, ones, ones, np.ones(2, np.bool_)), np.ones((1, 2), np.bool_), np.random.default_rng(0))
+    siting, legs = Siting(network), Legs(network)
+    rows, memory = RouteRows.of(siting, legs, siting.root()), Memory.nearest(legs)
+    lister = Lister(rows, np.zeros(rows.block.height), Labeller(network), memory, lambda: False)
+    routes = lister.within(2.0, Needs(network, blocking=True).table()).routes
+    rows.entries(routes)
+    memory.allows(routes)
