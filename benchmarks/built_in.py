@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 
 import clearway
 from clearway.benchmarks.jobs import BOUND, BOUND_BY_STAGE, Answer, Job
@@ -16,6 +17,8 @@ _START_SHARE = 0.05
 
 def load(job: Job, on_compile: Callable[[], None]) -> Callable[[], Answer]:
     """Run the method on a toy, which imports its modules and loads its kernels, and return the real call."""
+    if job.method.target == "exact":
+        import_module("clearway.model.paper.solving")  # It is imported on need, and the toy needs none.
     toy = clearway.read("test-network", access=job.instance.access, objective=job.instance.objective)
     _answer(job.model_copy(update={"instance": toy, "time_limit": _WARM_UP_SECONDS}))
     return partial(_timed, job, on_compile)

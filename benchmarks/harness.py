@@ -159,7 +159,7 @@ def _missing_runs(
 
 def _work(pool: Pool, jobs: Sequence[Job], table: RunTable, progress: Watcher) -> None:
     progress(0, len(jobs))
-    rehearse(pool, jobs[::-1])
+    rehearse(pool, jobs)
     next_csv = 0.0
     for done, (job, answer) in enumerate(pool(jobs), 1):
         if job.method == BOUND:

@@ -35,7 +35,7 @@ class Job(Record):
 
     @property
     def allowed_seconds(self) -> float:
-        """A run that takes longer than this is an overrun. A bound competes with nothing, so it may be late."""
+        """A longer run is an overrun. A bound competes with nothing, so it may be late."""
         if self.method in (BOUND, BOUND_BY_STAGE):
             return 2 * self.time_limit + 30
         return self.time_limit + max(0.1 * self.time_limit, 2.0)
