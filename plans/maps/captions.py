@@ -22,7 +22,7 @@ COLOURS = (
     "#0b5c4d",
 )
 
-# A network of up to this many nodes shows their names, unless they are long, as a street map's numbers are.
+# A network of up to this many nodes shows their names, if they are short and it is no street map.
 _NAMED_NODES = 50
 _SHORT_NAME = 8
 
@@ -39,7 +39,8 @@ def is_small(instance: Instance) -> bool:
 
 
 def node_marks(story: Story) -> NodeMarks:
-    nodes, opened = ends_of(story.instance.roads) if is_small(story.instance) else [], story.verdict.received
+    instance, opened = story.instance, story.verdict.received
+    nodes = ends_of(instance.roads) if is_small(instance) and not instance.crs else []
     named = [node for node in nodes if len(node) <= _SHORT_NAME and node not in opened]
     return NodeMarks(named, [site.node for site in story.sites if site.node not in {*named, *opened}])
 

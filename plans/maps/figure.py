@@ -79,12 +79,12 @@ def _add_title(sheet: Figure, story: Story) -> None:
 def _add_key(sheet: Figure, drawing: Drawing, notes: list[str | None]) -> None:
     """What explains the colours, and then the notes, downward from the foot of the map."""
     axes, line = sheet.axes[0], 1 / 6 / sheet.get_figheight()
-    lines = 0
+    lines = 1
     if not drawing.by_trip:
         rows = 1 if drawing.clock else len(drawing.story.vehicles)
-        strip = sheet.add_axes((0.12, -rows * line, 0.86, rows * line), frame_on=False)
+        strip = sheet.add_axes((0.12, -(rows + 0.5) * line, 0.86, rows * line), frame_on=False)
         _draw_timeline(strip, drawing)
-        lines = rows + 2
+        lines += rows + 1
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, -lines * line, 1, 0)}
     legend = axes.legend(handles=drawing.key, ncols=4, frameon=False, borderpad=0, borderaxespad=0, **place)
     text = "\n".join(textwrap.fill(printable(note, 600), 145) for note in notes if note)
