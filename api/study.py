@@ -19,6 +19,8 @@ from clearway.study_result import Study, scenarios_of
 from clearway.study_rows import Row, rows_of
 
 _SHORTEST_TURN = 0.25  # seconds; a shorter one would go into setting up
+# A quick opening round gives every row a plan and settles the easy ones, so the hard ones share the rest.
+_OPENING_PART = 0.15
 
 
 def sites(
@@ -74,8 +76,9 @@ class _Sweep:
             self.started += prepare(self.settings, self.progress)
             # The largest row goes first, for its bound; the rest go upwards, each with the plans below it.
             waiting = [self.rows[-1], *self.rows[:-1]]
+            part = _OPENING_PART if len(waiting) > 1 else 1
             while waiting and self.seconds < self.time_limit:
-                waiting = self.take_turns(waiting)
+                waiting, part = self.take_turns(waiting, until=self.time_limit * part), 1
                 self.settings = replace(self.settings, seed=self.settings.seed + 1)
 
     def settle_without_debris(self) -> None:
@@ -86,12 +89,12 @@ class _Sweep:
                 row.offer(plan, verdict)
             row.raise_bound(row.value)
 
-    def take_turns(self, rows: list[Row]) -> list[Row]:
-        """Give each open row an equal share of the time left. Returns those that could use more."""
+    def take_turns(self, rows: list[Row], until: float) -> list[Row]:
+        """Give each open row an equal share of the time up to `until`. Returns those that could use more."""
         unfinished = []
         while (rows := [row for row in rows if not row.settled]) and self.seconds < self.time_limit:
-            left = self.time_limit - self.seconds
-            share = min(max(left / len(rows), self.shortest_turn), left)
+            now = self.seconds
+            share = min(max((until - now) / len(rows), self.shortest_turn), self.time_limit - now)
             row = rows.pop(0)
             if self.solve(row, share):
                 unfinished.append(row)

@@ -1,5 +1,6 @@
 """The `clearway` command. Its modules import the solvers only when they run, so that `--help` is quick."""
 
+import gc
 import os
 import sys
 import threading
@@ -80,10 +81,14 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    # numpy's own threads would spin on cores that --threads did not grant, and nothing here gains from them.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
     status = run()
     if any(thread.name.startswith("clearway") for thread in threading.enumerate()):
         # A worker is still inside HiGHS or the compiler. An orderly shutdown would wait for it, or crash it.
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
+    gc.freeze()  # Collecting the solvers' libraries on the way out takes up to a second.
     sys.exit(status)
