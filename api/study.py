@@ -18,7 +18,8 @@ from clearway.solving import check_options
 from clearway.study_result import Study, scenarios_of
 from clearway.study_rows import Row, rows_of
 
-_SHORTEST_TURN = 0.25  # seconds; a shorter one would go into setting up
+# A shorter turn than these seconds would all go into setting up.
+_SHORTEST_TURN, _SHORTEST_TURN_PER_TASK = 0.05, 0.002
 # A quick opening round gives every row a plan and settles the easy ones, so the hard ones share the rest.
 _OPENING_PART = 0.15
 
@@ -59,7 +60,8 @@ class _Sweep:
         self.instance, self.each, self.settings = instance, each, settings
         self.time_limit, self.progress = time_limit, progress
         self.rows = rows_of(instance, each)
-        self.shortest_turn = _SHORTEST_TURN
+        tasks = sum(road.debris > 0 for road in instance.roads)
+        self.shortest_turn = max(_SHORTEST_TURN, _SHORTEST_TURN_PER_TASK * tasks)
         self.warnings: list[str] = []
 
     @property
@@ -74,8 +76,8 @@ class _Sweep:
                 row.raise_bound(math.inf, reason)
         else:
             self.started += prepare(self.settings, self.progress)
-            # The largest row goes first, for its bound; the rest go upwards, each with the plans below it.
-            waiting = [self.rows[-1], *self.rows[:-1]]
+            # Plans pass upwards and bounds downwards, so the smallest row and the largest go first.
+            waiting = list(dict.fromkeys([self.rows[0], self.rows[-1], *self.rows]))
             part = _OPENING_PART if len(waiting) > 1 else 1
             while waiting and self.seconds < self.time_limit:
                 waiting, part = self.take_turns(waiting, until=self.time_limit * part), 1
@@ -109,8 +111,8 @@ class _Sweep:
         board = Board(network, seconds, started=started)
         if row.plan is not None:
             board.offer(row.plan, "start")
-        if row.lower > 0:
-            board.raise_bound(row.lower / network.unit, "another scenario")
+        if (known := row.lower - row.sunk * (1 + 1e-12)) > 0:
+            board.raise_bound(known / network.unit, "another scenario")
         try:
             if (reason := lack_of_room(network)) is not None:
                 board.declare_infeasible(reason, "site capacities")
@@ -126,9 +128,9 @@ class _Sweep:
 
     def pass_on(self, board: Board, row: Row) -> None:
         with board.lock:
-            if board.plan is not None and board.verdict is not None:
-                row.offer(board.plan, board.verdict)
-            row.raise_bound(min(board.lower, board.upper) * board.network.unit, board.reason)
+            if board.plan is not None and board.plan is not row.plan:
+                row.offer(board.plan, check(self.instance, board.plan))  # at the true site costs
+            row.raise_bound(row.sunk + min(board.lower, board.upper) * board.network.unit, board.reason)
             self.warnings += board.warnings
         for other in self.rows:
             other.learn_from(row)

@@ -40,6 +40,7 @@ class Row:
             for depot, others in choices.items()
             if len(others) >= count - 1
         }
+        self._sunk = self._sunk_by_site()
 
     @property
     def label(self) -> str:
@@ -48,6 +49,12 @@ class Row:
     @property
     def depots(self) -> tuple[str, ...]:
         return tuple(self._choices)
+
+    @property
+    def sunk(self) -> float:
+        """What the sites cost in every plan of this row. The solvers do better without this constant."""
+        depot, others = next(iter(self._choices.items()))
+        return math.fsum(self._sunk.get(site, 0.0) for site in (depot, *others[: self.count - 1]))
 
     @property
     def status(self) -> Status:
@@ -60,8 +67,12 @@ class Row:
         return self.status in ("optimal", "infeasible")
 
     def instance(self) -> Instance:
-        """The instance with only this row's depots and sites."""
-        sites = [site for site in self._instance.sites if site.node in (self.combination or self._cost)]
+        """The instance with only this row's depots and sites, and with `sunk` taken off their costs."""
+        sites = [
+            site.model_copy(update={"fixed_cost": self._cost[site.node] - self._sunk[site.node]})
+            for site in self._instance.sites
+            if site.node in self._sunk
+        ]
         return self._instance.replace(depot=self.depots, sites=sites, max_sites=self.count)
 
     def offer(self, plan: Plan, verdict: Verdict) -> None:
@@ -94,6 +105,14 @@ class Row:
             if bound < extra:  # Round-off in the other's bound could be a large part of what is left of it.
                 bound = max(bound - extra * ROUND_OFF, 0.0)
             self.raise_bound(bound, other.reason and f"even with {other.label}, {other.reason}")
+
+    def _sunk_by_site(self) -> dict[str, float]:
+        """For each site that the row may pay for, the part of its cost that no choice of sites avoids."""
+        if self.combination:
+            return {site: cost for site, cost in self._cost.items() if site in self.combination}
+        # A depot that is not listed is free, so the number of sites that cost anything may depend on it.
+        alike = len({depot in self._cost for depot in self.depots}) == 1
+        return dict.fromkeys(self._cost, min(self._cost.values(), default=0.0) if alike else 0.0)
 
     def _is_within(self, other: "Row") -> bool:
         """Whether each plan of this row fits the other row too."""

@@ -8,6 +8,7 @@ from hypothesis import given, settings, strategies
 import clearway
 from clearway import InputError, Instance, Interrupted, SolverError, Study, study
 from clearway.study_plot import chart
+from clearway.study_rows import rows_of
 from support.exhaustive import optimal_plan, optimum
 from support.random_instances import instances
 
@@ -138,7 +139,7 @@ def test_a_scenario_that_others_settle_takes_no_turn():
     assert sites_with(
         solver, line(sites=[*line().sites[:2], {"node": "C", "fixed_cost": 1, "capacity": 0}])
     ).proven
-    assert counts == [3, 1]
+    assert counts == [1, 3]
 
 
 def turns_taken(first_turn):
@@ -159,34 +160,32 @@ def turns_taken(first_turn):
 
 def test_unused_time_passes_on_and_unproven_scenarios_get_the_rest():
     turns = turns_taken(lambda board: board.offer(optimal_plan(line(), 1), "exhaustive search"))
-    assert turns == [(3, 300), (1, 400), (2, 900), (3, 6000)]
+    assert turns == [(1, 300), (3, 400), (2, 900), (1, 6000)]
 
 
 def test_turns_grow_while_they_are_too_short_for_any_plan():
-    assert turns_taken(lambda board: None)[:2] == [(3, 300), (1, 600)]
+    assert turns_taken(lambda board: None)[:2] == [(1, 300), (3, 600)]
 
 
 def test_ctrl_c_keeps_the_study_so_far():
     def solver(board, *_):
-        board.offer(optimal_plan(board.network.instance, 3), "exhaustive search")
+        board.offer(optimal_plan(board.network.instance), "exhaustive search")
         raise KeyboardInterrupt
 
     with pytest.raises(Interrupted) as interruption:
         sites_with(solver, line())
-    statuses = [scenario.status for scenario in interruption.value.result.scenarios]
-    assert (statuses[0], statuses[2]) == ("unknown", "feasible")
+    found = [(scenario.status, scenario.value) for scenario in interruption.value.result.scenarios]
+    assert found == [("feasible", 23), ("feasible", 24), ("feasible", 25)]
 
 
-def test_a_bound_above_another_scenarios_plan_is_loud():
-    def solver(board, *_):
-        if board.network.paid_sites == 3:
-            board.raise_bound(1000, "a faulty bound")
-        else:
-            board.lower = 0
-            board.offer(optimal_plan(board.network.instance), "exhaustive search")
-
-    with pytest.raises(SolverError, match="exceeds a checked plan's value"):
-        sites_with(solver, line())
+def test_a_bound_above_a_plan_is_loud():
+    instance = line()
+    smallest, _, largest = rows_of(instance, each=False)
+    plan = optimal_plan(instance, 1)
+    smallest.offer(plan, clearway.check(instance, plan))
+    largest.raise_bound(26)
+    with pytest.raises(SolverError, match="with 1 site, the bound 24"):
+        smallest.learn_from(largest)
 
 
 def test_too_many_combinations_are_refused_at_once():

@@ -17,8 +17,8 @@ def test_it_gives_a_row_for_each_count(three_roads):
 
 def test_the_table_gives_the_range_of_site_cost_and_the_capacity_needed(three_roads):
     lines = [" ".join(line.split()) for line in command("sites", three_roads(), "--each").out.splitlines()]
-    assert lines[3] == "1 35 44 44 0.00% optimal 8 or more A 52"
-    assert lines[4].startswith("2 27 44 44 0.00% optimal 0 to 8 A ")
+    assert lines[3] == "1 35 44 44 0.00% optimal 8 or more A: 52"
+    assert lines[4].startswith("2 27 44 44 0.00% optimal 0 to 8 A: ")
     assert lines[-1].startswith("Best: cost 44, with depot A and sites A ")
 
 
