@@ -84,7 +84,7 @@ def by_instance(frame: pd.DataFrame) -> Table:
 
 def paired_tests(frame: pd.DataFrame) -> Table:
     means = mean_values(frame)
-    pairs = list(combinations(means.columns, 2))
+    pairs = [pair for pair in combinations(means.columns, 2) if not means[list(pair)].dropna().empty]
     differences = [_differences(means[first], means[second]) for first, second in pairs]
     raw = [float(wilcoxon(each[each != 0]).pvalue) if each.any() else 1.0 for each in differences]
     adjusted = holm(raw)

@@ -90,7 +90,9 @@ class Records:
         self.path = Path(path or STORE)
         fresh = create and not self.path.exists()
         saved = () if fresh else Store.from_dict(read_json(self.path), str(self.path)).records
-        self.entries = {(entry.instance, entry.access): entry for entry in saved}
+        self.entries: dict[tuple[str, str], Entry] = {
+            (entry.instance, entry.access): entry for entry in saved
+        }
         if len(self.entries) < len(saved) or any(
             name not in recorded_instances() for name, _ in self.entries
         ):
@@ -104,10 +106,10 @@ class Records:
             if (fault := _fault(entry, recorded_instances()[entry.instance]))
         ]
 
-    def plan(self, instance: str, access: Access) -> Plan:
-        if (instance, access) not in self.entries:
+    def plan(self, instance: str, access: str) -> Plan:
+        if (entry := self.entries.get((instance, access))) is None:
             raise InputError(f"{self.path}: there is no record for {instance} under {access}")
-        return unpack(_instance(instance, access), self.entries[instance, access].plan)
+        return unpack(_instance(instance, entry.access), entry.plan)
 
     def take_in(self, sources: Iterable[PathLike], *, trust_bounds: bool = False) -> list[str]:
         """Keep what improves on the records in benchmark folders and result files, and say what did."""

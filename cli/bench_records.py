@@ -1,7 +1,7 @@
 """`clearway bench records`: the best known plans and bounds for the public sets."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -55,7 +55,7 @@ def add(
 def plan(
     instance: Annotated[str, typer.Argument(help="A public instance, such as egl-e1-A.")],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="The plan file to write.")],
-    access: Annotated[Literal["direct", "detour"], typer.Option(help="Which drives are legal.")] = "direct",
+    access: Annotated[str, typer.Option(metavar="RULE", help="direct or detour.")] = "direct",
     store: Store = None,
 ) -> None:
     """Write a record's plan as a plan file."""

@@ -42,6 +42,7 @@ def test_wilcoxon_pairs_instances_and_holm_allows_for_several_tests():
     # Seven differences of one sign have the exact p = 2 / 2**7.
     assert rows[0] == ["a", "b", "7", "1", "0", "0.0156", "0.0469"]
     assert rows[1] == ["a", "c", "0", "9", "0", "1", "1"]
+    assert comparison.paired_tests(frame(a=[(100,)], b=[(None,)])).rows == []
     assert comparison.holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
 
 
