@@ -23,6 +23,17 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "mip_rel_gap": 1e-8,
     "mip_abs_gap": 1e-9,
 }
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4  # Values of `simplex_strategy`.
+# For small MILPs that are solved by the hundred, where the search for good solutions is mere overhead.
+LEAN_MILP: dict[str, Any] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 1,
+}
 _ENDINGS: dict[Any, Ending] = {
     _Status.kOptimal: "optimal",
     _Status.kInfeasible: "infeasible",
@@ -130,6 +141,15 @@ class Program:
         arrays = (np.array(each) for each in (solution.col_value, solution.row_dual, solution.col_dual))
         return LpSolution(self._ending(), self._highs.getObjectiveValue(), *arrays)
 
+    def objective_with(self, row: Any, lower: ArrayLike, upper: ArrayLike, seconds: float) -> float:
+        """The LP's objective with one more row, or infinity. The program and its basis stay as they were."""
+        basis, added = self._highs.getBasis(), self.add_rows(row, lower, upper)
+        self.configure(simplex_strategy=DUAL_SIMPLEX)
+        solution = self.solve_lp(seconds)
+        self.delete_rows(added)
+        self._highs.setBasis(basis)
+        return solution.objective if solution.ending == "optimal" else math.inf
+
     def solve_mip(
         self,
         seconds: float = math.inf,
@@ -148,7 +168,7 @@ class Program:
         """
         watch = _Watch(time.monotonic() + seconds, cutoff, should_stop, on_solution, on_bound)
         self._highs.clearSolver()  # Or the last solution would be taken for a start.
-        self.configure(time_limit=max(seconds, 1e-3), objective_bound=float(cutoff))
+        self.configure(time_limit=max(seconds, 1e-3))
         if start is not None:
             solution = highspy.HighsSolution()
             solution.col_value = start.tolist()
@@ -159,7 +179,6 @@ class Program:
             self._highs.run()
         finally:
             self._highs.clearCallbacks()
-            self.configure(objective_bound=math.inf)
         if watch.error is not None:
             raise watch.error
         return self._mip_solution(cutoff)
@@ -169,11 +188,10 @@ class Program:
         nodes = max(int(info.mip_node_count), 0)
         solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         objective = info.objective_function_value if solved else math.inf
-        # Under a cutoff, HiGHS may call a worse solution optimal, with a bound to match.
-        if ending == "infeasible" or (ending == "optimal" and objective > cutoff):
+        bound = info.mip_dual_bound if info.valid and info.mip_dual_bound < math.inf else -math.inf
+        if ending == "infeasible" or (objective > cutoff and (ending == "optimal" or bound > cutoff)):
             return MipSolution("infeasible", math.inf, None, cutoff, nodes)
         values = np.array(self._highs.getSolution().col_value) if solved else None
-        bound = info.mip_dual_bound if info.valid and info.mip_dual_bound < math.inf else -math.inf
         return MipSolution(ending, objective, values, min(bound, cutoff), nodes)
 
     def _ending(self) -> Ending:
@@ -207,7 +225,9 @@ class _Watch:
             if self._bound < bound < math.inf:
                 self._bound = bound
                 self._on_bound(min(bound, self._cutoff))
-            stop = self.error is not None or time.monotonic() > self._deadline or self._should_stop()
+            # HiGHS's own cutoff, `objective_bound`, is ignored in a MILP.
+            done = self.error is not None or self._bound > self._cutoff
+            stop = done or time.monotonic() > self._deadline or self._should_stop()
         except BaseException as error:
             self.error = self.error or error
         event.interrupt(stop)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from clearway.instances.network import Bools, Floats, Ints
-from clearway.model.highs import Program
+from clearway.model.highs import LEAN_MILP, Program
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,13 @@ class Block:
         program.add_columns(self.cost, self.lower, self.upper, integer=self.integer & integer)
         program.add_rows(self.matrix, self.floor, self.ceiling)
         return program
+
+    def solutions_below(self, cutoff: float, seconds: float) -> Floats:
+        """The whole solutions under `cutoff` that HiGHS meets on its way to the best one."""
+        found: list[Floats] = []
+        self.program(integer=True, **LEAN_MILP).solve_mip(seconds, cutoff=cutoff, on_solution=found.append)
+        solutions = np.array(found).reshape(-1, self.width)
+        return solutions[self.offset + (solutions * self.cost).sum(axis=1) < cutoff]
 
     def signed(self, duals: Floats) -> Floats:
         """The duals, less any that round-off has given an impossible sign."""

@@ -1,19 +1,19 @@
 """Branching on borders. Legs cross each one a number of times whose parity is known, so steps are of two."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from clearway.instances.network import Bools
 from clearway.model.bounds.crowded_sets import distinct
-from clearway.model.bounds.master import Master, MasterSolution
 from clearway.model.bounds.route_cuts import Mix, split_tasks
 from clearway.model.bounds.route_rows import Cuts, RouteRows
 
 _TRIALS = 5  # Of each kind of border.
 
 
-def branches(master: Master, solution: MasterSolution, seconds: float) -> list[Cuts]:
-    """The two sides of the split that lifts the LP most in trials, or none if every border is whole."""
-    rows, mix = master.rows, solution.mix
+def branches(rows: RouteRows, mix: Mix, gain: Callable[[Cuts], float]) -> list[Cuts]:
+    """The two sides of the split with the best estimated `gain`, or none if every border is whole."""
     best, best_score = list[Cuts](), -1.0
     for points in _candidates(rows, mix):
         borders = Cuts.borders(points, 0)
@@ -25,7 +25,7 @@ def branches(master: Master, solution: MasterSolution, seconds: float) -> list[C
             # No plan has more than three legs for each task.
             limits = (0, below), (below + 2, 2 * rows.legs.task_points + 2)
             sides = [Cuts.borders(points[border, None], *limit) for limit in limits]
-            gains = [master.trial(side, seconds) - solution.objective for side in sides]
+            gains = [gain(side) for side in sides]
             if (score := float(np.prod(np.maximum(gains, 1e-6)))) > best_score:
                 best, best_score = sides, score
     return best

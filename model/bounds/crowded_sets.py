@@ -70,13 +70,7 @@ def most_crowded_sets(traffic: Traffic, seconds: float) -> Bools:
         .with_rows(rows_of(len(edges), (edges, touched, -1), (edges, tail, 1), (edges, head, 1)), 0)
         .with_rows(rows_of(1, (0, touched, traffic.loads), (0, trips, -1)), 1e-4 - 1)
     )
-    found: list[Bools] = []
-    block.program(integer=True).solve_mip(
-        seconds,
-        cutoff=-VIOLATION,
-        on_solution=lambda values: found.append(values[:size] > 0.5),
-    )
-    return distinct(np.array(found, dtype=np.bool_).reshape(-1, size))
+    return distinct(block.solutions_below(-VIOLATION, seconds)[:, :size] > 0.5)
 
 
 def distinct(sets: Bools) -> Bools:

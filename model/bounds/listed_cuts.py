@@ -74,8 +74,4 @@ def walled_sets(listing: Listing, visits: Any, shares: Floats, seconds: float) -
         .with_rows(counted + walls, 0)
         .with_rows(np.ones((1, count)), 1)
     )
-    found: list[Bools] = []
-    block.program(integer=True).solve_mip(
-        seconds, cutoff=1 - _VIOLATION, on_solution=lambda values: found.append(values[:count] > 0.5)
-    )
-    return distinct(np.array(found, dtype=np.bool_).reshape(-1, count))
+    return distinct(block.solutions_below(1 - _VIOLATION, seconds)[:, :count] > 0.5)

@@ -1,7 +1,7 @@
 """The master LP of column generation: the rows, and the routes found so far."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +10,7 @@ from clearway.instances.network import Floats, Ints
 from clearway.model.bounds.route_cuts import Mix
 from clearway.model.bounds.route_rows import Cuts, RouteRows
 from clearway.model.bounds.routes import Routes
+from clearway.model.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX
 
 
 class MasterSolution(NamedTuple):
@@ -50,7 +51,7 @@ class Master:
         cost, entries = routes.drives(self.rows.legs).lengths(self.rows.legs), self.rows.entries(routes)
         wanted = np.arange(routes.size) if duals is None else np.flatnonzero(cost - duals @ entries < -1e-6)
         self._program.add_columns(cost[wanted], matrix=entries[:, wanted])
-        self._program.configure(simplex_strategy=4)  # The basis stays primal feasible.
+        self._program.configure(simplex_strategy=PRIMAL_SIMPLEX)  # The basis stays primal feasible.
         self.routes = self.routes.joined(routes.take(wanted))
         return len(wanted)
 
@@ -59,19 +60,18 @@ class Master:
         self.routes = self.routes.take(np.sort(kept))
 
     def add_cuts(self, cuts: Cuts) -> None:
-        stand_in = sparse.csr_array(np.maximum(cuts.floor, 0)[:, None])
-        entries = sparse.hstack([self.rows.block_entries(cuts), stand_in, self.rows.cut_entries(cuts, self.routes)])
-        self._program.add_rows(entries, cuts.floor, cuts.ceiling)
-        self._program.configure(simplex_strategy=1)  # The basis stays dual feasible.
+        self._program.add_rows(self._entries(cuts), cuts.floor, cuts.ceiling)
+        self._program.configure(simplex_strategy=DUAL_SIMPLEX)
         self.rows = self.rows.with_cuts(cuts)
 
     def trial(self, cut: Cuts, seconds: float) -> float:
         """The objective with one more cut and no new routes: an estimate, not a bound."""
-        self.add_cuts(cut)
-        solution = self._program.solve_lp(seconds)
-        self.keep_cuts(np.arange(self.rows.cuts.size - 1))
-        return solution.objective if solution.ending == "optimal" else math.inf
+        return self._program.objective_with(self._entries(cut), cut.floor, cut.ceiling, seconds)
 
     def keep_cuts(self, kept: Ints) -> None:
         self._program.delete_rows(self.rows.first_cut + np.setdiff1d(np.arange(self.rows.cuts.size), kept))
         self.rows = self.rows.keeping_cuts(kept)
+
+    def _entries(self, cuts: Cuts) -> Any:
+        stand_in = sparse.csr_array(np.maximum(cuts.floor, 0)[:, None])
+        return sparse.hstack([self.rows.block_entries(cuts), stand_in, self.rows.cut_entries(cuts, self.routes)])

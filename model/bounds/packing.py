@@ -36,11 +36,12 @@ def pack(board: Board, seconds: float, should_stop: Check) -> None:
 
 
 def _single_trips(network: Network, depot: int, site_of: Ints) -> list[tuple[int, int]]:
-    """Always clear the nearest road: nothing blocked lies on the way to it."""
+    """Always clear the road that is nearest over open roads. No blocked way to it can be shorter."""
     places = network.ends[: network.task_count].ravel()
     waiting, stops, here = np.ones(len(places), np.bool_), list[tuple[int, int]](), depot
     for _ in range(network.task_count):
-        place = int(np.where(waiting, network.distance[here, places], np.inf).argmin())
+        shut = network.blocked & np.r_[waiting[::2], network.blocked[network.task_count :]]
+        place = int(np.where(waiting, network.distances_over(~shut, np.array([here]))[0, places], np.inf).argmin())
         waiting[[place, place ^ 1]], here = False, int(site_of[place // 2])
         stops += [(0, place), (0, ~here)]
     return stops

@@ -1,171 +1,136 @@
 """The last step: the best way to share the tasks among a complete list of routes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from heapq import heappop, heappush
+from itertools import count
 
 import numpy as np
 from scipy import sparse
 
-from clearway.instances.network import Floats, Ints
+from clearway.instances.network import Floats
 from clearway.model.bounds.block import rows_of
-from clearway.model.bounds.listed_cuts import ListedCut, first_trip_cut, triple_cuts, walled_sets
-from clearway.model.bounds.listing import Listing
+from clearway.model.bounds.listed_cuts import ListedCut, first_trip_cut
 from clearway.model.bounds.needs import Needs
+from clearway.model.bounds.pool import Pool, Relaxed, relax
 from clearway.model.bounds.pricing import Check
-from clearway.model.bounds.route_cuts import Mix, split_tasks, violated_cuts
-from clearway.model.bounds.route_rows import Cuts, RouteRows
+from clearway.model.bounds.route_rows import Cuts
 from clearway.model.bounds.sequencing import Trip, deadlocks, order
-from clearway.model.highs import Program
+from clearway.model.highs import LEAN_MILP
 from clearway.plans.board import Board
 from clearway.plans.checker import check
 from clearway.plans.numbered import NumberedPlan, to_plan
 
 import os
-_FEW_ROUTES = 300  # With no more than these, the MILP needs no help.
-_MOST_MILP_ROUTES = int(os.environ.get("MM",15_000))
-_BATCH = 400
+_MILP_ROUTES = int(os.environ.get("MM",300))  # HiGHS finishes a pool this small sooner than more cuts and branches would.
+_SLOW = 0.04  # A round of cuts that closes less of the gap is not worth another.
 
 
 class Partition:
-    """Bounds the plans whose effort is at most `target`; all of their routes are in the listing.
+    """Bounds the plans whose effort is at most `target`; all of their routes are in the pool.
 
     `assumed` is the access rule under which they were listed, and `actual` is the one that plans must keep.
     """
 
-    def __init__(
-        self, board: Board, rows: RouteRows, listing: Listing, target: float, assumed: Needs, actual: Needs
-    ) -> None:
-        self.board, self.rows, self.listing, self.target = board, rows, listing, target
-        self.assumed, self.actual = assumed, actual
-        self.block, self.entries = rows.block, rows.entries(listing.routes)
-        self.cost = listing.routes.drives(rows.legs).lengths(rows.legs)
-        self.visits = listing.routes.visits(board.network.task_count)
-        self.bound = -math.inf
-        self.solved = False
-        """Whether `bound` is all that this listing can prove."""
+    def __init__(self, board: Board, target: float, assumed: Needs, actual: Needs, should_stop: Check) -> None:
+        self.board, self.assumed, self.actual, self._should_stop = board, assumed, actual, should_stop
+        self._target, self._penalty = target, 100 * target + 1
+        self._rng = np.random.default_rng(0)
+        self.target = target
 
-    def rounds(self, duals: Floats, should_stop: Check) -> Iterator[float]:
-        """Cut and discard routes while that pays, then solve the MILP. Yields a bound on the effort."""
-        reduced, rng, stalls = self.cost - duals @ self.entries, np.random.default_rng(0), 0
-        while self.bound < self.target and stalls < 3 and len(self.cost) > _FEW_ROUTES:
-            before, size = self.bound, len(self.cost)
-            if (relaxed := self._relax(reduced)) is None:
-                return
-            values, shares, reduced = relaxed
-            yield self.bound
-            cuts = self._separate(values, shares, rng) if self.bound < self.target else []
-            for cut in cuts:
-                self._add(cut)
-            slow = self.bound - before < 0.03 * (self.target - self.bound) and len(self.cost) > 0.9 * size
-            stalls = stalls + slow if cuts else 3
-        if self.bound < self.target and len(self.cost) <= _MOST_MILP_ROUTES:
-            yield from self._solve(should_stop)
-        self.solved = self.solved or self.bound >= self.target
-
-    def _relax(self, estimate: Floats) -> tuple[Floats, Floats, Floats] | None:
-        """Solve the LP, bringing routes in as they are needed, and discard those that it rules out."""
-        program, width = self.block.program(presolve="off"), self.block.width
-        program.add_columns([100 * self.target + 1], matrix=self.rows.stand_in(self.block))
-        entering, inside = np.argsort(estimate)[: 3 * _BATCH], np.zeros(0, np.int64)
-        while len(entering):
-            program.add_columns(self.cost[entering], matrix=self.entries[:, entering])
-            inside = np.r_[inside, entering]
-            solution = program.solve_lp(self.board.remaining)
-            if solution.ending != "optimal":
-                return None
-            duals = self.block.signed(solution.duals)
-            reduced = self.cost - duals @ self.entries
-            entering = np.setdiff1d(np.flatnonzero(reduced < -1e-7), inside)
-            entering = entering[np.argsort(reduced[entering])[:_BATCH]]
-        self.board.count("rounds")
-        bound = self.block.dual_bound(duals) + min(reduced.min(), 0) * self.board.network.task_count
-        self._raise(bound)
-        shares = np.zeros(len(self.cost))
-        shares[inside] = solution.values[width + 1 :]
-        kept = np.flatnonzero(reduced <= self.target - bound + 1e-6)
-        slack = (duals == 0) & (np.arange(len(duals)) >= self.rows.block.height)
-        self._keep(kept, np.flatnonzero(~slack))
-        return solution.values[:width], shares[kept], reduced[kept]
-
-    def _separate(self, values: Floats, shares: Floats, rng: np.random.Generator) -> list[ListedCut]:
-        rows, routes = self.rows, self.listing.routes
-        borders = violated_cuts(rows, Mix.of(values, routes, shares), rng)
-        cuts = [
-            ListedCut(rows.block_entries(borders), rows.cut_entries(borders, routes), borders.floor, borders.ceiling),
-            triple_cuts(self.visits, shares),
-        ]
-        if self.assumed.blocking:
-            anywhere = np.ones(self.board.network.site_count, np.bool_)
-            for tasks in walled_sets(self.listing, self.visits, shares, min(1, self.board.remaining)):
-                cuts.append(first_trip_cut(rows.siting, self.listing, self.visits, tasks, anywhere))
-        return [cut for cut in cuts if cut.on_routes.shape[0]]
-
-    def _solve(self, should_stop: Check) -> Iterator[float]:
-        """Solve, cut off each solution that cannot be driven, and solve again."""
+    def rounds(self, pool: Pool) -> Iterator[float]:
+        """Cut, discard routes and branch, best first, yielding a bound on the effort. The last is the best."""
+        ranks = count(0, -1)
+        # A pool that is solved stays in the queue, without its routes, for the sake of its bound.
+        queue: list[tuple[float, int, Pool | None]] = [(0.0, 0, pool), (math.inf, 1, None)]
         while True:
-            program, cuts = self.block.program(integer=True), list[ListedCut]()
-            if len(self.cost):
-                program.add_columns(self.cost, upper=1, matrix=self.entries, integer=True)
-                if os.environ.get("PAR","1")=="1": self._add_parities(program)
-            if os.environ.get("OPT"): program.configure(**eval(os.environ["OPT"]))
-            solution = program.solve_mip(
-                self.board.remaining,
-                cutoff=self.target,
-                should_stop=should_stop,
-                on_solution=lambda values, cuts=cuts: cuts.extend(self._try(values)),  # type: ignore[misc]
-            )
-            self.board.count("nodes", solution.nodes)
-            self._raise(solution.bound)
-            last = [] if solution.values is None else self._try(solution.values)
-            self.solved = solution.ending != "stopped" and not last
-            yield self.bound
-            if solution.ending == "stopped" or not last:
+            self.target = min(self.target, self.board.cutoff * pool.rows.siting.sharers)
+            bound, _, lowest = heappop(queue)
+            yield min(bound, self.target)
+            if lowest is None or bound >= self.target:
                 return
-            for cut in cuts or last:
-                self._add(cut)
+            bound, halves = yield from self._refine(lowest, bound, queue[0][0])
+            if os.environ.get("LOG"): print("     ",round(self.board.snapshot().seconds,1),round(bound,2),lowest.size,[h.size for h in halves],len(queue),halves and halves[0].block.height)
+            for half in halves or [None]:
+                heappush(queue, (bound, next(ranks), half))
+            self.board.count("nodes", len(halves))
 
-    def _add_parities(self, program: Program) -> None:
-        """A whole variable for the pairs of legs at each node. Branching on those beats branching on routes."""
-        legs = self.rows.legs
-        nodes = Cuts.borders(legs.node == np.arange(legs.network.terminal_count)[:, None], 0)
-        pairs, odd = -2 * sparse.eye_array(nodes.size), split_tasks(legs, nodes.points) % 2
-        program.add_columns(np.zeros(nodes.size), integer=True)
-        crossings = [self.rows.block_entries(nodes), self.rows.cut_entries(nodes, self.listing.routes)]
-        program.add_rows(sparse.hstack([*crossings, pairs]), odd, odd)
+    def _refine(self, pool: Pool, bound: float, others: float) -> Generator[float, None, tuple[float, list[Pool]]]:
+        """A better bound for one pool, and the pools into which it splits, if any."""
+        patience, relaxed = 2, None
+        while pool.size > _MILP_ROUTES and patience:
+            if (relaxed := relax(pool, self.target, self._penalty, self.board.remaining)) is None:
+                return bound, []
+            self.board.count("rounds")
+            patience -= relaxed.bound - bound < _SLOW * (self.target - bound) and relaxed.pool.size > 0.8 * pool.size
+            pool, bound = relaxed.pool, max(bound, relaxed.bound)
+            if bound >= self.target:
+                return bound, []
+            yield min(bound, others)
+            cuts = relaxed.cuts(self._rng, min(1, self.board.remaining)) if patience else []
+            self.board.count("cuts", sum(cut.on_routes.shape[0] for cut in cuts))
+            pool, patience = (pool.with_cuts(cuts), patience) if cuts else (pool, 0)
+        if relaxed is not None and pool.size > _MILP_ROUTES:
+            if halves := relaxed.branches(self._penalty, self.board.remaining):
+                return bound, halves
+            if (cuts := self._whole(relaxed)) is not None:
+                return bound, [pool.with_cuts(cuts, lasting=True)] if cuts else []
+        solved, cuts = self._solve(pool)
+        return max(bound, solved), [pool.with_cuts(cuts, lasting=True)] if cuts else []
 
-    def _try(self, values: Floats) -> list[ListedCut]:
-        """Offer a solution as a plan if it is one. If the assumed rule forbids it, return a cut that does."""
-        siting = self.rows.siting
-        chosen = np.flatnonzero(values[self.block.width :][: len(self.cost)] > 0.5)
-        trips, depot = [self.listing.routes.trip(route) for route in chosen], int(values[siting.depot].argmax())
+    def _whole(self, relaxed: Relaxed) -> list[ListedCut] | None:
+        """If the LP's solution is whole, then what trying it gives."""
+        pool, values = relaxed.pool, np.r_[relaxed.values, relaxed.shares]
+        integer = np.r_[pool.block.integer, np.ones(pool.size, np.bool_)]
+        routes = relaxed.mix.routes
+        complete = len(routes.places) == self.board.network.task_count
+        opened = relaxed.values[pool.rows.siting.opened[routes.site]] > 0.5
+        if complete and opened.all() and abs(values - values.round())[integer].max() < 1e-7:
+            return self._try(pool, values)
+        return None
+
+    def _solve(self, pool: Pool) -> tuple[float, list[ListedCut]]:
+        """The MILP's bound and, if its best solution cannot be driven, cuts against those that it met."""
+        block, opened = pool.block, pool.rows.siting.opened
+        doubtful = opened[block.lower[opened] < 1]
+        task, site = np.broadcast_arrays(np.arange(self.board.network.task_count)[:, None], doubtful)
+        linked = pool.with_cuts([pool.listed(Cuts.links(len(pool.rows.legs.node), task.ravel(), site.ravel()))])
+        program = linked.block.program(integer=True, **LEAN_MILP)
+        program.add_columns(pool.cost, upper=1, matrix=linked.entries, integer=True)
+        if os.environ.get("ROW","1")=="1": program.add_rows(np.r_[block.cost, pool.cost][None], upper=self.target - block.offset)
+        met: list[ListedCut] = []
+        solution = program.solve_mip(
+            self.board.remaining,
+            cutoff=self.target,
+            should_stop=self._should_stop,
+            on_solution=lambda values: met.extend(self._try(pool, values)),
+        )
+        self.board.count("nodes", solution.nodes)
+        last = self._try(pool, solution.values) if solution.ending == "optimal" and solution.values is not None else []
+        return solution.bound, last and (met or last)
+
+    def _try(self, pool: Pool, values: Floats) -> list[ListedCut]:
+        """Offer a solution as a plan if it is one. If the assumed rule forbids it, return cuts that do."""
+        siting = pool.rows.siting
+        chosen = values[pool.block.width :] > 0.5
+        trips = [pool.listing.routes.trip(route) for route in np.flatnonzero(chosen).tolist()]
+        depot = int(values[siting.depot].argmax())
         ordering = order(self.actual, depot, trips)
         if ordering.trips is not None:
-            self._offer(depot, ordering.trips, values)
+            self._offer(depot, ordering.trips, siting.full_loads(values))
             return []
         if found := deadlocks(self.assumed, depot, trips):
-            return [first_trip_cut(siting, self.listing, self.visits, tasks, near) for tasks, near in found]
+            return [first_trip_cut(siting, pool.listing, pool.visits, tasks, near) for tasks, near in found]
         if self.assumed.blocking and ordering.certain:
-            together = sparse.csr_array(np.isin(np.arange(len(self.cost)), chosen)[None])
-            return [ListedCut(rows_of(1, (0, siting.depot[depot], 1)), together, ceiling=len(chosen))]
+            with_depot = rows_of(1, (0, siting.depot[depot], 1))
+            return [ListedCut(with_depot, sparse.csr_array(chosen[None]), ceiling=len(trips))]
         return []
 
-    def _offer(self, depot: int, trips: list[Trip], values: Floats) -> None:
-        siting, network = self.rows.siting, self.board.network
+    def _offer(self, depot: int, trips: list[Trip], full_loads: dict[tuple[int, int], int]) -> None:
+        network = self.board.network
         stops = [(0, place) for _, places, site in trips for place in (*places, ~site)]
-        plan = to_plan(network, NumberedPlan(depot, stops, siting.full_loads(values)))
+        plan = to_plan(network, NumberedPlan(depot, stops, full_loads))
         # The model is a relaxation: detours, HiGHS's tolerances or many ties can still make this illegal.
         verdict = check(network.instance, plan)
         if verdict.legal and len(verdict.received) <= network.max_sites:
             self.board.offer(plan, "route listing")
-
-    def _raise(self, bound: float) -> None:
-        self.bound = max(self.bound, min(bound, self.target))
-
-    def _add(self, cut: ListedCut) -> None:
-        self.block = self.block.with_rows(cut.on_block, cut.floor, cut.ceiling)
-        self.entries = sparse.vstack([self.entries, sparse.csc_array(cut.on_routes, dtype=np.float64)], "csc")
-        self.board.count("cuts", cut.on_routes.shape[0])
-
-    def _keep(self, routes: Ints, rows: Ints) -> None:
-        self.block, self.entries = self.block.keeping_rows(rows), self.entries[:, routes][rows]
-        self.listing, self.cost, self.visits = self.listing.take(routes), self.cost[routes], self.visits[:, routes]

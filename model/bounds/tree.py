@@ -19,6 +19,7 @@ from clearway.model.bounds.listing import Lister
 from clearway.model.bounds.master import Master
 from clearway.model.bounds.needs import Needs
 from clearway.model.bounds.partition import Partition
+from clearway.model.bounds.pool import Pool
 from clearway.model.bounds.pricing import Check, Labeller, Memory, TooManyLabels
 from clearway.model.bounds.road_bound import RoadBound
 from clearway.model.bounds.road_cuts import RoadCuts
@@ -32,7 +33,7 @@ import os
 LOG=os.environ.get("LOG")
 MOST_ROUTED_TASKS = 400  # Beyond this, column generation would not converge in hours.
 _FEW_SITES = 4
-_FIRST_GAP = 0.006  # As a share of the bound.
+_FIRST_GAP = 0.003  # As a share of the bound.
 
 # A node's work yields true while there is more to do, and false while it waits for a better plan.
 Work = Iterator[bool]
@@ -151,7 +152,7 @@ class BoundTree:
         column = self.siting.undecided(rows.block, solution.mix.values)
         if column is None or self.network.task_count <= 30:
             yield from self._on_listings(node, generator)
-        sides = [] if column is not None else branches(master, solution, self.board.remaining)
+        sides = [] if column is not None else branches(rows, solution.mix, lambda side: master.trial(side, self.board.remaining) - solution.objective)
         column = self.siting.undecided(rows.block, solution.mix.values, fractional=bool(sides))
         children = [(rows.with_cuts(side), np.append(duals, 0.0)) for side in sides]
         if column is not None:
@@ -172,8 +173,10 @@ class BoundTree:
         lister, assumed = None, self._no_needs
         while self.board.plan is not None or self.network.task_count <= 12:
             gap = max(1.6 * (node.bound - best.bound), _FIRST_GAP * best.bound, 1e-3)
-            target = self._cutoff if best.bound + 1.5 * gap > self._cutoff else best.bound + gap
             hopeless = 0.8 * self._hopeless_gap[assumed.blocking]
+            target = self.board.rounded_up((best.bound + gap) / self.siting.sharers) * self.siting.sharers + self.board.granule / 100
+            if self._cutoff - best.bound < min(hopeless, 4 * gap) or target > self._cutoff:
+                target = self._cutoff
             if target - best.bound > hopeless or gap > 100 * (best.bound + self._legs.length.max() + 1):
                 break
             lister = lister or Lister(rows, best.duals, self._labeller, generator.memory, self._should_stop)
@@ -184,14 +187,10 @@ class BoundTree:
                 self._hopeless_gap[assumed.blocking] = target - best.bound
                 break
             if LOG: print("  listed",round(self.board.snapshot().seconds,1),target-best.bound,listing.routes.size,assumed.blocking)
-            partition = Partition(self.board, rows, listing, target, assumed, self._needs)
-            for bound in partition.rounds(best.duals, self._should_stop):
-                if LOG: print("     ",round(self.board.snapshot().seconds,1),bound,len(partition.cost),partition.block.height)
+            partition = Partition(self.board, target, assumed, self._needs, self._should_stop)
+            for bound in partition.rounds(Pool.of(rows, listing, best.duals)):
                 yield node.lift(bound, "route listing")
-            if not partition.solved:
-                self._hopeless_gap[assumed.blocking] = target - best.bound
-                break
-            if partition.bound < target:
+            if bound < partition.target:
                 if assumed.blocking or not self._needs.blocking or self.network.vehicles > 1:
                     while True:
                         yield False  # The relaxation is solved, so no branch could lift this bound.

@@ -1,0 +1,84 @@
+"""The whole tree of bounds against exhaustive search. It never sees the optimal plan, so it cannot lean on it."""
+
+import math
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from clearway.instances.network import Network
+from clearway.model.bounds import partition, tree
+from clearway.model.bounds.earliest import slowest_road
+from clearway.model.bounds.packing import pack
+from clearway.plans.board import Board
+from support.exhaustive import optimum
+from support.random_instances import instances
+
+
+def exhaust(instance, paid_sites=None):
+    board = Board(Network(instance, paid_sites))
+    bounds = tree.BoundTree(board, lambda: False)
+    while not board.finished and bounds.step():
+        pass
+    return board
+
+
+def assert_valid(board, best):
+    assert board.lower * board.network.unit <= (math.inf if best is None else best * (1 + 1e-9) + 1e-12)
+
+
+@settings(max_examples=60)
+@given(instances(stranded=False))
+def test_no_bound_exceeds_the_optimum(instance):
+    assert_valid(exhaust(instance), optimum(instance))
+
+
+@settings(max_examples=40)
+@given(
+    instances(
+        stranded=False, access=st.sampled_from(["direct", "free"]), vehicles=1, site_capacities=False, tasks=6
+    )
+)
+def test_one_vehicle_is_solved_without_any_search(instance):
+    board = exhaust(instance)
+    assert board.proven
+    assert board.verdict.value == pytest.approx(optimum(instance))
+
+
+@settings(max_examples=40)
+@given(instances(stranded=False, tasks=6, objective="cost", vehicles=st.sampled_from([1, 1, 2])))
+def test_cuts_and_branches_on_the_list_keep_the_optimum(instance):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(partition, "_MILP_ROUTES", 0)
+        assert_valid(exhaust(instance), optimum(instance))
+
+
+@settings(max_examples=30)
+@given(instances(stranded=False, sites=3))
+def test_road_cuts_alone_keep_the_optimum_when_they_branch_on_sites(instance):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tree, "MOST_ROUTED_TASKS", 0)
+        assert_valid(exhaust(instance), optimum(instance))
+
+
+@settings(max_examples=20)
+@given(instances(stranded=False, sites=3, max_sites=None, cut_off=False, tasks=4), st.integers(1, 3))
+def test_a_bound_that_pays_for_idle_sites(instance, paid_sites):
+    assert_valid(exhaust(instance, paid_sites), optimum(instance, paid_sites))
+
+
+@settings(max_examples=100)
+@given(instances(stranded=False, objective="time"))
+def test_no_plan_ends_before_the_slowest_road(instance):
+    best, network = optimum(instance), Network(instance)
+    assume(best is not None)
+    assert slowest_road(network) * network.unit <= best * (1 + 1e-9)
+
+
+@settings(max_examples=60)
+@given(instances(stranded=False, site_capacities=True, sites=3, access="direct", objective="cost"))
+def test_packing_finds_a_plan_exactly_when_there_is_one(instance):
+    board = Board(Network(instance))
+    pack(board, 60, lambda: False)
+    feasible = optimum(instance) is not None
+    assert (board.plan is not None, board.reason is None) == (feasible, feasible)
