@@ -61,9 +61,7 @@ def _draw_values(axes: Axes, study: Study, leaders: list[Scenario]) -> None:
         axes.plot(*every, ".", color=_GREY, alpha=0.5, zorder=1, label="Other combinations")
     bounds = [(e.count, e.lower_bound) for e in leaders if e.status == "feasible" and e.lower_bound]
     if bounds:
-        axes.plot(
-            *zip(*bounds, strict=True), "_", color=_BLUE, markersize=12, label="Lower bound"
-        )
+        axes.plot(*zip(*bounds, strict=True), "_", color=_BLUE, markersize=12, label="Lower bound")
 
 
 def _mark_choices(axes: Axes, study: Study, leaders: list[Scenario]) -> None:

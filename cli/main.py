@@ -1,6 +1,7 @@
 """The `clearway` command. Its modules import the solvers only when they run, so that `--help` is quick."""
 
 import gc
+import logging
 import os
 import sys
 import threading
@@ -84,6 +85,8 @@ def main() -> None:
     # numpy's own threads would spin on cores that --threads did not grant, and nothing here gains from them.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Unless logging is configured, Pyomo logs to standard output, where it would spoil --json.
+    logging.basicConfig(stream=sys.stderr, format="%(name)s: %(message)s")
     status = run()
     if any(thread.name.startswith("clearway") for thread in threading.enumerate()):
         # A worker is still inside HiGHS or the compiler. An orderly shutdown would wait for it, or crash it.

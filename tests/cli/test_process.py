@@ -63,6 +63,13 @@ def test_ctrl_c_prints_and_saves_the_best_so_far_without_waiting_for_the_solver(
     assert ending.err == "Interrupted. This is the best so far.\n"
 
 
+def test_pyomos_log_stays_out_of_the_json(three_roads):
+    complain = "import logging, pyomo.common.log; logging.getLogger('pyomo.core').error('trouble')"
+    code = f"from clearway import methods; methods._jobs = lambda *_: [lambda: exec({complain!r})]; {MAIN}"
+    ending = python(code, "solve", three_roads(), "--method", "milp", "--json")
+    assert (ending.status, ending.json["status"], ending.err) == (1, "unknown", "pyomo.core: trouble\n")
+
+
 @pytest.mark.parametrize("options", [[], ["--json"]])
 def test_names_survive_a_console_that_cannot_show_them(three_roads, options):
     instance = three_roads(name="東京", roads=[{"from": "A", "to": "C", "length": 1}])
