@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from clearway.instances.problem import Fleet, Instance, Node, Road, Site
     from clearway.instances.reading import read
     from clearway.instances.synthetic.scenario import generate
+    from clearway.modelling import ModelResult, build_model, solve_model, write_model
     from clearway.plans.board import SolverError
     from clearway.plans.checker import check
     from clearway.plans.maps.writing import write_map
@@ -30,6 +31,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Interrupted",
+    "ModelResult",
     "Node",
     "Plan",
     "Progress",
@@ -41,6 +43,7 @@ __all__ = [
     "Study",
     "Verdict",
     "bound",
+    "build_model",
     "check",
     "from_dataframe",
     "from_networkx",
@@ -50,7 +53,9 @@ __all__ = [
     "read_result",
     "sites",
     "solve",
+    "solve_model",
     "write_map",
+    "write_model",
     "to_dataframe",
     "to_networkx",
 ]
@@ -61,6 +66,7 @@ _HOMES = {
     "instances.problem": ("Fleet", "Instance", "Node", "Road", "Site"),
     "instances.reading": ("read",),
     "instances.synthetic.scenario": ("generate",),
+    "modelling": ("ModelResult", "build_model", "solve_model", "write_model"),
     "plans.board": ("SolverError",),
     "plans.checker": ("check",),
     "plans.maps.writing": ("write_map",),

@@ -57,7 +57,7 @@ def access_cuts(m: Model, g: Graph, answer: Answer) -> Iterator[Expression]:
 
 
 def _least_wall(g: Graph, uncleared: Bools, place: int, node: int) -> Bools:
-    """A part of `uncleared` that walls in the leg, with the help of the node's own road, and none to spare."""
+    """Roads of `uncleared`, none of them spare, that wall in the leg together with the node's own road."""
     goal, (u, v) = g.entry[node], g.ends.T
     from_start, to_goal = g.distance[place], g.distance[goal]
     through = np.minimum(from_start[u] + to_goal[v], from_start[v] + to_goal[u]) + g.length

@@ -27,6 +27,7 @@ class Answer(NamedTuple):
     depot: Floats
     full_loads: Floats
     by: Floats
+    follows: Floats
     before: Floats
     ready: Floats
 
@@ -46,6 +47,7 @@ class Answer(NamedTuple):
             depot=np.zeros(sites),
             full_loads=np.zeros((roads, sites)),
             by=np.zeros((roads, roads + 1)),
+            follows=np.zeros((roads, roads)),
             before=np.zeros((roads, roads)),
             ready=np.zeros((roads, 3, roads)),
         )
@@ -80,7 +82,7 @@ class Answer(NamedTuple):
         trips = []
         for node in np.flatnonzero(self.x_start.sum(axis=0) + self.x_resume.sum(axis=0)).tolist():
             nodes = [node]
-            while self.x[nodes[-1]].any():
+            while self.x[nodes[-1]].any() and len(nodes) < len(self.x):
                 nodes.append(int(self.x[nodes[-1]].argmax()))
             trips.append([node // 2 for node in nodes])
         return trips
@@ -152,6 +154,8 @@ def _enter_route(answer: Answer, g: Graph, depot: int, stops: list[tuple[int, Vi
             answer.x_resume[site, place] = answer.x_via[node // 2, site, place // 2] = 1
         else:
             answer.x_start[depot, place] = 1
+        if node >= 0:
+            answer.follows[node // 2, place // 2] = 1
         node = place
         trip.append(node // 2)
         mark_ready(APPROACH, node // 2, visit)

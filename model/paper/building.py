@@ -13,6 +13,7 @@ def build(network: Network, poll: Poll = lambda: None) -> Model:
     """The paper's constraints at the top level, and each kind of addition in a block of its own."""
     m, g = pyo.ConcreteModel(name="clearway"), Graph(network)
     m.graph = g
+    m.unit, m.tonne = network.unit * g.scale, network.tonne
     m.road_number = dict(network.task_index)
     m.site_number = {site.node: h for h, site in enumerate(network.sites)}
     add_variables(m, g)

@@ -1,6 +1,6 @@
 """The time objective for several vehicles, which open roads for each other and may wait."""
 
-from itertools import permutations, product
+from itertools import permutations
 
 import numpy as np
 import pyomo.environ as pyo
@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from clearway.instances.network import Floats
 from clearway.model.paper.algebra import Expression, Model, Rows, total, weighted
 from clearway.model.paper.graph import APPROACH, HAUL, HOME, Graph, nodes_of
-from clearway.model.paper.variables import arrivals, follows
+from clearway.model.paper.variables import arrivals
 
 
 def add_clock(m: Model, g: Graph) -> None:
@@ -30,7 +30,7 @@ def _arrival(m: Model, kind: int, road: int) -> Expression:
 
 
 def drives_take_time(m: Model, g: Graph) -> Rows:
-    """A road is approached, cleared, hauled from and left for home in turn. A drive not made takes no time."""
+    """A road's approach, clearing, haul and drive home come in turn. A drive not made takes no time."""
     for e in g.roads:
         yield ("clear", e), m.finish[e] == _arrival(m, APPROACH, e) + float(g.work[e])
         yield ("haul", e), m.depart[HAUL, e] >= m.finish[e]
@@ -41,7 +41,7 @@ def drives_take_time(m: Model, g: Graph) -> Rows:
 def one_road_at_a_time(m: Model, g: Graph) -> Rows:
     """A vehicle sets out for a road once it is done with the last one, and with the unload after it."""
     for e, f in permutations(g.roads, 2):
-        yield (e, f), m.depart[APPROACH, f] >= m.depart[HOME, e] - m.horizon * (1 - follows(m, g, e, f))
+        yield (e, f), m.depart[APPROACH, f] >= m.depart[HOME, e] - m.horizon * (1 - m.follows[e, f])
 
 
 def wait_for_roads(m: Model, g: Graph) -> Rows:

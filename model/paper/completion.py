@@ -4,7 +4,7 @@ from itertools import combinations, permutations
 
 from clearway.model.paper.algebra import Model, Rows, total
 from clearway.model.paper.graph import APPROACH, HAUL, Graph
-from clearway.model.paper.variables import follows, next_trip, shares_trip, unloads
+from clearway.model.paper.variables import next_trip, shares_trip, unloads
 
 
 def one_depot(m: Model, g: Graph) -> Rows:
@@ -57,11 +57,12 @@ def order_by_steps(m: Model, g: Graph) -> Rows:
 def routes_keep_order(m: Model, g: Graph) -> Rows:
     """A vehicle's roads take increasing steps, across an unload too, so no cycle misses the depot."""
     for e, f in permutations(g.roads, 2):
-        yield (e, f), follows(m, g, e, f) <= m.before[e, f]
+        yield ("next", e, f), m.follows[e, f] == shares_trip(m, e, f) + next_trip(m, g, e, f)
+        yield ("order", e, f), m.follows[e, f] <= m.before[e, f]
 
 
 def ready_in_order(m: Model, g: Graph) -> Rows:
-    """A drive uses only roads that come before the vehicle's next road. An unload can be put off till then."""
+    """A drive uses only roads that come before the vehicle's next road. An unload can wait till then."""
     for (w, kind, e), ready in m.ready.items():
         if kind == APPROACH:
             yield (w, kind, e), ready <= m.before[w, e]

@@ -25,7 +25,7 @@ def capacity_cut(m: Model, g: Graph, roads: list[int]) -> Expression:
 
 
 def parity_cut(m: Model, g: Graph, inside: Bools) -> Expression:
-    """Routes cross a border an even number of times. If an odd number of roads to clear do, so does a drive."""
+    """Routes cross a border an even number of times. If an odd number of roads do, so does some drive."""
     drives = (moves(m, g, kind, road) for kind in (APPROACH, HAUL, HOME) for road in g.roads)
     return total(move for drive in drives for move, u, v in drive if inside[u] != inside[v]) >= 1
 

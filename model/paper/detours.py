@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from clearway.model.paper.algebra import Expression, Model, Poll, Rows, total, weighted
+from clearway.model.paper.algebra import Model, Poll, Rows, total, weighted
 from clearway.model.paper.graph import APPROACH, HAUL, HOME, Graph
 from clearway.model.paper.variables import intact_length, is_open, moves
 
@@ -44,14 +44,14 @@ def add_lengths(m: Model, g: Graph, poll: Poll) -> None:
         bounds=(0, 1),
         doc="this drive of road e uses the link",
     )
-
-    def length(_: Model, kind: int, road: int) -> Expression:
+    # Not a rule: Pyomo would log the exception by which `poll` ends the work.
+    m.driven = pyo.Expression(pyo.Any, doc="the length of this drive of road e")
+    for drive in product((APPROACH, HAUL, HOME), g.roads):
         poll()
-        if (kind, road) not in flowing:
-            return intact_length(m, g, kind, road)
-        return weighted((link.length, m.flow[kind, road, at]) for at, link in enumerate(m.links))
-
-    m.driven = pyo.Expression(list(product((APPROACH, HAUL, HOME), g.roads)), rule=length)
+        if drive in flowing:
+            m.driven[drive] = weighted((link.length, m.flow[*drive, at]) for at, link in enumerate(m.links))
+        else:
+            m.driven[drive] = intact_length(m, g, *drive)
 
 
 def conserve_drive(m: Model, g: Graph) -> Rows:

@@ -19,7 +19,8 @@ class Graph:
     """Two nodes for each road with debris, one at each end.
 
     A vehicle visits the two in a row, so the one that it reaches first stands for both: node `2 * e + side`
-    clears road `e` from `entry` to `exit`. Those are places, the network's terminals, and site `h` is place `h`.
+    clears road `e` from `entry` to `exit`. Those are *places*, the network's terminals, of which site `h` is
+    place `h`.
 
     A length, time or cost of 1 here is `scale` in the network.
     """
@@ -100,4 +101,4 @@ def _scale(network: Network) -> float:
     span = max(farthest, (network.length[:tasks] + network.clear_time).max())
     amounts = np.r_[network.length, network.site_cost, network.vehicle_cost]
     span = span or amounts[amounts > 0].min(initial=1.0)
-    return 1.0 if 1 <= span <= 2**14 else 2.0 ** (math.floor(math.log2(span)) - 5)
+    return 1.0 if 16 <= span <= 2**14 else 2.0 ** (math.floor(math.log2(span)) - 5)

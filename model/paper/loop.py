@@ -2,51 +2,28 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from clearway.instances.network import Floats
-from clearway.model.highs import HighsFailure, MipSolution, Program
+from clearway.model.highs import LEAN_MILP, HighsFailure, LpSolution, MipSolution, Program
 from clearway.model.paper.access import access_cuts
 from clearway.model.paper.algebra import Expression, Matrix, Model
 from clearway.model.paper.answers import Answer
 from clearway.model.paper.cuts import overload_cuts, tightening_cuts
 from clearway.model.paper.graph import Graph
-from clearway.plans.board import PROOF_GAP, Work
+from clearway.model.paper.referee import Referee
+from clearway.model.paper.size import FEW_ROADS
 
 _MOST_ROOT_ROUNDS = 40
-
-
-class OutOfTime(Exception):
-    """The run is over, in the midst of work that is of no use unfinished."""
-
-
-class Referee(Protocol):
-    """Keeps the loop's best solution, bound and clock. Values are in the network's unit."""
-
-    @property
-    def remaining(self) -> float:
-        """The seconds left: none once the run is over, for whatever reason."""
-
-    @property
-    def upper(self) -> float:
-        """The value of the best legal solution."""
-
-    @property
-    def cutoff(self) -> float:
-        """Solutions above this are of no interest."""
-
-    def start(self, graph: Graph) -> Answer | None:
-        """A legal answer to start from."""
-
-    def see(self, graph: Graph, answer: Answer, values: Floats | None, objective: float) -> None:
-        """Take an answer. It comes with the values of all columns if it violates no lazy cut."""
-
-    def raise_bound(self, bound: float, *, root: bool = False) -> None:
-        """Take a lower bound, which is infinite if there is no legal solution."""
-
-    def count(self, work: Work, amount: int) -> None: ...
+# HiGHS's own cuts, restarts and strong branching cost this model more time than they save.
+_OPTIONS: dict[str, bool | int | float] = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class _Part(NamedTuple):
@@ -57,43 +34,29 @@ class _Part(NamedTuple):
     bound: float
 
 
-def poll(referee: Referee) -> None:
-    if referee.remaining <= 0:
-        raise OutOfTime
-
-
 class CutLoop:
     """Solves a model and adds to its `cuts` until the best answer is legal. Every round's bound is valid."""
 
     def __init__(self, model: Model, referee: Referee) -> None:
         self.model, self.referee = model, referee
         self.graph: Graph = model.graph
-        self.compile()
         self._waiting: dict[str, Expression] = {}
-
-    def compile(self) -> None:
-        """Hand the model as it now stands to HiGHS, with every column continuous."""
-        self.matrix = matrix = Matrix(self.model, self._poll)
-        unit = self.graph.network.unit * self.graph.scale
-        self._cost, self._offset = matrix.cost / unit, matrix.offset / unit
-        self.program = Program(self._offset)
-        self.program.add_columns(self._cost, matrix.lower, matrix.upper)
-        self.program.add_rows(*matrix.all_rows())
+        self._compile()
 
     def run(self) -> None:
-        """Work until the model is solved or the referee ends the run."""
+        """Work until the model is solved, or raise `OutOfTime`."""
         parts = [_Part(self.matrix.lower, self.matrix.upper, self.tighten())]
         settled = math.inf
         while parts:
-            self._poll()
+            self.referee.poll()
             part = parts.pop()
             elsewhere = min([settled, *(other.bound for other in parts)])
-            solution = self.solve_round(part, elsewhere)
+            solution = self._solve_round(part, elsewhere)
             part = part._replace(bound=max(part.bound, solution.bound * self.graph.scale))
             self.referee.raise_bound(min(part.bound, elsewhere))
-            cut = self._add_cuts(self._waiting.values())
-            self._waiting.clear()
-            if solution.ending == "infeasible" or part.bound >= self.referee.upper * (1 - PROOF_GAP):
+            cuts, self._waiting = self._waiting.values(), {}
+            cut = self._add_cuts(cuts)
+            if solution.ending == "infeasible" or self.referee.settles(part.bound):
                 settled = min(settled, part.bound)
             elif cut or solution.ending == "stopped":
                 parts.append(part)
@@ -104,33 +67,49 @@ class CutLoop:
         """Add cuts to the linear relaxation while it violates any, and return its bound."""
         bound = -math.inf
         for _ in range(_MOST_ROOT_ROUNDS):
-            solution = self.program.solve_lp(self.referee.remaining)
+            solution = self._solve_relaxation()
             if solution.ending != "optimal":
                 break
             bound = solution.objective * self.graph.scale
             self.referee.raise_bound(bound, root=True)
             answer = Answer.read(self.model, self.graph, self.matrix, solution.values)
-            if not self._add_cuts(tightening_cuts(self.model, self.graph, answer, self._poll)):
+            if not self._add_cuts(tightening_cuts(self.model, self.graph, answer, self.referee.poll)):
                 break
         return bound
 
     def complete(self, answer: Answer) -> Floats | None:
         """The value of every column in an answer: a linear program finds its loads, flows and times."""
-        integers = np.flatnonzero(self.matrix.integer)
+        integers = self._integers
         values = answer.values(self.model, self.matrix)[integers]
         self.program.set_bounds(integers, values, values)
-        solution = self.program.solve_lp(self.referee.remaining)
+        solution = self._solve_relaxation()
         self.program.set_bounds(integers, self.matrix.lower[integers], self.matrix.upper[integers])
         return solution.values if solution.ending == "optimal" else None
 
-    def solve_round(self, part: _Part, elsewhere: float) -> MipSolution:
-        referee, scale = self.referee, self.graph.scale
+    def _compile(self) -> None:
+        """Hand the model as it now stands to HiGHS, with every column continuous."""
+        if self.graph.clocked:
+            self.model.horizon = min(self.model.horizon.value, self._horizon())
+        self.matrix = matrix = Matrix(self.model, self.referee.poll)
+        self._integers = np.flatnonzero(matrix.integer)
+        self._cost, self._offset = matrix.cost / self.model.unit, matrix.offset / self.model.unit
+        # With few roads, the tree finds plans sooner than the heuristics do.
+        options = LEAN_MILP | _OPTIONS if self.graph.size <= FEW_ROADS else _OPTIONS
+        self.program = Program(self._offset, **options)
+        self.program.add_columns(self._cost, matrix.lower, matrix.upper)
+        self.program.add_rows(*matrix.all_rows())
+
+    def _solve_relaxation(self) -> LpSolution:
+        self.referee.poll()
+        return self.program.solve_lp(self.referee.remaining)
+
+    def _solve_round(self, part: _Part, elsewhere: float) -> MipSolution:
+        """Search one part with the cuts so far. `elsewhere` bounds all other parts."""
+        referee, scale, integers = self.referee, self.graph.scale, self._integers
         if self._horizon_is_loose():
-            self.model.horizon = referee.upper / scale * (1 + 1e-4)
-            self.compile()
+            self._compile()
         answer = referee.start(self.graph)
         start = None if answer is None else self.complete(answer)
-        integers = np.flatnonzero(self.matrix.integer)
         self.program.set_bounds(integers, part.lower[integers], part.upper[integers])
         self.program.set_integer(integers)
         solution = self.program.solve_mip(
@@ -148,17 +127,21 @@ class CutLoop:
         referee.count("nodes", solution.nodes)
         return solution
 
+    def _horizon(self) -> float:
+        return self.referee.horizon / self.graph.scale * (1 + 1e-4)
+
     def _horizon_is_loose(self) -> bool:
         """Whether a plan has been found that is worth a new start with smaller big-M coefficients."""
-        return self.graph.clocked and self.referee.upper / self.graph.scale < 0.7 * self.model.horizon.value
+        return self.graph.clocked and self._horizon() < 0.7 * self.model.horizon.value
 
     def _replay(self, values: Floats) -> None:
+        """Keep the lazy cuts that a solution violates for the next round, and show it to the referee."""
         m, g = self.model, self.graph
         answer = Answer.read(m, g, self.matrix, values.round())
         cuts = [*overload_cuts(m, g, answer), *access_cuts(m, g, answer)]
         self._waiting |= {str(cut): cut for cut in cuts}
         objective = float(self._cost @ values + self._offset) * g.scale
-        self.referee.see(g, answer, None if cuts else values, objective)
+        self.referee.see(answer.plan(g), None if cuts else values, objective)
 
     def _add_cuts(self, cuts: Iterable[Expression]) -> int:
         rows = [self.model.cuts.add(cut) for cut in cuts]
@@ -178,6 +161,3 @@ class CutLoop:
         lower, upper = part.lower.copy(), part.upper.copy()
         lower[column], upper[column] = math.ceil(values[column]), math.floor(values[column])
         return [part._replace(lower=lower), part._replace(upper=upper)]
-
-    def _poll(self) -> None:
-        poll(self.referee)

@@ -9,10 +9,12 @@ from clearway.model.highs import HighsFailure
 from clearway.model.paper.answers import Answer, answer_of
 from clearway.model.paper.building import build
 from clearway.model.paper.graph import Graph
-from clearway.model.paper.loop import CutLoop, OutOfTime, poll
+from clearway.model.paper.loop import CutLoop
+from clearway.model.paper.referee import OutOfTime, Referee
 from clearway.model.paper.size import MAX_SIZE, SIZE_A_SECOND, model_size
 from clearway.plans.board import Board, Work
 from clearway.plans.checker import check
+from clearway.plans.plan import Plan
 
 METHOD = "milp"
 
@@ -29,12 +31,12 @@ def solve_milp(board: Board, seconds: float = math.inf) -> None:
     else:
         try:
             with suppress(OutOfTime):
-                CutLoop(build(board.network, lambda: poll(referee)), referee).run()
+                CutLoop(build(board.network, referee.poll), referee).run()
         except HighsFailure as failure:
             board.warn(f"the MILP stopped early: {failure}")
 
 
-class BoardReferee:
+class BoardReferee(Referee):
     """Lets the loop work for a board, which other threads may improve meanwhile."""
 
     def __init__(self, board: Board, seconds: float = math.inf) -> None:
@@ -54,6 +56,10 @@ class BoardReferee:
         with self._board.lock:
             return self._board.cutoff
 
+    @property
+    def horizon(self) -> float:
+        return self._board.upper
+
     def start(self, graph: Graph) -> Answer | None:
         with self._board.lock:
             plan, verdict = self._board.plan, self._board.verdict
@@ -61,9 +67,9 @@ class BoardReferee:
             return None
         return answer_of(graph, plan, verdict, self._board.idle_sites(verdict))
 
-    def see(self, graph: Graph, answer: Answer, values: Floats | None, objective: float) -> None:
-        plan = answer.plan(graph)
-        verdict, paid = check(graph.network.instance, plan), graph.network.paid_sites
+    def see(self, plan: Plan, values: Floats | None, objective: float) -> None:
+        # The checker may find a plan legal, or better than the model did, whatever cuts it violates.
+        verdict, paid = check(self._board.network.instance, plan), self._board.network.paid_sites
         if verdict.legal and (paid is None or len(verdict.received) <= paid):
             self._board.offer(plan, METHOD)
 

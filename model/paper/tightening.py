@@ -5,16 +5,23 @@ from itertools import combinations, permutations
 from clearway.model.paper.access import one_road_walls
 from clearway.model.paper.algebra import Model, Rows
 from clearway.model.paper.graph import Graph
+from clearway.model.paper.size import FEW_ROADS
 from clearway.model.paper.variables import starts
-
-# Beyond this many roads, a row for every three of them costs more than it gains.
-MOST_ROADS_FOR_TRIANGLES = 12
 
 
 def order_is_transitive(m: Model, g: Graph) -> Rows:
-    """No three roads come before each other in a circle."""
-    for e, f, w in combinations(g.roads, 3) if g.size <= MOST_ROADS_FOR_TRIANGLES else ():
-        yield (e, f, w), (1, m.before[e, f] + m.before[f, w] + m.before[w, e], 2)
+    """No three roads come before each other in a circle.
+
+    With one vehicle, nor does a road come between two that follow each other.
+    """
+    if g.size > FEW_ROADS:
+        return
+    if g.vehicles == 1:
+        for e, f, w in permutations(g.roads, 3):
+            yield (e, f, w), m.follows[e, f] + m.before[f, e] + m.before[e, w] + m.before[w, f] <= 2
+    else:
+        for e, f, w in combinations(g.roads, 3):
+            yield (e, f, w), (1, m.before[e, f] + m.before[f, w] + m.before[w, e], 2)
 
 
 def first_road_first(m: Model, g: Graph) -> Rows:

@@ -44,6 +44,7 @@ def add_variables(m: Model, g: Graph) -> None:
         doc="(17) the full loads from road e to site h",
     )
     m.by = _binary(product(g.roads, range(1, g.size + 1)), "road e is among the first t that are cleared")
+    m.follows = _binary(pairs, "one vehicle clears road e, and road f next")
     m.before = _binary(pairs, "road e is cleared before road f")
     m.ready = _binary(
         (
@@ -104,11 +105,6 @@ def shares_trip(m: Model, e: int, f: int) -> Expression:
 def next_trip(m: Model, g: Graph, e: int, f: int) -> Expression:
     """1 if a vehicle ends a trip with road e and begins its next with road f."""
     return total(m.x_via[e, h, f] for h in g.sites)
-
-
-def follows(m: Model, g: Graph, e: int, f: int) -> Expression:
-    """1 if a vehicle clears road f next after road e."""
-    return shares_trip(m, e, f) + next_trip(m, g, e, f)
 
 
 def is_open(m: Model, w: int, kind: int, road: int) -> Expression:
