@@ -17,6 +17,7 @@ from clearway.model.paper.referee import Referee
 from clearway.model.paper.size import FEW_ROADS
 
 _MOST_ROOT_ROUNDS = 40
+_MOST_CUT_NONZEROS = 1_000_000  # Cuts on large sets are dense, and would soon outweigh the model.
 # HiGHS's own cuts, restarts and strong branching cost this model more time than they save.
 _OPTIONS: dict[str, bool | int | float] = {
     "mip_allow_cut_separation_at_nodes": False,
@@ -41,6 +42,7 @@ class CutLoop:
         self.model, self.referee = model, referee
         self.graph: Graph = model.graph
         self._waiting: dict[str, Expression] = {}
+        self._cut_nonzeros = 0
         self._compile()
 
     def run(self) -> None:
@@ -72,6 +74,8 @@ class CutLoop:
                 break
             bound = solution.objective * self.graph.scale
             self.referee.raise_bound(bound, root=True)
+            if self._cut_nonzeros > _MOST_CUT_NONZEROS:
+                break
             answer = Answer.read(self.model, self.graph, self.matrix, solution.values)
             if not self._add_cuts(tightening_cuts(self.model, self.graph, answer, self.referee.poll)):
                 break
@@ -146,7 +150,9 @@ class CutLoop:
     def _add_cuts(self, cuts: Iterable[Expression]) -> int:
         rows = [self.model.cuts.add(cut) for cut in cuts]
         if rows:
-            self.program.add_rows(*self.matrix.rows(rows))
+            batch = self.matrix.rows(rows)
+            self.program.add_rows(*batch)
+            self._cut_nonzeros += batch.matrix.nnz
             self.referee.count("cuts", len(rows))
         return len(rows)
 

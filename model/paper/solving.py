@@ -5,7 +5,6 @@ import time
 from contextlib import suppress
 
 from clearway.instances.network import Floats
-from clearway.model.highs import HighsFailure
 from clearway.model.paper.answers import Answer, answer_of
 from clearway.model.paper.building import build
 from clearway.model.paper.graph import Graph
@@ -29,11 +28,8 @@ def solve_milp(board: Board, seconds: float = math.inf) -> None:
     elif size > SIZE_A_SECOND * max(referee.remaining, 1):
         board.warn(f"the MILP was not built: there was no time for its {size:,} or so nonzeros")
     else:
-        try:
-            with suppress(OutOfTime):
-                CutLoop(build(board.network, referee.poll), referee).run()
-        except HighsFailure as failure:
-            board.warn(f"the MILP stopped early: {failure}")
+        with suppress(OutOfTime):
+            CutLoop(build(board.network, referee.poll), referee).run()
 
 
 class BoardReferee(Referee):
