@@ -62,11 +62,21 @@ class _Sweep:
         self.rows = rows_of(instance, each)
         tasks = sum(road.debris > 0 for road in instance.roads)
         self.shortest_turn = max(_SHORTEST_TURN, _SHORTEST_TURN_PER_TASK * tasks)
+        self.tried: set[Row] = set()
         self.warnings: list[str] = []
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self.started
+
+    @property
+    def has_plan(self) -> bool:
+        return any(row.plan is not None for row in self.rows)
+
+    @property
+    def has_time(self) -> bool:
+        """A last scrap of time would be overrun in setting up, which only a first plan is worth."""
+        return self.time_limit - self.seconds > (self.shortest_turn / 2 if self.has_plan else 0)
 
     def run(self) -> None:
         if empty_plan(self.instance) is not None:
@@ -79,7 +89,7 @@ class _Sweep:
             # Plans pass upwards and bounds downwards, so the smallest row and the largest go first.
             waiting = list(dict.fromkeys([self.rows[0], self.rows[-1], *self.rows]))
             part = _OPENING_PART if len(waiting) > 1 else 1
-            while waiting and self.seconds < self.time_limit:
+            while waiting and self.has_time:
                 waiting, part = self.take_turns(waiting, until=self.time_limit * part), 1
                 self.settings = replace(self.settings, seed=self.settings.seed + 1)
 
@@ -94,13 +104,13 @@ class _Sweep:
     def take_turns(self, rows: list[Row], until: float) -> list[Row]:
         """Give each open row an equal share of the time up to `until`. Returns those that could use more."""
         unfinished = []
-        while (rows := [row for row in rows if not row.settled]) and self.seconds < self.time_limit:
+        while (rows := [row for row in rows if not row.settled]) and self.has_time:
             now = self.seconds
             share = min(max((until - now) / len(rows), self.shortest_turn), self.time_limit - now)
             row = rows.pop(0)
             if self.solve(row, share):
                 unfinished.append(row)
-                if all(other.plan is None for other in self.rows):
+                if not self.has_plan:
                     self.shortest_turn = 2 * share  # The instance is too large for turns this short.
         return unfinished
 
@@ -108,7 +118,20 @@ class _Sweep:
         """Work on one row, and say whether it was the clock that ended its turn."""
         started = time.monotonic()
         network = Network(row.instance(), paid_sites=row.count)
-        board = Board(network, seconds, started=started)
+        methods = [self.settings.method]
+        # A plan handed on from fewer sites can be a far worse start than a new one that uses them all.
+        if row.plan is not None and row not in self.tried and methods[0] not in ("milp", "greedy"):
+            methods.insert(0, "greedy")
+        self.tried.add(row)
+        for method in methods:
+            board = Board(network, seconds, started=started)
+            self.work(board, row, replace(self.settings, method=method))
+            if board.remaining <= 0:
+                return True
+        return False
+
+    def work(self, board: Board, row: Row, settings: Settings) -> None:
+        network = board.network
         if row.plan is not None:
             board.offer(row.plan, "start")
         if (known := row.lower - row.sunk * (1 + 1e-12)) > 0:
@@ -116,11 +139,10 @@ class _Sweep:
         try:
             if (reason := lack_of_room(network)) is not None:
                 board.declare_infeasible(reason, "site capacities")
-            elif not board.proven:
-                run(board, self.settings, self.listener(row))
+            elif not board.finished:
+                run(board, settings, self.listener(row))
         finally:
             self.pass_on(board, row)
-        return board.remaining <= 0
 
     def listener(self, row: Row) -> Listener | None:
         progress = self.progress

@@ -77,7 +77,7 @@ def _mark_choices(axes: Axes, study: Study, leaders: list[Scenario]) -> None:
         elif len(leaders) <= _MOST_LABELS or each is best:
             names = ", ".join(each.sites or ())
             label = (
-                f"{each.value:,.6g}" if len(names) > 100 // len(leaders) else f"{names}\n{each.value:,.6g}"
+                f"{each.value:,.8g}" if len(names) > 100 // len(leaders) else f"{names}\n{each.value:,.8g}"
             )
             axes.annotate(
                 label,

@@ -95,8 +95,8 @@ def _cost_range(scenario: "Scenario") -> str:
         return "-"
     low, high = scenario.best_for_site_cost
     if high is None:
-        return f"{low:,.6g} or more"
-    return f"{low:,.6g}" if low == high else f"{low:,.6g} to {high:,.6g}"
+        return f"{figure(low)} or more"
+    return figure(low) if low == high else f"{figure(low)} to {figure(high)}"
 
 
 def _name(scenario: "Scenario") -> str:

@@ -7,6 +7,7 @@ from hypothesis import given, settings, strategies
 
 import clearway
 from clearway import InputError, Instance, Interrupted, SolverError, Study, study
+from clearway.methods import Settings
 from clearway.study_plot import chart
 from clearway.study_rows import rows_of
 from support.exhaustive import optimal_plan, optimum
@@ -165,6 +166,18 @@ def test_unused_time_passes_on_and_unproven_scenarios_get_the_rest():
 
 def test_turns_grow_while_they_are_too_short_for_any_plan():
     assert turns_taken(lambda board: None)[:2] == [(1, 300), (3, 600)]
+
+
+def test_a_scenario_does_not_just_inherit_a_plan_for_fewer_sites(monkeypatch):
+    real_run = study.run
+
+    def search_that_finds_nothing_new(board, settings, progress):
+        if board.plan is None or settings.method == "greedy":
+            real_run(board, Settings("greedy"), progress)
+
+    monkeypatch.setattr(study, "run", search_that_finds_nothing_new)
+    first, _, last = clearway.sites(line(), method="search").scenarios
+    assert last.travel < first.travel
 
 
 def test_ctrl_c_keeps_the_study_so_far():
