@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from typing import Literal
 
 from clearway.instances.network import Network
@@ -17,6 +18,7 @@ PROOF_GAP = 1e-6
 # How far the floating-point noise of an LP may lift a bound, as a share of it.
 ROUND_OFF = 1e-7
 
+Check = Callable[[], bool]  # Asked often by long computations: should they stop?
 Work = Literal["cuts", "rounds", "nodes", "columns", "iterations"]
 
 

@@ -97,7 +97,9 @@ def rows_of(count: int, *terms: tuple[ArrayLike, ArrayLike, ArrayLike]) -> Any:
     spread = [[part.ravel() for part in np.broadcast_arrays(*term)] for term in terms]
     rows, columns, values = (np.concatenate(parts) for parts in zip(*spread, strict=True))
     cells = (rows.astype(np.int32), columns.astype(np.int32))
-    return sparse.csr_array((values.astype(np.float64), cells), shape=(count, int(columns.max(initial=0)) + 1))
+    return sparse.csr_array(
+        (values.astype(np.float64), cells), shape=(count, int(columns.max(initial=0)) + 1)
+    )
 
 
 def widened(matrix: Any, width: int) -> Any:

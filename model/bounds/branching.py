@@ -17,7 +17,9 @@ def branches(rows: RouteRows, mix: Mix, gain: Callable[[Cuts], float]) -> list[C
     best, best_score = list[Cuts](), -1.0
     for points in _candidates(rows, mix):
         borders = Cuts.borders(points, 0)
-        crossings = rows.block_entries(borders) @ mix.values + rows.cut_entries(borders, mix.routes) @ mix.shares
+        crossings = (
+            rows.block_entries(borders) @ mix.values + rows.cut_entries(borders, mix.routes) @ mix.shares
+        )
         excess = (crossings - split_tasks(rows.legs, points)) % 2
         order = np.argsort(abs(excess - 1), kind="stable")
         for border in order[abs(excess[order] - 1) < 0.99][:_TRIALS].tolist():

@@ -5,7 +5,7 @@ import numpy as np
 from clearway.instances.network import Floats
 from clearway.model.bounds.legs import Legs
 from clearway.model.bounds.road_bound import RoadBound
-from clearway.model.bounds.road_cuts import CAPACITY, ODD
+from clearway.model.bounds.road_cuts import CAPACITY
 from clearway.model.bounds.route_cuts import capacity_cuts, odd_cuts
 from clearway.model.bounds.route_rows import Cuts, RouteRows
 from clearway.model.bounds.routes import Routes
@@ -16,24 +16,26 @@ from clearway.plans.numbered import from_plan
 def inherited_rows(road: RoadBound, legs: Legs) -> tuple[RouteRows, Floats]:
     """Rows with the binding road cuts in their stronger form, and duals that prove about as much at once."""
     siting, links, network = road.siting, road.links, road.network
-    rows = RouteRows.of(siting, legs, road.choices)
     cuts, paid = road.binding_cuts, road.cut_duals[road.cut_duals > 1e-9]
     points = cuts.sets[:, : network.terminal_count].toarray()[:, legs.node] > 0
-    touched, crossing = links.tasks_touching(cuts.sets).toarray() > 0, links.tasks_crossing(cuts.sets).toarray()
-    crowded = capacity_cuts(legs, touched)
-    spare = crowded.floor - crossing.sum(axis=1)
-    holds_site = (points[:, legs.task_points :] & (road.values[siting.opened] * network.site_limit.clip(max=1) > 0.5))
-    is_odd = (cuts.family == ODD) | ((crossing.sum(axis=1) % 2 == 1) & ((spare < 1) | holds_site.any(axis=1)))
-    is_odd |= (cuts.family != CAPACITY) & (crossing.sum(axis=1) > 0)
-    is_crowded = ~is_odd & (cuts.family == CAPACITY) & ~holds_site.any(axis=1)
-    is_remote = ~is_odd & ~is_crowded & (crossing.sum(axis=1) == 0) & touched.any(axis=1)
+    touched, crossing = (
+        links.tasks_touching(cuts.sets).toarray() > 0,
+        links.tasks_crossing(cuts.sets).toarray(),
+    )
+    crowded, cleared = capacity_cuts(legs, touched), crossing.sum(axis=1)
+    # Each cut becomes whichever family made it bind. A wrong guess costs a weaker start, never a false bound.
+    in_use = (road.values[siting.opened] > 0.5) & (network.site_limit > 0)
+    has_site = (points[:, legs.task_points :] & in_use).any(axis=1)
+    is_crowded = (cuts.family == CAPACITY) & ~has_site & (crowded.floor > cleared)
+    is_odd = ~is_crowded & (cleared % 2 == 1)
+    is_remote = ~is_crowded & (cleared == 0) & touched.any(axis=1)
     parts = [
         odd_cuts(legs, points[is_odd]),
         crowded.take(np.flatnonzero(is_crowded)),
         Cuts.borders(points[is_remote], 2, excused=True),
         capacity_cuts(legs, np.ones((1, network.task_count), np.bool_)),
     ]
-    rows = rows.with_cuts(Cuts.joined(parts))
+    rows = RouteRows.of(siting, legs, road.choices).with_cuts(Cuts.joined(parts))
     duals = np.zeros(rows.block.height)
     duals[: siting.block.height] = road.duals[: siting.block.height]
     duals[rows.task_rows] = -(crossing * (paid * is_crowded)[:, None]).sum(axis=0)
@@ -42,13 +44,13 @@ def inherited_rows(road: RoadBound, legs: Legs) -> tuple[RouteRows, Floats]:
 
 
 def first_routes(board: Board, rows: RouteRows) -> Routes:
-    """A trip for each task alone, and the best plan's trips, as far as they keep to sites that may be open."""
+    """A trip for each task alone, and the best plan's trips."""
     network = board.network
     shut = (rows.block.upper[rows.siting.opened] == 0) | (network.site_limit == 0)
     nearest = np.where(shut, np.inf, network.full_load_distance).argmin(axis=1).tolist()
     trips = [(site, [2 * task], site) for task, site in enumerate(nearest)]
     if (plan := board.plan) is None:
-        return usable(Routes.of(trips), rows)
+        return Routes.of(trips)
     numbered = from_plan(network, plan)
     under_way: dict[int, tuple[int, list[int]]] = {}
     for vehicle, place in numbered.stops:
@@ -58,9 +60,4 @@ def first_routes(board: Board, rows: RouteRows) -> Routes:
         else:
             trips.append((origin, places, ~place))
             under_way[vehicle] = ~place, []
-    return usable(Routes.of(trips), rows)
-
-
-def usable(routes: Routes, rows: RouteRows) -> Routes:
-    allowed = rows.block.upper[rows.siting.opened] > 0
-    return routes.take(np.flatnonzero(allowed[routes.origin] & allowed[routes.site]))
+    return Routes.of(trips)

@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from clearway.instances.network import Bools, Floats
-from clearway.model.bounds.block import Block, rows_of
+from clearway.model.bounds.block import rows_of
 from clearway.model.bounds.crowded_sets import distinct
 from clearway.model.bounds.listing import Listing
 from clearway.model.bounds.siting import Siting
 
 _VIOLATION = 0.05
 _MOST_TRIPLES, _TRIPLES_A_TASK = 60, 4
+_MOST_WALLS = 60
 
 
 class ListedCut(NamedTuple):
@@ -34,7 +35,9 @@ def triple_cuts(visits: Any, shares: Floats) -> ListedCut:
     for first in range(len(pairs)):
         its, later = np.flatnonzero(serves[first]), slice(first + 1, None)
         all_three = np.einsum("ir,jr,r->ij", serves[later, its], serves[later, its], weights[its])
-        total = np.triu(pairs[first, later, None] + pairs[first, later] + pairs[later, later] - 2 * all_three, 1)
+        total = np.triu(
+            pairs[first, later, None] + pairs[first, later] + pairs[later, later] - 2 * all_three, 1
+        )
         for cell in np.argsort(-total, axis=None)[:20].tolist():
             if total.flat[cell] > 1 + _VIOLATION:
                 found.append((-total.flat[cell], first, *(first + 1 + at for at in divmod(cell, len(total)))))
@@ -48,30 +51,40 @@ def triple_cuts(visits: Any, shares: Floats) -> ListedCut:
     return ListedCut(sparse.csr_array((len(chosen), 1)), sparse.csr_array(members) @ visits >= 2, ceiling=1)
 
 
-def first_trip_cut(siting: Siting, listing: Listing, visits: Any, tasks: Bools, near: Bools) -> ListedCut:
-    """Some trip is the first to clear one of `tasks` or to leave the sites `near`.
+def first_trip_cuts(siting: Siting, listing: Listing, visits: Any, sets: Bools, near: Bools) -> ListedCut:
+    """For each set of tasks, some trip is the first to clear one of them or to leave the sites `near`.
 
-    Unless the depot is elsewhere, it starts at one of those sites, with all of `tasks` still blocked.
+    Unless the depot is elsewhere, it starts at one of those sites, with the whole set still blocked.
     """
-    routes = listing.routes
-    breaks_in = (tasks.astype(np.float64) @ visits > 0) | ~near[routes.site]
-    can_be_first = breaks_in & near[routes.origin] & ~listing.needs[:, tasks].any(axis=1)
-    return ListedCut(rows_of(1, (0, siting.depot, ~near)), sparse.csr_array(can_be_first[None]), floor=1)
-
-
-def walled_sets(listing: Listing, visits: Any, shares: Floats, seconds: float) -> Bools:
-    """Sets of tasks that less than one trip can be the first to enter, from a small MILP."""
-    used = np.flatnonzero(shares > 1e-6)
-    count = visits.shape[0]
-    task, route = visits[:, used].nonzero()
-    row, walls = np.arange(len(task)), sparse.csr_array(listing.needs[used][route], dtype=np.float64)
-    counted = rows_of(len(task), (row, count + route, 1), (row, task, -1))
-    walls.resize(counted.shape)
-    block = (
-        Block.empty()
-        .with_columns(np.zeros(count), 1, integer=True)
-        .with_columns(shares[used], 1)
-        .with_rows(counted + walls, 0)
-        .with_rows(np.ones((1, count)), 1)
+    routes, members = listing.routes, sparse.csr_array(sets, dtype=np.float64)
+    breaks_in = ((members @ visits).toarray() > 0) | ~near[routes.site]
+    barred = np.array([listing.needs[:, tasks].any(axis=1) for tasks in sets], np.bool_).reshape(
+        breaks_in.shape
     )
-    return distinct(block.solutions_below(1 - _VIOLATION, seconds)[:, :count] > 0.5)
+    elsewhere = rows_of(len(sets), (np.arange(len(sets))[:, None], siting.depot, ~near))
+    return ListedCut(elsewhere, sparse.csr_array(breaks_in & near[routes.origin] & ~barred), floor=1)
+
+
+def walled_sets(
+    listing: Listing, visits: Any, shares: Floats, rng: np.random.Generator, largest: int = 20
+) -> Bools:
+    """Sets of tasks that less than one trip can be the first to enter, grown greedily from every task."""
+    used, count = np.flatnonzero(shares > 1e-6), visits.shape[0]
+    clears, needs = visits[:, used], sparse.csr_array(listing.needs[used].T, dtype=np.float64)
+    does_clear, does_need = clears.toarray() > 0, listing.needs[used].T
+    joining = np.tile(np.arange(count), 3)
+    noise = np.repeat([1e-3, 0.3, 0.6], count)[:, None]
+    sets, best = np.zeros((2, len(joining), count), np.bool_)
+    touches, barred = np.zeros((2, len(joining), len(used)), np.bool_)
+    least = np.full(len(joining), 1 - _VIOLATION)
+    for _ in range(min(count, largest)):
+        sets[np.arange(len(sets)), joining] = True
+        touches, barred = touches | does_clear[joining], barred | does_need[joining]
+        entering, idle = (touches & ~barred) * shares[used], (~touches & ~barred) * shares[used]
+        better = entering.sum(axis=1) < least - 1e-3
+        best[better], least[better] = sets[better], entering[better].sum(axis=1)
+        bars = entering @ needs.T
+        change = idle @ clears.T - bars + noise * rng.random(sets.shape)
+        joining = np.where(sets, math.inf, change + (bars == 0)).argmin(axis=1)
+    order = np.lexsort((best.sum(axis=1), least.round(2)))
+    return distinct(best[order[best[order].any(axis=1)]])[:_MOST_WALLS]

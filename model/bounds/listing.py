@@ -5,19 +5,21 @@ above the gap. Of two routes over the same tasks and between the same sites, the
 needs fewer roads to be open: swapping it for the other keeps a plan legal and makes it no dearer.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from clearway.instances.network import Bools, Floats, Ints
+from clearway.model.bounds.labelling import MEMORY, TooManyLabels
 from clearway.model.bounds.listing_kernel import FINISHED, Completions, Partials, Steps, extend_some
-from clearway.model.bounds.needs import NeedTable, unpacked, word_count
-from clearway.model.bounds.pricing import Check, Labeller, Memory, TooManyLabels
+from clearway.model.bounds.needs import Needs, NeedTable, unpacked, word_count
+from clearway.model.bounds.pricing import Pricer
 from clearway.model.bounds.route_rows import Prices, RouteRows
 from clearway.model.bounds.routes import Routes
 
 _MOST_PARTIALS = 2_000_000
-_MOST_ROUTES = 250_000
+MOST_ROUTES = 250_000
 
 
 class Listing(NamedTuple):
@@ -33,27 +35,32 @@ class Listing(NamedTuple):
 class Lister:
     """Lists routes under one set of duals, for any gap."""
 
-    def __init__(self, rows: RouteRows, duals: Floats, labeller: Labeller, memory: Memory, should_stop: Check) -> None:
-        self.rows, self.labeller, self.memory, self._should_stop = rows, labeller, memory, should_stop
-        self.prices = rows.prices(duals)
-        self._completions = {site: self._complete(self.prices, site) for site in self.prices.end_sites.tolist()}
+    def __init__(self, rows: RouteRows, duals: Floats, pricer: Pricer, needs: Needs) -> None:
+        self.rows, self.labeller, self.memory = rows, pricer.labeller, pricer.memory
+        self.needs, self.prices = needs, rows.prices(duals)
         codes = np.random.default_rng(0).integers(2**62, size=len(rows.legs.node) + rows.cuts.size)
         self._codes, self._tags = codes[: len(rows.legs.node)], np.zeros(rows.legs.length.shape, np.int64)
-        for points, code in zip(rows.cuts.points[rows.cuts.branches], codes[len(self._codes) :], strict=False):
+        for points, code in zip(
+            rows.cuts.points[rows.cuts.branches], codes[len(self._codes) :], strict=False
+        ):
             self._tags += (points[:, None] != points) * code
 
-    def within(self, gap: float, needs: NeedTable) -> Listing:
+    @cached_property
+    def _completions(self) -> dict[int, Completions]:
+        return {site: self._complete(self.prices, site) for site in self.prices.end_sites.tolist()}
+
+    def within(self, gap: float) -> Listing:
         """Every route that matters. Raises `TooManyLabels` if there are too many."""
-        tasks = self.rows.legs.network.task_count
+        tasks, needs = self.rows.legs.network.task_count, self.needs.table
         listing = Listing(Routes.of([]), np.zeros((0, tasks), np.bool_))
         for site, completions in self._completions.items():
             steps = self._steps(site, gap, needs)
             partials = self._origins(needs)
             while partials.counts[1] < partials.counts[0]:
-                if not extend_some(steps, completions, partials) or self._should_stop():
+                if not extend_some(steps, completions, partials) or self.labeller.should_stop():
                     raise TooManyLabels
             finished = np.flatnonzero(partials.point[: partials.counts[0]] == FINISHED)
-            if listing.routes.size + len(finished) > _MOST_ROUTES:
+            if listing.routes.size + len(finished) > MOST_ROUTES:
                 raise TooManyLabels
             routes = listing.routes.joined(self._traced(partials, finished, site))
             listing = Listing(routes, np.vstack([listing.needs, unpacked(partials.needs[finished], tasks)]))
@@ -62,16 +69,17 @@ class Lister:
     def _complete(self, prices: Prices, site: int) -> Completions:
         """Label backwards from the site."""
         places = self.rows.legs.task_points
-        prize, onward = prices.task[site].repeat(2), prices.leg[np.arange(places) ^ 1]
-        last, before = onward[:, places + site] + prize, onward[:, :places] + prize[:, None]
-        labels = self.labeller.label(last, before, self.memory, exact=True, should_stop=self._should_stop)
-        least = np.full((places, self.labeller.weights.capacity + 1), np.inf)
-        np.minimum.at(least, (labels.place, labels.weight), labels.cost)
+        prize = prices.task[site].repeat(2)
+        labels = self.labeller.backward(prices, np.array([site]), self.memory)
         order = np.lexsort((labels.cost, labels.place))
         first = np.searchsorted(labels.place[order], np.arange(places + 1))
         # A completion counts its first task, so the leg into that task must not count it again.
-        sorted_labels = (labels.cost[order] - prize[labels.place[order]], labels.weight[order], labels.memory[order])
-        return Completions(np.minimum.accumulate(least, axis=1) - prize[:, None], first, *sorted_labels, self.memory.tasks)
+        sorted_labels = (
+            labels.cost[order] - prize[labels.place[order]],
+            labels.weight[order],
+            labels.state[order, MEMORY],
+        )
+        return Completions(labels.least(places) - prize[:, None], first, *sorted_labels, self.memory.tasks)
 
     def _steps(self, site: int, gap: float, needs: NeedTable) -> Steps:
         legs, network = self.rows.legs, self.rows.legs.network
@@ -96,7 +104,9 @@ class Lister:
         sites, tasks = legs.network.site_count, legs.network.task_count
         partials = Partials(
             counts=np.array([sites, 0]),
-            **{name: np.zeros(size, np.int64) for name in ("point", "parent", "room", "tag", "code", "chain")},
+            **{
+                name: np.zeros(size, np.int64) for name in ("point", "parent", "room", "tag", "code", "chain")
+            },
             **{name: np.zeros(size) for name in ("length", "reduced", "load")},  # type: ignore[arg-type]
             done=np.zeros((size, word_count(tasks)), np.int64),
             needs=np.zeros((size, needs.words.shape[1]), np.int64),

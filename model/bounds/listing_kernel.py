@@ -88,7 +88,9 @@ def extend_some(steps: Steps, completions: Completions, partials: Partials) -> b
 
 
 @inner
-def _enter(steps: Steps, completions: Completions, partials: Partials, label: int, place: int, spare: float) -> None:
+def _enter(
+    steps: Steps, completions: Completions, partials: Partials, label: int, place: int, spare: float
+) -> None:
     """Extend a label into a place, once for each choice of the roads that the leg needs."""
     task, needs = place >> 1, steps.needs
     word, bit = task // WORD, 1 << (task % WORD)

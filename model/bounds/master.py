@@ -23,16 +23,20 @@ class MasterSolution(NamedTuple):
 class Master:
     """The LP's columns are the block's, then a stand-in, then the routes.
 
-    The stand-in fills whatever the routes cannot, at `penalty`. That keeps the LP feasible, and limits only
+    The stand-in fills whatever the routes cannot, at many times the `bound` known so far. That
+    keeps the LP feasible, and limits only
     the duals that it can give, never the truth of a bound made from them.
     """
 
-    def __init__(self, rows: RouteRows, routes: Routes, penalty: float) -> None:
+    def __init__(self, rows: RouteRows, routes: Routes, bound: float) -> None:
         self.rows, self.routes = rows, Routes.of([])
         self._program = rows.block.program(presolve="off")
-        self._program.add_columns([penalty], matrix=rows.stand_in(rows.block))
+        self._program.add_columns(
+            [10 * (bound + rows.legs.length.max() + 1)], matrix=rows.stand_in(rows.block)
+        )
         self._first_route = rows.block.width + 1
-        self.add_routes(routes)
+        allowed = rows.block.upper[rows.siting.opened] > 0
+        self.add_routes(routes.take(np.flatnonzero(allowed[routes.origin] & allowed[routes.site])))
 
     def solve(self, seconds: float) -> MasterSolution | None:
         """None if time ran out. An objective of infinity says that the choice of sites is impossible."""
@@ -74,4 +78,6 @@ class Master:
 
     def _entries(self, cuts: Cuts) -> Any:
         stand_in = sparse.csr_array(np.maximum(cuts.floor, 0)[:, None])
-        return sparse.hstack([self.rows.block_entries(cuts), stand_in, self.rows.cut_entries(cuts, self.routes)])
+        return sparse.hstack(
+            [self.rows.block_entries(cuts), stand_in, self.rows.cut_entries(cuts, self.routes)]
+        )

@@ -1,7 +1,7 @@
 """Under direct access: which blocked roads must be open for a leg to be legal. Sets of tasks are bit sets."""
 
 from collections import defaultdict
-from functools import reduce
+from functools import cached_property, reduce
 from operator import and_
 from typing import NamedTuple
 
@@ -48,10 +48,15 @@ class Needs:
             here, cleared = ends[place ^ 1], cleared | 1 << (place // 2)
         return True
 
+    @cached_property
     def table(self) -> NeedTable:
         lists = [choices for row in self.choices for choices in row]
         width = word_count(self.network.task_count) * self.blocking
-        words = [[need >> (WORD * word) & (2**WORD - 1) for word in range(width)] for each in lists for need in each]
+        words = [
+            [need >> (WORD * word) & (2**WORD - 1) for word in range(width)]
+            for each in lists
+            for need in each
+        ]
         first = np.cumsum([0, *map(len, lists)])
         return NeedTable(len(self.choices), first, np.array(words, dtype=np.int64))
 
@@ -60,7 +65,9 @@ class Needs:
         slack = TIE * distance[: network.terminal_count].max()
         tails, heads = network.ends.ravel(), network.ends[:, ::-1].ravel()
         onward = defaultdict(list)
-        for arc in np.flatnonzero(distance[tails] + network.length.repeat(2) <= distance[heads] + slack).tolist():
+        for arc in np.flatnonzero(
+            distance[tails] + network.length.repeat(2) <= distance[heads] + slack
+        ).tolist():
             onward[int(tails[arc])].append((int(heads[arc]), int(network.blocked[arc // 2]) << (arc // 2)))
         choices: dict[int, list[int]] = {start: [0]}
         pending = {start}

@@ -4,9 +4,8 @@ import numpy as np
 
 from clearway.instances.network import Ints, Network
 from clearway.model.bounds.block import rows_of
-from clearway.model.bounds.pricing import Check
 from clearway.model.bounds.siting import Siting
-from clearway.plans.board import Board
+from clearway.plans.board import Board, Check
 from clearway.plans.checker import check
 from clearway.plans.numbered import NumberedPlan, to_plan
 
@@ -18,10 +17,15 @@ def pack(board: Board, seconds: float, should_stop: Check) -> None:
     sent = siting.block.width + tasks * len(sites) + sites
     each = sent - sent[0, 0]
     block = (
-        siting.block.with_columns(np.zeros(sent.size), np.tile(network.site_limit > 0, len(tasks)), integer=True)
+        siting.block.with_columns(
+            np.zeros(sent.size), np.tile(network.site_limit > 0, len(tasks)), integer=True
+        )
         .with_rows(rows_of(len(tasks), (tasks, sent, 1)), 1, 1)
         .with_rows(rows_of(sent.size, (each, sent, 1), (each, siting.opened, -1)), ceiling=0)
-        .with_rows(rows_of(len(sites), (sites, sent, network.demand[:, None]), (sites, siting.received, -1)), ceiling=0)
+        .with_rows(
+            rows_of(len(sites), (sites, sent, network.demand[:, None]), (sites, siting.received, -1)),
+            ceiling=0,
+        )
     )
     program = block.program(integer=True, mip_max_improving_sols=1)
     solution = program.solve_mip(seconds, should_stop=should_stop)
@@ -41,7 +45,9 @@ def _single_trips(network: Network, depot: int, site_of: Ints) -> list[tuple[int
     waiting, stops, here = np.ones(len(places), np.bool_), list[tuple[int, int]](), depot
     for _ in range(network.task_count):
         shut = network.blocked & np.r_[waiting[::2], network.blocked[network.task_count :]]
-        place = int(np.where(waiting, network.distances_over(~shut, np.array([here]))[0, places], np.inf).argmin())
+        place = int(
+            np.where(waiting, network.distances_over(~shut, np.array([here]))[0, places], np.inf).argmin()
+        )
         waiting[[place, place ^ 1]], here = False, int(site_of[place // 2])
         stops += [(0, place), (0, ~here)]
     return stops
@@ -49,8 +55,14 @@ def _single_trips(network: Network, depot: int, site_of: Ints) -> list[tuple[int
 
 def _reason(network: Network) -> str:
     debris = sum(road.debris for road in network.roads)
-    rooms = ", ".join(f"{site.node} {site.capacity:.10g} t" for site in network.sites if site.capacity is not None)
-    limit = f", of which at most {network.max_sites} can be open" if network.max_sites < network.site_count else ""
+    rooms = ", ".join(
+        f"{site.node} {site.capacity:.10g} t" for site in network.sites if site.capacity is not None
+    )
+    limit = (
+        f", of which at most {network.max_sites} can be open"
+        if network.max_sites < network.site_count
+        else ""
+    )
     return (
         f"the {debris:.10g} t of debris cannot be shared among the sites ({rooms}){limit}, "
         "since a vehicle's load from one road is never split between sites"

@@ -10,19 +10,17 @@ from scipy import sparse
 
 from clearway.instances.network import Floats
 from clearway.model.bounds.block import rows_of
-from clearway.model.bounds.listed_cuts import ListedCut, first_trip_cut
+from clearway.model.bounds.listed_cuts import ListedCut, first_trip_cuts
 from clearway.model.bounds.needs import Needs
 from clearway.model.bounds.pool import Pool, Relaxed, relax
-from clearway.model.bounds.pricing import Check
 from clearway.model.bounds.route_rows import Cuts
 from clearway.model.bounds.sequencing import Trip, deadlocks, order
 from clearway.model.highs import LEAN_MILP
-from clearway.plans.board import Board
+from clearway.plans.board import Board, Check
 from clearway.plans.checker import check
 from clearway.plans.numbered import NumberedPlan, to_plan
 
-import os
-_MILP_ROUTES = int(os.environ.get("MM",300))  # HiGHS finishes a pool this small sooner than more cuts and branches would.
+_MILP_ROUTES = 300  # HiGHS finishes a pool this small sooner than more cuts and branches would.
 _SLOW = 0.04  # A round of cuts that closes less of the gap is not worth another.
 
 
@@ -32,11 +30,12 @@ class Partition:
     `assumed` is the access rule under which they were listed, and `actual` is the one that plans must keep.
     """
 
-    def __init__(self, board: Board, target: float, assumed: Needs, actual: Needs, should_stop: Check) -> None:
+    def __init__(
+        self, board: Board, target: float, assumed: Needs, actual: Needs, should_stop: Check
+    ) -> None:
         self.board, self.assumed, self.actual, self._should_stop = board, assumed, actual, should_stop
-        self._target, self._penalty = target, 100 * target + 1
+        self.target, self._penalty = target, 100 * target + 1
         self._rng = np.random.default_rng(0)
-        self.target = target
 
     def rounds(self, pool: Pool) -> Iterator[float]:
         """Cut, discard routes and branch, best first, yielding a bound on the effort. The last is the best."""
@@ -50,24 +49,28 @@ class Partition:
             if lowest is None or bound >= self.target:
                 return
             bound, halves = yield from self._refine(lowest, bound, queue[0][0])
-            if os.environ.get("LOG"): print("     ",round(self.board.snapshot().seconds,1),round(bound,2),lowest.size,[h.size for h in halves],len(queue),halves and halves[0].block.height)
             for half in halves or [None]:
                 heappush(queue, (bound, next(ranks), half))
             self.board.count("nodes", len(halves))
 
-    def _refine(self, pool: Pool, bound: float, others: float) -> Generator[float, None, tuple[float, list[Pool]]]:
+    def _refine(
+        self, pool: Pool, bound: float, others: float
+    ) -> Generator[float, None, tuple[float, list[Pool]]]:
         """A better bound for one pool, and the pools into which it splits, if any."""
-        patience, relaxed = 2, None
+        patience, relaxed, last = 2, None, 0.0
         while pool.size > _MILP_ROUTES and patience:
             if (relaxed := relax(pool, self.target, self._penalty, self.board.remaining)) is None:
                 return bound, []
             self.board.count("rounds")
-            patience -= relaxed.bound - bound < _SLOW * (self.target - bound) and relaxed.pool.size > 0.8 * pool.size
-            pool, bound = relaxed.pool, max(bound, relaxed.bound)
+            patience -= (
+                relaxed.bound - last < _SLOW * min(self.target - relaxed.bound, 0.002 * relaxed.bound)
+                and relaxed.pool.size > 0.8 * pool.size
+            )
+            pool, bound, last = relaxed.pool, max(bound, relaxed.bound), relaxed.bound
             if bound >= self.target:
                 return bound, []
             yield min(bound, others)
-            cuts = relaxed.cuts(self._rng, min(1, self.board.remaining)) if patience else []
+            cuts = relaxed.cuts(self._rng) if patience else []
             self.board.count("cuts", sum(cut.on_routes.shape[0] for cut in cuts))
             pool, patience = (pool.with_cuts(cuts), patience) if cuts else (pool, 0)
         if relaxed is not None and pool.size > _MILP_ROUTES:
@@ -94,10 +97,12 @@ class Partition:
         block, opened = pool.block, pool.rows.siting.opened
         doubtful = opened[block.lower[opened] < 1]
         task, site = np.broadcast_arrays(np.arange(self.board.network.task_count)[:, None], doubtful)
-        linked = pool.with_cuts([pool.listed(Cuts.links(len(pool.rows.legs.node), task.ravel(), site.ravel()))])
+        linked = pool.with_cuts(
+            [pool.listed(Cuts.links(len(pool.rows.legs.node), task.ravel(), site.ravel()))]
+        )
         program = linked.block.program(integer=True, **LEAN_MILP)
         program.add_columns(pool.cost, upper=1, matrix=linked.entries, integer=True)
-        if os.environ.get("ROW","1")=="1": program.add_rows(np.r_[block.cost, pool.cost][None], upper=self.target - block.offset)
+        program.add_rows(np.r_[block.cost, pool.cost][None], upper=self.target - block.offset)
         met: list[ListedCut] = []
         solution = program.solve_mip(
             self.board.remaining,
@@ -106,7 +111,11 @@ class Partition:
             on_solution=lambda values: met.extend(self._try(pool, values)),
         )
         self.board.count("nodes", solution.nodes)
-        last = self._try(pool, solution.values) if solution.ending == "optimal" and solution.values is not None else []
+        last = (
+            self._try(pool, solution.values)
+            if solution.ending == "optimal" and solution.values is not None
+            else []
+        )
         return solution.bound, last and (met or last)
 
     def _try(self, pool: Pool, values: Floats) -> list[ListedCut]:
@@ -119,8 +128,9 @@ class Partition:
         if ordering.trips is not None:
             self._offer(depot, ordering.trips, siting.full_loads(values))
             return []
-        if found := deadlocks(self.assumed, depot, trips):
-            return [first_trip_cut(siting, pool.listing, pool.visits, tasks, near) for tasks, near in found]
+        stuck, near = deadlocks(self.assumed, depot, trips)
+        if len(stuck):
+            return [first_trip_cuts(siting, pool.listing, pool.visits, stuck, near)]
         if self.assumed.blocking and ordering.certain:
             with_depot = rows_of(1, (0, siting.depot[depot], 1))
             return [ListedCut(with_depot, sparse.csr_array(chosen[None]), ceiling=len(trips))]

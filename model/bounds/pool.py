@@ -10,7 +10,7 @@ from scipy import sparse
 from clearway.instances.network import Floats, Ints
 from clearway.model.bounds.block import Block
 from clearway.model.bounds.branching import branches
-from clearway.model.bounds.listed_cuts import ListedCut, first_trip_cut, triple_cuts, walled_sets
+from clearway.model.bounds.listed_cuts import ListedCut, first_trip_cuts, triple_cuts, walled_sets
 from clearway.model.bounds.listing import Listing
 from clearway.model.bounds.route_cuts import Mix, violated_cuts
 from clearway.model.bounds.route_rows import Cuts, RouteRows
@@ -83,13 +83,13 @@ class Relaxed(NamedTuple):
     def mix(self) -> Mix:
         return Mix.of(self.values, self.pool.listing.routes, self.shares)
 
-    def cuts(self, rng: np.random.Generator, seconds: float) -> list[ListedCut]:
+    def cuts(self, rng: np.random.Generator) -> list[ListedCut]:
         pool, visits = self.pool, self.pool.visits
         cuts = [pool.listed(violated_cuts(pool.rows, self.mix, rng)), triple_cuts(visits, self.shares)]
         if pool.listing.needs.any():
             anywhere = np.ones(pool.rows.legs.network.site_count, np.bool_)
-            for tasks in walled_sets(pool.listing, visits, self.shares, seconds):
-                cuts.append(first_trip_cut(pool.rows.siting, pool.listing, visits, tasks, anywhere))
+            sets = walled_sets(pool.listing, visits, self.shares, rng)
+            cuts.append(first_trip_cuts(pool.rows.siting, pool.listing, visits, sets, anywhere))
         return [cut for cut in cuts if cut.on_routes.shape[0]]
 
     def branches(self, penalty: float, seconds: float) -> list[Pool]:
@@ -114,7 +114,11 @@ def relax(pool: Pool, target: float, penalty: float, seconds: float) -> Relaxed 
         inside = np.r_[inside, entering]
         solution = lp.program.solve_lp(seconds)
         if solution.ending != "optimal":
-            return Relaxed(pool, math.inf, pool.block.lower, pool.cost) if solution.ending == "infeasible" else None
+            return (
+                Relaxed(pool, math.inf, pool.block.lower, pool.cost)
+                if solution.ending == "infeasible"
+                else None
+            )
         duals = pool.block.signed(solution.duals)
         reduced = pool.cost - duals @ pool.entries
         entering = np.setdiff1d(np.flatnonzero(reduced < -1e-7), inside)
@@ -125,7 +129,9 @@ def relax(pool: Pool, target: float, penalty: float, seconds: float) -> Relaxed 
     shares = np.zeros(pool.size)
     shares[inside] = solution.values[pool.block.width + 1 :]
     kept = np.flatnonzero(reduced <= target - bound + 1e-6)
-    smaller = replace(pool, estimate=reduced - shares).keeping(kept, np.flatnonzero(pool.lasting | (duals != 0)))
+    smaller = replace(pool, estimate=reduced - shares).keeping(
+        kept, np.flatnonzero(pool.lasting | (duals != 0))
+    )
     return Relaxed(smaller, bound, solution.values[: pool.block.width], shares[kept])
 
 

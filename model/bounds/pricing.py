@@ -1,244 +1,100 @@
-"""Pricing: the cheapest ng-routes (Baldacci, Mingozzi and Roberti) under a set of duals."""
+"""Pricing: from duals to the cheapest ng-routes, and to a bound that holds however early it is taken."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
-from clearway.instances.compiled import inline, kernel, lean_kernel
-from clearway.instances.network import Floats, Ints, Network
-from clearway.model.bounds.legs import Legs
+from clearway.instances.network import Floats, Ints
+from clearway.model.bounds.labelling import CLEARED, STANDING, Costs, Labeller, Labels
+from clearway.model.bounds.memory import Memory
+from clearway.model.bounds.route_rows import Prices, RouteRows
 from clearway.model.bounds.routes import Routes
-from clearway.plans.granule import common_divisor
 
-Check = Callable[[], bool]
-
-_LEVELS = 1000  # The steps into which a fractional capacity is divided.
-_MEMORY = 24  # The most tasks that one task can remember.
-_FIRST_MEMORY = 5
-_MOST_LABELS = 3_000_000
-_FRONT = 2048
-_WORK = 30_000_000  # Extensions in one call of the kernel: some tens of milliseconds.
+_NEW_ROUTES = 60
+_MANY_LABELS = 150_000  # With more than these, a longer memory would cost more time than it is worth.
 
 
-class Weights(NamedTuple):
-    """Whole, positive weights under which every real trip still fits. Debris is rounded down."""
+class Priced(NamedTuple):
+    """Duals, the bound on the effort that they prove (or would, had pricing been exact), and good routes."""
 
-    task: Ints
-    capacity: int
-
-    @classmethod
-    def of(cls, network: Network) -> Self:
-        limit = min(network.load_limit, float(network.demand.sum())) * (1 + 1e-12)
-        step = common_divisor(network.demand)
-        step = step if step * _LEVELS >= limit else limit / _LEVELS
-        weights = np.floor(network.demand / step * (1 + 1e-12)).astype(np.int64)
-        capacity = math.floor(limit / step * (1 + 2e-12)) + int((weights == 0).sum())
-        return cls(np.maximum(weights, 1), capacity)
+    duals: Floats
+    bound: float
+    routes: Routes
 
 
-class Memory(NamedTuple):
-    """A route cannot return to a task while every task since has remembered it.
+class Pricer:
+    """Prices with a memory that grows wherever the LP uses cycles."""
 
-    `tasks[t, bit]` lists what `t` remembers, itself first, and `bit[t, u]` is the place of `u` there, or -1.
-    """
+    def __init__(self, labeller: Labeller, first_memory: Memory, memory: Memory | None = None) -> None:
+        self.labeller, self._first_memory = labeller, first_memory
+        self.memory = Memory(*(array.copy() for array in memory or first_memory))
+        self._labels = 0
 
-    tasks: Ints
-    bit: Ints
+    def copy(self) -> "Pricer":
+        return Pricer(self.labeller, self._first_memory, self.memory)
 
-    @classmethod
-    def nearest(cls, legs: Legs) -> Self:
-        count = legs.network.task_count
-        apart = legs.length[: 2 * count, : 2 * count].reshape(count, 2, count, 2).sum(axis=(1, 3))
-        np.fill_diagonal(apart, -1)
-        near = np.argsort(apart, axis=1, kind="stable")[:, :_FIRST_MEMORY]
-        memory = cls(np.full((count, _MEMORY), -1), np.full((count, count), -1))
-        memory.tasks[:, : near.shape[1]] = near
-        np.put_along_axis(memory.bit, near, np.arange(near.shape[1]), axis=1)
-        return memory
+    def forbid_cycles(self, routes: Routes) -> bool:
+        """Grow the memory against the cycles of these routes. Says whether it grew."""
+        paths = [[place // 2 for place in routes.trip(route)[1]] for route in range(routes.size)]
+        return self._labels < _MANY_LABELS and sum(map(self.memory.forbid_cycles, paths)) > 0
 
-    def forbid_cycles(self, tasks: list[int]) -> bool:
-        """Remember enough to rule out a route's cycles, where there is room. Says whether anything changed."""
-        changed, last = False, dict[int, int]()
-        for at, task in enumerate(tasks):
-            forgetful = {other for other in tasks[last.get(task, at) : at] if self.bit[other, task] < 0}
-            if all(self.tasks[other, -1] < 0 for other in forgetful):
-                for other in forgetful:
-                    bit = self.bit[other].max() + 1
-                    self.tasks[other, bit], self.bit[other, task], changed = task, bit, True
-            last[task] = at
-        return changed
+    def price(self, rows: RouteRows, duals: Floats, *, exact: bool) -> Priced:
+        """Any plan's effort is at least the dual bound plus its routes' reduced costs.
 
-    def allows(self, routes: Routes) -> Ints:
-        """The routes that keep to this memory."""
-        return np.flatnonzero(_keep_to(self, routes.first, routes.places))
-
-
-class Labels(NamedTuple):
-    """Partial routes in the order of their weight; those of weight `w` start at `first[w]`."""
-
-    first: Ints
-    place: Ints
-    cost: Floats
-    memory: Ints
-    parent: Ints
-
-    @property
-    def size(self) -> int:
-        return int(self.first[-1])
-
-    @property
-    def weight(self) -> Ints:
-        return np.arange(len(self.first) - 1).repeat(np.diff(self.first))
-
-    def path(self, label: int) -> list[int]:
-        places = []
-        while label >= 0:
-            places.append(int(self.place[label]))
-            label = self.parent[label]
-        return places[::-1]
-
-
-class _Fronts(NamedTuple):
-    """For each place, the labels that no other beats in both cost and memory. Lighter ones come first."""
-
-    size: Ints
-    cost: Floats
-    memory: Ints
-    parent: Ints
-    weight: Ints
-
-
-class TooManyLabels(Exception):
-    """Exact pricing is out of reach."""
-
-
-class Labeller:
-    """Runs the labelling loop, reusing its working space."""
-
-    def __init__(self, network: Network) -> None:
-        self.weights = Weights.of(network)
-        shape = 2 * network.task_count, _FRONT
-        integers = [np.empty(shape, np.int64) for _ in range(3)]
-        self._fronts = _Fronts(np.zeros(shape[0], np.int64), np.empty(shape), *integers)
-
-    def label(self, start: Floats, into: Floats, memory: Memory, *, exact: bool, should_stop: Check) -> Labels:
-        """All labels, given the cost of starting at each place and of going `into[q, p]` from `p` to `q`.
-
-        Unless `exact`, a cheaper label beats another whatever they remember, which is fast but proves nothing.
+        Those add up to no less than the least one for each task, and no less than the least one for each
+        unit of weight, since a plan's routes share out both.
         """
-        integers = [np.empty(_MOST_LABELS, np.int64) for _ in range(3)]
-        first = np.zeros(self.weights.capacity + 2, np.int64)
-        labels = Labels(first, integers[0], np.empty(_MOST_LABELS), integers[1], integers[2])
-        self._fronts.size[:] = 0
-        weight = 1
-        while weight <= self.weights.capacity:
-            weight = _label_from(weight, start, into, self.weights.task, memory, exact, self._fronts, labels)
-            if weight < 0 or (weight <= self.weights.capacity and should_stop()):
-                raise TooManyLabels
-        size = labels.size
-        return Labels(first, labels.place[:size], labels.cost[:size], labels.memory[:size], labels.parent[:size])
+        prices, places, weights = rows.prices(duals), rows.legs.task_points, self.labeller.weights.task
+        origin, least, least_rate = prices.leg[places:, :places].argmin(axis=0), 0.0, 0.0
+        found: dict[float, tuple[int, list[int], int]] = {}
+        for sites in _alike_sites(prices):
+            labels = self._label(prices, sites, exact)
+            hauls = prices.leg[np.arange(places) ^ 1][:, places + sites]
+            reduced = labels.cost + hauls.min(axis=1)[labels.place]
+            reduced -= prices.walls.earned(labels.state[:, CLEARED], labels.state[:, STANDING])
+            least = min(least, reduced.min(initial=0))
+            least_rate = min(least_rate, (reduced / labels.weight).min(initial=0))
+            # Routes of one reduced cost are nearly always one column, driven in different ways.
+            for cost, label in _cheapest_by_place(labels, reduced, places).items():
+                path = labels.path(label)
+                found[cost] = origin[path[0]], path, sites[hauls[path[-1]].argmin()]
+        shortfall = max(least * len(weights), least_rate * weights.sum())
+        trips = [found[cost] for cost in sorted(found)[:_NEW_ROUTES]]
+        return Priced(duals, rows.block.dual_bound(duals) + float(shortfall), Routes.of(trips))
+
+    def _label(self, prices: Prices, sites: Ints, exact: bool) -> Labels:
+        """Label forwards. Exact labelling drops what even the first memory cannot finish below zero."""
+        weights, prize = self.labeller.weights, prices.task[sites[0]].repeat(2)
+        places, capacity = len(prize), weights.capacity
+        ceiling = np.full((places, capacity + 1), math.inf)
+        if exact and (self.memory.tasks != self._first_memory.tasks).any():
+            rest = self.labeller.backward(prices, sites, self._first_memory).least(places)
+            room = capacity + weights.task.repeat(2)[:, None] - np.arange(capacity + 1)
+            ceiling = (
+                1e-6
+                + prices.walls.reward.sum()
+                + prize[:, None]
+                - np.take_along_axis(rest, room.clip(max=capacity), axis=1)
+            )
+        into = np.ascontiguousarray(prices.leg[np.arange(places) ^ 1, :places].T + prize[:, None])
+        costs = Costs(prices.leg[places:, :places].min(axis=0) + prize, into, ceiling, prices.walls)
+        labels = self.labeller.label(costs, self.memory, exact=exact)
+        self._labels = labels.size if exact else self._labels
+        return labels
 
 
-@inline
-def remembered(memory: Memory, task: int, mask: int, following: int) -> int:
-    """What a route remembers at `following` if it remembered `mask` at `task`, or -1 if it may not go there."""
-    kept, bit = 1, 0
-    while mask:
-        if mask & 1:
-            other = memory.tasks[task, bit]
-            if other == following:
-                return -1
-            if memory.bit[following, other] >= 0:
-                kept |= 1 << memory.bit[following, other]
-        mask, bit = mask >> 1, bit + 1
-    return kept
+def _cheapest_by_place(labels: Labels, reduced: Floats, places: int) -> dict[float, int]:
+    cheapest = np.full(places, math.inf)
+    np.minimum.at(cheapest, labels.place, reduced)
+    good = np.flatnonzero((reduced == cheapest[labels.place]) & (reduced < math.inf))
+    costs, first = np.unique(reduced[good].round(9), return_index=True)
+    return dict(zip(costs[:_NEW_ROUTES].tolist(), good[first].tolist(), strict=False))
 
 
-@kernel
-def _keep_to(memory: Memory, first: Ints, places: Ints) -> Ints:
-    allowed = np.empty(len(first) - 1, np.int64)
-    for route in range(len(allowed)):
-        mask = 1
-        for at in range(first[route] + 1, first[route + 1]):
-            if mask > 0:
-                mask = remembered(memory, places[at - 1] >> 1, mask, places[at] >> 1)
-        allowed[route] = mask > 0
-    return allowed
-
-
-@lean_kernel
-def _label_from(
-    weight: int,
-    start: Floats,
-    into: Floats,
-    task_weight: Ints,
-    memory: Memory,
-    exact: bool,
-    fronts: _Fronts,
-    labels: Labels,
-) -> int:
-    """Make the labels of some weights from `weight` up. Returns the next weight, or -1 if there is no room."""
-    first, work = labels.first, 0
-    while weight < len(first) - 1 and work < _WORK:
-        count = first[weight]
-        for place in range(len(start)):
-            before = weight - task_weight[place >> 1]
-            if before == 0 and start[place] < np.inf:
-                _admit(fronts, place, start[place], 1, -1, weight, exact)
-            if before > 0 and first[before] < first[before + 1]:
-                work += _extend(into[place], place, before, weight, memory, exact, fronts, labels)
-            if fronts.size[place] == _FRONT or count + fronts.size[place] > len(labels.place):
-                return -1
-            at = fronts.size[place] - 1
-            while at >= 0 and fronts.weight[place, at] == weight:
-                labels.place[count], labels.cost[count] = place, fronts.cost[place, at]
-                labels.memory[count], labels.parent[count] = fronts.memory[place, at], fronts.parent[place, at]
-                count, at = count + 1, at - 1
-        weight += 1
-        first[weight] = count
-    return weight
-
-
-@inline
-def _extend(
-    leg: Floats, place: int, before: int, weight: int, memory: Memory, exact: bool, fronts: _Fronts, labels: Labels
-) -> int:
-    """Extend the labels of weight `before` to `place`, and return the work done."""
-    places, costs = labels.place, labels.cost
-    ceiling, work = np.inf, 0  # A label that remembers only its own task beats every dearer one.
-    for at in range(fronts.size[place]):
-        if fronts.memory[place, at] == 1 or not exact:
-            ceiling = min(ceiling, fronts.cost[place, at])
-    for label in range(labels.first[before], labels.first[before + 1]):
-        cost = costs[label] + leg[places[label]]
-        work += 1
-        if cost < ceiling:
-            work += 10 + fronts.size[place]
-            mask = remembered(memory, places[label] >> 1, labels.memory[label], place >> 1)
-            if mask > 0:
-                _admit(fronts, place, cost, mask, label, weight, exact)
-                if mask == 1 or not exact:
-                    ceiling = cost
-    return work
-
-
-@inline
-def _admit(fronts: _Fronts, place: int, cost: float, mask: int, parent: int, weight: int, exact: bool) -> None:
-    """Put a label on its place's front unless one there beats it, and remove those that it beats."""
-    size, kept = fronts.size[place], 0
-    for at in range(size):
-        if fronts.cost[place, at] <= cost and (fronts.memory[place, at] & ~mask == 0 or not exact):
-            return
-    if size == _FRONT:
-        return  # The caller sees the full front and gives up.
-    for at in range(size):
-        if fronts.cost[place, at] < cost or (exact and mask & ~fronts.memory[place, at] != 0):
-            fronts.cost[place, kept], fronts.memory[place, kept] = fronts.cost[place, at], fronts.memory[place, at]
-            fronts.parent[place, kept] = fronts.parent[place, at]
-            fronts.weight[place, kept] = fronts.weight[place, at]
-            kept += 1
-    fronts.cost[place, kept], fronts.memory[place, kept] = cost, mask
-    fronts.parent[place, kept], fronts.weight[place, kept] = parent, weight
-    fronts.size[place] = kept + 1
+def _alike_sites(prices: Prices) -> list[Ints]:
+    """The sites at which routes may end, grouped so that one labelling serves a group."""
+    groups: dict[bytes, list[int]] = {}
+    for site in prices.end_sites.tolist():
+        groups.setdefault(prices.task[site].tobytes(), []).append(site)
+    return [np.array(sites) for sites in groups.values()]

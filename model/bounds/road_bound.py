@@ -114,7 +114,9 @@ class RoadBound:
         seeds = binding.sets.toarray() > 0
         opened = self.values[self.siting.opened]
         shares = (1e-6, 0.3) if ((opened > 1e-6) & (opened < 0.3)).any() else (1e-6,)
-        return [RoadCuts.of(crowded_sets(self._traffic(share), seeds, self._rng), CAPACITY) for share in shares]
+        return [
+            RoadCuts.of(crowded_sets(self._traffic(share), seeds, self._rng), CAPACITY) for share in shares
+        ]
 
     def _traffic(self, open_share: float) -> Traffic:
         """The LP's drives. Sets keep clear of the sites that are open by more than `open_share`."""
@@ -122,7 +124,9 @@ class RoadBound:
         drives = self.values[self.siting.block.width :]
         used = drives > 1e-7
         allowed: Bools = np.ones(links.node_count, np.bool_)
-        allowed[: network.site_count] = (self.values[self.siting.opened] <= open_share) | (network.site_limit == 0)
+        allowed[: network.site_count] = (self.values[self.siting.opened] <= open_share) | (
+            network.site_limit == 0
+        )
         return Traffic(
             np.vstack([links.ends[used], links.task_ends]),
             np.r_[drives[used], np.ones(network.task_count)],

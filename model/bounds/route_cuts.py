@@ -70,7 +70,10 @@ def violated_cuts(rows: RouteRows, mix: Mix, rng: np.random.Generator) -> Cuts:
         _deepest(rows, mix, capacity_cuts(legs, _crowded_tasks(rows, ends, drives, rng))),
     ]
     if network.site_count > 1:
-        families += [_deepest(rows, mix, _connectivity_cuts(legs, ends, drives, depot)), _link_cuts(rows, mix)]
+        families += [
+            _deepest(rows, mix, _connectivity_cuts(legs, ends, drives, depot)),
+            _link_cuts(rows, mix),
+        ]
     return Cuts.joined(families)
 
 
@@ -82,7 +85,9 @@ def _crowded_tasks(rows: RouteRows, ends: Ints, drives: Floats, rng: np.random.G
     ends = np.vstack([ends, np.arange(2 * count).reshape(-1, 2)])
     earlier = rows.cuts.points[(rows.cuts.floor >= 2) & ~rows.cuts.excused, : 2 * count : 2]
     seeds = np.hstack([earlier, np.zeros((len(earlier), 1), np.bool_)])
-    by_task = crowded_sets(Traffic(np.minimum(ends // 2, count), drives, loads, np.arange(count + 1) < count), seeds, rng)
+    by_task = crowded_sets(
+        Traffic(np.minimum(ends // 2, count), drives, loads, np.arange(count + 1) < count), seeds, rng
+    )
     allowed = np.ones(network.terminal_count, np.bool_)
     allowed[: network.site_count] = rows.block.upper[rows.siting.opened] == 0
     by_node = crowded_sets(Traffic(legs.node[ends], drives, loads, allowed), allowed[None][:0], rng)
@@ -93,7 +98,10 @@ def _connectivity_cuts(legs: Legs, ends: Ints, drives: Floats, depot: int) -> Cu
     """Tasks and sites that do not include the depot are entered and left."""
     tasks = np.arange(legs.task_points).reshape(-1, 2)
     weights = np.r_[drives, np.full(len(tasks), 2.0)]
-    points = light_cuts(len(legs.node), np.vstack([ends, tasks]), weights, 2, legs.task_points + depot).toarray() > 0
+    points = (
+        light_cuts(len(legs.node), np.vstack([ends, tasks]), weights, 2, legs.task_points + depot).toarray()
+        > 0
+    )
     return Cuts.borders(points[points[:, : legs.task_points].any(axis=1)], 2, excused=True)
 
 
@@ -108,7 +116,9 @@ def _link_cuts(rows: RouteRows, mix: Mix) -> Cuts:
 
 def _deepest(rows: RouteRows, mix: Mix, cuts: Cuts) -> Cuts:
     """The most violated cuts, less those that are nearly the same as a deeper one."""
-    violation = cuts.floor - rows.block_entries(cuts) @ mix.values - rows.cut_entries(cuts, mix.routes) @ mix.shares
+    violation = (
+        cuts.floor - rows.block_entries(cuts) @ mix.values - rows.cut_entries(cuts, mix.routes) @ mix.shares
+    )
     order = np.lexsort((cuts.points.sum(axis=1), -violation.round(3)))
     order, chosen = order[violation[order] > VIOLATION], []
     while len(order) and len(chosen) < _MOST_CUTS:

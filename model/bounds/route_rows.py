@@ -12,14 +12,15 @@ from clearway.model.bounds.block import Block, rows_of, widened
 from clearway.model.bounds.legs import Legs
 from clearway.model.bounds.routes import Drives, Routes
 from clearway.model.bounds.siting import Siting
+from clearway.model.bounds.walls import Crossings, WallPrices
 
 
 class Cuts(NamedTuple):
-    """Rows that are added on the way, of two kinds.
+    """Rows that are added on the way, of three kinds.
 
     A *border* row keeps the number of legs with one end in `points` between `floor` and `ceiling`; one that
     is `excused` asks for 2 fewer if the depot is inside. A *link* row lets `task` go to `site` only if that
-    is open, and has no points. Other rows have -1 for both.
+    is open; other rows have -1 for both. A *wall* row asks for a route that can be the first into `wall`.
     """
 
     points: Bools
@@ -28,16 +29,33 @@ class Cuts(NamedTuple):
     excused: Bools
     task: Ints
     site: Ints
+    wall: Bools
 
     @classmethod
     def borders(cls, points: Bools, floor: Any, ceiling: Any = math.inf, *, excused: bool = False) -> Self:
         count = len(points)
         limits = (np.full(count, limit, np.float64) for limit in (floor, ceiling))
-        return cls(points, next(limits), next(limits), np.full(count, excused), np.full(count, -1), np.full(count, -1))
+        return cls(
+            points,
+            next(limits),
+            next(limits),
+            np.full(count, excused),
+            np.full(count, -1),
+            np.full(count, -1),
+            np.zeros_like(points),
+        )
 
     @classmethod
     def links(cls, point_count: int, task: Ints, site: Ints) -> Self:
-        return cls.borders(np.zeros((len(task), point_count), np.bool_), -math.inf, 0)._replace(task=task, site=site)
+        return cls.borders(np.zeros((len(task), point_count), np.bool_), -math.inf, 0)._replace(
+            task=task, site=site
+        )
+
+    @classmethod
+    def walls(cls, point_count: int, tasks: Bools) -> Self:
+        cuts = cls.borders(np.zeros((len(tasks), point_count), np.bool_), 1)
+        cuts.wall[:, : tasks.shape[1]] = tasks
+        return cuts
 
     @classmethod
     def joined(cls, parts: "list[Cuts]") -> Self:
@@ -52,6 +70,10 @@ class Cuts(NamedTuple):
         """Which rows are branching decisions. Only those have a ceiling on a border."""
         return (self.task < 0) & np.isfinite(self.ceiling)
 
+    @property
+    def is_wall(self) -> Bools:
+        return np.asarray(self.wall.any(axis=1))
+
     def take(self, rows: Ints) -> "Cuts":
         return Cuts(*(array[rows] for array in self))  # type: ignore[arg-type]
 
@@ -61,6 +83,7 @@ class Prices(NamedTuple):
 
     leg: Floats
     task: Floats  # By site and task.
+    walls: WallPrices
 
     @property
     def end_sites(self) -> Ints:
@@ -78,6 +101,7 @@ class RouteRows:
     legs: Legs
     block: Block
     cuts: Cuts
+    crossings: Crossings | None = None
 
     @classmethod
     def of(cls, siting: Siting, legs: Legs, choices: Block) -> Self:
@@ -133,7 +157,9 @@ class RouteRows:
         siting = self.siting
         holds = cuts.points[:, self.legs.task_points :] & cuts.excused[:, None]
         choices = np.hstack([-1.0 * (cuts.site[:, None] == siting.opened), 2.0 * holds])
-        return sparse.hstack([widened(choices, siting.block.width), self.drives_home.crossings(cuts.points)], "csr")
+        return sparse.hstack(
+            [widened(choices, siting.block.width), self.drives_home.crossings(cuts.points)], "csr"
+        )
 
     def cut_entries(self, cuts: Cuts, routes: Routes) -> Any:
         """What routes put into `cuts`."""
@@ -145,6 +171,8 @@ class RouteRows:
             delivered = sparse.csr_array((np.ones(len(delivery)), (delivery, routes.owner)), shape=shape)
             asked = rows_of(cuts.size, (links, cuts.task[links] * network.site_count + cuts.site[links], 1))
             entries = entries + widened(asked, shape[0]) @ delivered
+        if self.crossings is not None and cuts.is_wall.any() and routes.size:
+            entries = entries + self.crossings.entries(cuts.wall[:, : self.legs.network.task_count], routes)
         return entries
 
     def entries(self, routes: Routes) -> Any:
@@ -166,7 +194,13 @@ class RouteRows:
 
     def prices(self, duals: Floats) -> Prices:
         siting, network, first = self.siting, self.siting.network, self.legs.task_points
-        sizes = [siting.block.height, network.task_count, network.site_count, network.site_count, len(siting.limited)]
+        sizes = [
+            siting.block.height,
+            network.task_count,
+            network.site_count,
+            network.site_count,
+            len(siting.limited),
+        ]
         _, cleared, balance, arrivals, received, _ = np.split(duals, np.cumsum(sizes))
         on_cuts = duals[self.first_cut :]
         paying = np.flatnonzero(on_cuts * (self.cuts.task < 0))
@@ -181,4 +215,5 @@ class RouteRows:
         task[siting.limited] -= received[:, None] * network.demand
         links = self.cuts.task >= 0
         np.subtract.at(task, (self.cuts.site[links], self.cuts.task[links]), on_cuts[links])
-        return Prices(leg, task)
+        walls = self.cuts.wall[:, : network.task_count]
+        return Prices(leg, task, WallPrices.of(self.crossings, walls, on_cuts * self.cuts.is_wall))

@@ -20,8 +20,8 @@ class Ordering(NamedTuple):
     certain: bool = True
 
 
-def deadlocks(needs: Needs, depot: int, trips: list[Trip]) -> list[tuple[Bools, Bools]]:
-    """Small sets of tasks that no trip can be the first to enter, each with the sites that can be reached."""
+def deadlocks(needs: Needs, depot: int, trips: list[Trip]) -> tuple[Bools, Bools]:
+    """Small sets of tasks that no trip can be the first to enter, and the sites that can be reached."""
     network = needs.network
     stuck, sites = _left_over(needs, trips, {depot}, (1 << network.task_count) - 1)
     found = {stuck} - {0}
@@ -35,7 +35,8 @@ def deadlocks(needs: Needs, depot: int, trips: list[Trip]) -> list[tuple[Bools, 
                 core = smaller if smaller and reached == sites else core
         found.add(core)
     near = np.isin(np.arange(network.site_count), list(sites))
-    return [(np.array([bool(core >> task & 1) for task in range(network.task_count)]), near) for core in found]
+    flags = [[core >> task & 1 for task in range(network.task_count)] for core in found]
+    return np.array(flags, dtype=np.bool_), near
 
 
 def _left_over(needs: Needs, trips: list[Trip], sites: set[int], blocked: int) -> tuple[int, set[int]]:
@@ -62,7 +63,9 @@ def order(needs: Needs, depot: int, trips: list[Trip]) -> Ordering:
         if len(seen) * len(trips) > _PATIENCE:
             return Ordering(None, certain=False)
         left = [trip for trip in trips if trip[0] == here and not _tasks(trip[1]) & cleared]
-        left += [(here, [place ^ 1 for place in places[::-1]], here) for _, places, site in left if site == here]
+        left += [
+            (here, [place ^ 1 for place in places[::-1]], here) for _, places, site in left if site == here
+        ]
         legal = [trip for trip in left if needs.allow(here, trip[1], cleared)]
         for trip in [trip for trip in legal if trip[2] == here][:1] or legal:
             stack.append((trip[2], cleared | _tasks(trip[1]), [*driven, trip]))

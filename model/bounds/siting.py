@@ -68,7 +68,9 @@ class Siting:
     def full_loads(self, values: Floats) -> dict[tuple[int, int], int]:
         """A whole solution's full loads, by task and site."""
         counts = values[self.hauled].round()
-        return {(int(self.heavy[row]), int(site)): int(counts[row, site]) for row, site in np.argwhere(counts)}
+        return {
+            (int(self.heavy[row]), int(site)): int(counts[row, site]) for row, site in np.argwhere(counts)
+        }
 
     def _columns(self) -> Block:
         network = self.network
@@ -80,7 +82,9 @@ class Siting:
             .with_columns(network.site_cost, 1, integer=True)
             .with_columns(nothing, np.isin(self.opened, network.depots), integer=True)
             .with_columns(nothing, self.on_routes)
-            .with_columns(network.full_load_distance[self.heavy].ravel(), counts, integer=len(self.limited) > 0)
+            .with_columns(
+                network.full_load_distance[self.heavy].ravel(), counts, integer=len(self.limited) > 0
+            )
         )
 
     def _choose_sites(self, block: Block) -> Block:
@@ -99,7 +103,9 @@ class Siting:
         counts = self.network.full_loads[self.heavy]
         tasks = np.arange(len(self.heavy))[:, None]
         links = self.hauled - self.hauled[0, 0] if self.hauled.size <= _MOST_LINKS else self.opened
-        needs_site = rows_of(int(links.max()) + 1, (links, self.hauled, 1), (links, self.opened, -counts[:, None]))
+        needs_site = rows_of(
+            int(links.max()) + 1, (links, self.hauled, 1), (links, self.opened, -counts[:, None])
+        )
         whole = rows_of(len(tasks), (tasks, self.hauled, 1))
         return block.with_rows(whole, counts, counts).with_rows(needs_site, ceiling=0)
 

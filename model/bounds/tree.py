@@ -1,7 +1,7 @@
 """The tree of bounds. Each node goes from road cuts to routes to a listing, and branches where that fails."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from heapq import heappop, heappush
@@ -12,28 +12,26 @@ import numpy as np
 from clearway.instances.network import Floats
 from clearway.model.bounds.block import Block
 from clearway.model.bounds.branching import branches
-from clearway.model.bounds.handover import first_routes, inherited_rows, usable
+from clearway.model.bounds.closing import Closer
+from clearway.model.bounds.handover import first_routes, inherited_rows
+from clearway.model.bounds.labelling import Labeller, TooManyLabels
 from clearway.model.bounds.legs import Legs
 from clearway.model.bounds.links import Links
-from clearway.model.bounds.listing import Lister
 from clearway.model.bounds.master import Master
-from clearway.model.bounds.needs import Needs
-from clearway.model.bounds.partition import Partition
-from clearway.model.bounds.pool import Pool
-from clearway.model.bounds.pricing import Check, Labeller, Memory, TooManyLabels
+from clearway.model.bounds.memory import Memory
+from clearway.model.bounds.pricing import Pricer
 from clearway.model.bounds.road_bound import RoadBound
 from clearway.model.bounds.road_cuts import RoadCuts
 from clearway.model.bounds.route_bound import RouteBound
-from clearway.model.bounds.route_rows import RouteRows
+from clearway.model.bounds.route_rows import Cuts, RouteRows
 from clearway.model.bounds.routes import Routes
 from clearway.model.bounds.siting import Siting
-from clearway.plans.board import Board
+from clearway.model.bounds.walls import Crossings
+from clearway.plans.board import Board, Check
 
-import os
-LOG=os.environ.get("LOG")
 MOST_ROUTED_TASKS = 400  # Beyond this, column generation would not converge in hours.
-_FEW_SITES = 4
-_FIRST_GAP = 0.003  # As a share of the bound.
+_FEW_SITES = 4  # So few that branching on them costs less than column generation over all.
+_FEW_TASKS = 12  # So few that every route can be listed, whatever the sites and with no plan to beat.
 
 # A node's work yields true while there is more to do, and false while it waits for a better plan.
 Work = Iterator[bool]
@@ -49,10 +47,11 @@ class _Node:
     work: Work = field(compare=False, default_factory=lambda: iter(()))
     split: bool = field(compare=False, default=False)
 
-    def lift(self, bound: float, method: str) -> bool:
-        if bound > self.bound:
-            self.bound, self.method = bound, method
-        return True
+    def follow(self, bounds: Iterator[float | None], method: str) -> Work:
+        for bound in bounds:
+            if bound is not None and bound > self.bound:
+                self.bound, self.method = bound, method
+            yield bound is not None
 
 
 class BoundTree:
@@ -61,13 +60,12 @@ class BoundTree:
     def __init__(self, board: Board, should_stop: Check) -> None:
         self.board, self.network, self._should_stop = board, board.network, should_stop
         self.siting, self.links = Siting(self.network), Links(self.network)
-        self._nodes: list[_Node] = []
-        self._ranks = count(0, -1)  # Among equals, the newest node goes first.
-        self._branched = False
         self.in_first_cuts = True
-        self._hopeless_gap = {False: math.inf, True: math.inf}
-        root = self._child(_Node(0.0, 0, "road cuts"))
+        self._ranks = count(0, -1)  # Among equals, the newest node goes first.
+        self._walls_tried = False
+        root = _Node(0.0, next(self._ranks), "road cuts")
         root.work = self._on_roads(root, self.siting.root(), None)
+        self._root, self._nodes = root, [root]
 
     def step(self) -> bool:
         """Do a moment's work. Returns false if nothing can lift the bound until there is a better plan."""
@@ -76,16 +74,16 @@ class BoundTree:
             busy = next(node.work, False)
         except TooManyLabels:
             busy = False
-        finally:
-            if not node.split:
-                heappush(self._nodes, node)
+        if not node.split:
+            heappush(self._nodes, node)
         if node.bound > self._cutoff:
             node.work = iter(())  # Free its LPs.
         lowest = self._nodes[0]
         if lowest.bound == math.inf:
             self.board.declare_infeasible("no choice of sites has room for the debris", lowest.method)
         else:
-            self.board.raise_bound(lowest.bound / self.siting.sharers, lowest.method, root=not self._branched)
+            at_root = lowest is self._root and lowest.method != "route listing"
+            self.board.raise_bound(lowest.bound / self.siting.sharers, lowest.method, root=at_root)
         return busy or lowest is not node
 
     @property
@@ -97,20 +95,20 @@ class BoundTree:
         return Legs(self.network)
 
     @cached_property
-    def _labeller(self) -> Labeller:
-        return Labeller(self.network)
+    def _pricer(self) -> Pricer:
+        return Pricer(Labeller(self.network, self._should_stop), Memory.nearest(self._legs))
 
     @cached_property
-    def _no_needs(self) -> Needs:
-        return Needs(self.network, blocking=False)
+    def _closer(self) -> Closer:
+        return Closer(self.board, self._should_stop)
 
     @cached_property
-    def _needs(self) -> Needs:
-        return Needs(self.network, blocking=self.network.access == "direct" and Needs.affordable(self.network))
+    def _crossings(self) -> Crossings | None:
+        needs = self._closer.strictest
+        return Crossings(self._legs, needs) if needs.blocking else None
 
     def _child(self, parent: _Node) -> _Node:
         parent.split = True
-        self._branched = self._branched or bool(self._nodes)
         child = _Node(parent.bound, next(self._ranks), parent.method)
         heappush(self._nodes, child)
         self.board.count("nodes")
@@ -119,48 +117,44 @@ class BoundTree:
     def _on_roads(self, node: _Node, choices: Block, cuts: RoadCuts | None) -> Work:
         network, siting = self.network, self.siting
         road = RoadBound(self.board, siting, self.links, choices, cuts)
-        routed = network.task_count <= MOST_ROUTED_TASKS
-        for bound in road.rounds():
-            yield node.lift(bound, "road cuts")
+        yield from node.follow(road.rounds(), "road cuts")
         self.in_first_cuts = False
         column = siting.undecided(choices, road.values)
-        if routed and (column is None or (network.site_count > _FEW_SITES and column not in siting.depot)):
+        branch_first = column is not None and (network.site_count <= _FEW_SITES or column in siting.depot)
+        if network.task_count <= MOST_ROUTED_TASKS and not branch_first:
             rows, duals = inherited_rows(road, self._legs)
             try:
-                yield from self._on_routes(node, rows, Routes.of([]), duals, Memory.nearest(self._legs))
+                yield from self._on_routes(node, rows, first_routes(self.board, rows), duals, self._pricer)
                 return
             except TooManyLabels:
                 pass
-        if column is not None:
-            for value in (0, 1):
-                child = self._child(node)
-                child.work = self._on_roads(child, siting.decided(choices, column, value), road.binding_cuts)
+        if column is None:
+            yield from node.follow(road.rounds(exact_seconds=self.board.time_limit / 20), "road cuts")
             return
-        for bound in road.rounds(exact_seconds=self.board.time_limit / 20):
-            yield node.lift(bound, "road cuts")
-
-    def _on_routes(self, node: _Node, rows: RouteRows, routes: Routes, duals: Floats, memory: Memory) -> Work:
-        penalty = 10 * (node.bound + self._legs.length.max() + 1)
-        master = Master(rows, usable(routes, rows) if routes.size else first_routes(self.board, rows), penalty)
-        generator = RouteBound(self.board, master, self._labeller, memory, duals, self._should_stop)
-        for bound in generator.rounds():
-            yield node.lift(bound, "column generation")
-        if (solution := generator.solution) is None:
-            return
-        if LOG: print("CG",round(self.board.snapshot().seconds,1),len(self._nodes),node.bound,solution.objective,self.board.upper,flush=True)
-        rows, duals = master.rows, generator.best.duals
-        column = self.siting.undecided(rows.block, solution.mix.values)
-        if column is None or self.network.task_count <= 30:
-            yield from self._on_listings(node, generator)
-        sides = [] if column is not None else branches(rows, solution.mix, lambda side: master.trial(side, self.board.remaining) - solution.objective)
-        column = self.siting.undecided(rows.block, solution.mix.values, fractional=bool(sides))
-        children = [(rows.with_cuts(side), np.append(duals, 0.0)) for side in sides]
-        if column is not None:
-            children = [(replace(rows, block=self.siting.decided(rows.block, column, value)), duals) for value in (0, 1)]
-        for child_rows, child_duals in children:
+        for value in (0, 1):
             child = self._child(node)
-            its_memory = Memory(memory.tasks.copy(), memory.bit.copy())
-            child.work = self._on_routes(child, child_rows, master.routes, child_duals, its_memory)
+            child.work = self._on_roads(child, siting.decided(choices, column, value), road.binding_cuts)
+
+    def _on_routes(self, node: _Node, rows: RouteRows, routes: Routes, duals: Floats, pricer: Pricer) -> Work:
+        generator = RouteBound(self.board, Master(rows, routes, node.bound), pricer.copy(), duals)
+        yield from node.follow(generator.rounds(), "column generation")
+        if generator.solution is None:
+            return
+        sides: list[Cuts] = []
+        if self._undecided(generator) is None or self.network.task_count <= _FEW_TASKS:
+            yield from self._on_listings(node, generator)
+        if self._undecided(generator) is None:
+            sides = yield from self._on_borders(node, generator)
+        rows, duals = generator.master.rows, generator.best.duals
+        children = [(rows.with_cuts(side), np.append(duals, 0.0)) for side in sides]
+        if (column := self._undecided(generator, fractional=bool(sides))) is not None:
+            blocks = (self.siting.decided(rows.block, column, value) for value in (0, 1))
+            children = [(replace(rows, block=block), duals) for block in blocks]
+        for its_rows, its_duals in children:
+            child = self._child(node)
+            child.work = self._on_routes(
+                child, its_rows, generator.master.routes, its_duals, generator.pricer
+            )
         while not children:
             cutoff = self._cutoff
             while self._cutoff == cutoff:
@@ -168,30 +162,31 @@ class BoundTree:
             yield from self._on_listings(node, generator)
 
     def _on_listings(self, node: _Node, generator: RouteBound) -> Work:
-        """List routes within ever wider gaps, first as if nothing were blocked. Ends when a list is too long."""
-        rows, best = generator.master.rows, generator.best
-        lister, assumed = None, self._no_needs
-        while self.board.plan is not None or self.network.task_count <= 12:
-            gap = max(1.6 * (node.bound - best.bound), _FIRST_GAP * best.bound, 1e-3)
-            hopeless = 0.8 * self._hopeless_gap[assumed.blocking]
-            target = self.board.rounded_up((best.bound + gap) / self.siting.sharers) * self.siting.sharers + self.board.granule / 100
-            if self._cutoff - best.bound < min(hopeless, 4 * gap) or target > self._cutoff:
-                target = self._cutoff
-            if target - best.bound > hopeless or gap > 100 * (best.bound + self._legs.length.max() + 1):
-                break
-            lister = lister or Lister(rows, best.duals, self._labeller, generator.memory, self._should_stop)
-            try:
-                listing = lister.within(target - best.bound, assumed.table())
-            except TooManyLabels:
-                if LOG: print("  overflow",round(self.board.snapshot().seconds,1),target-best.bound,assumed.blocking)
-                self._hopeless_gap[assumed.blocking] = target - best.bound
-                break
-            if LOG: print("  listed",round(self.board.snapshot().seconds,1),target-best.bound,listing.routes.size,assumed.blocking)
-            partition = Partition(self.board, target, assumed, self._needs, self._should_stop)
-            for bound in partition.rounds(Pool.of(rows, listing, best.duals)):
-                yield node.lift(bound, "route listing")
-            if bound < partition.target:
-                if assumed.blocking or not self._needs.blocking or self.network.vehicles > 1:
-                    while True:
-                        yield False  # The relaxation is solved, so no branch could lift this bound.
-                assumed = self._needs
+        if self.board.plan is not None or self.network.task_count <= _FEW_TASKS:
+            yield from node.follow(self._closer.rounds(generator, node.bound), "route listing")
+
+    def _on_borders(self, node: _Node, generator: RouteBound) -> Generator[bool, None, list[Cuts]]:
+        """The branches of a node. Walls are tried first, once, and again wherever nothing else is left."""
+        walled = generator.master.rows.crossings is not None
+        sides = self._sides(generator) if walled or self._walls_tried or self._crossings is None else []
+        if sides or self._crossings is None:
+            return sides
+        self._walls_tried, before = True, generator.best.bound
+        yield from node.follow(generator.rounds(self._crossings), "first-trip cuts")
+        sides = self._sides(generator)
+        if sides and not walled and generator.best.bound < before * (1 + 1e-4):
+            generator.drop_walls()  # They slow pricing down.
+        return sides
+
+    def _sides(self, generator: RouteBound) -> list[Cuts]:
+        master, solution, board = generator.master, generator.solution, self.board
+        if solution is None:
+            return []
+        return branches(
+            master.rows, solution.mix, lambda side: master.trial(side, board.remaining) - solution.objective
+        )
+
+    def _undecided(self, generator: RouteBound, *, fractional: bool = True) -> int | None:
+        block = generator.master.rows.block
+        values = block.lower if generator.solution is None else generator.solution.mix.values
+        return self.siting.undecided(block, values, fractional=fractional)

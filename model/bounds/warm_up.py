@@ -8,11 +8,13 @@ from clearway.instances.network import Network
 from clearway.instances.problem import Instance
 from clearway.model.bounds.crowded_sets import Traffic, crowded_sets
 from clearway.model.bounds.cut_tree import light_cuts
+from clearway.model.bounds.labelling import Labeller
 from clearway.model.bounds.legs import Legs
 from clearway.model.bounds.links import Links
 from clearway.model.bounds.listing import Lister
+from clearway.model.bounds.memory import Memory
 from clearway.model.bounds.needs import Needs
-from clearway.model.bounds.pricing import Labeller, Memory
+from clearway.model.bounds.pricing import Pricer
 from clearway.model.bounds.route_rows import RouteRows
 from clearway.model.bounds.siting import Siting
 
@@ -23,10 +25,17 @@ def warm_up() -> None:
     network = Network(Instance.model_validate({"depot": "A", "fleet": {"capacity": 1}, "roads": roads}))
     ends, ones = Links(network).ends, np.ones(1)
     light_cuts(2, ends, ones, 2)
-    crowded_sets(Traffic(ends, ones, ones, np.ones(2, np.bool_)), np.ones((1, 2), np.bool_), np.random.default_rng(0))
+    crowded_sets(
+        Traffic(ends, ones, ones, np.ones(2, np.bool_)), np.ones((1, 2), np.bool_), np.random.default_rng(0)
+    )
     siting, legs = Siting(network), Legs(network)
     rows, memory = RouteRows.of(siting, legs, siting.root()), Memory.nearest(legs)
-    lister = Lister(rows, np.zeros(rows.block.height), Labeller(network), memory, lambda: False)
-    routes = lister.within(2.0, Needs(network, blocking=True).table()).routes
+    lister = Lister(
+        rows,
+        np.zeros(rows.block.height),
+        Pricer(Labeller(network, lambda: False), memory),
+        Needs(network, blocking=True),
+    )
+    routes = lister.within(2.0).routes
     rows.entries(routes)
     memory.allows(routes)

@@ -6,8 +6,10 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from clearway import Instance
 from clearway.instances.network import Network
-from clearway.model.bounds import partition, tree
+from clearway.model.bounds import listing, partition, tree
+from clearway.model.bounds.ablation import bound_by_stage
 from clearway.model.bounds.earliest import slowest_road
 from clearway.model.bounds.packing import pack
 from clearway.plans.board import Board
@@ -82,3 +84,21 @@ def test_packing_finds_a_plan_exactly_when_there_is_one(instance):
     pack(board, 60, lambda: False)
     feasible = optimum(instance) is not None
     assert (board.plan is not None, board.reason is None) == (feasible, feasible)
+
+
+@settings(max_examples=40)
+@given(instances(stranded=False, access="direct", vehicles=1, tasks=6, site_capacities=False))
+def test_walls_and_branches_keep_the_optimum_when_no_list_fits(instance):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(listing, "MOST_ROUTES", -1)
+        assert_valid(exhaust(instance), optimum(instance))
+
+
+def test_walls_lift_the_bound_above_the_classic_optimum():
+    # On a line, AB + CD and BC + DE fill two trips, for 14. But each of those would have to follow the other.
+    debris = {"AB": 1, "BC": 1.5, "CD": 2, "DE": 1.5}
+    roads = [{"from": a, "to": b, "length": 1, "debris": tonnes} for (a, b), tonnes in debris.items()]
+    instance = Instance.model_validate({"depot": "A", "fleet": {"capacity": 3}, "roads": roads})
+    bounds = bound_by_stage(instance, 60)
+    assert bounds["+ ng-routes"] == optimum(instance.replace(access="free")) == 14
+    assert 14 < bounds["+ first-trip cuts"] <= optimum(instance)

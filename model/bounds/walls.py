@@ -1,0 +1,94 @@
+"""First-trip cuts inside column generation, for one vehicle under direct access.
+
+A *wall* is a small set of blocked roads. The first trip to clear one of them finds them all still blocked,
+so some route clears one of them without a leg that is bound to cross another before the route has cleared it.
+"""
+
+from functools import reduce
+from operator import and_
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+
+from clearway.instances.network import Bools, Floats, Ints
+from clearway.model.bounds.legs import Legs
+from clearway.model.bounds.needs import WORD, Needs
+from clearway.model.bounds.routes import Routes
+
+
+class Crossings:
+    """`certain[a, b, t]`: every shortest path from terminal `a` to `b` crosses blocked task `t`.
+
+    The extra last row stands for a leg from any site, so that pricing need not know where a route starts.
+    """
+
+    def __init__(self, legs: Legs, needs: Needs) -> None:
+        network, size = legs.network, legs.network.task_count // 8 + 1
+        packed = b"".join(
+            reduce(and_, each).to_bytes(size, "little") for row in needs.choices for each in row
+        )
+        flags = np.unpackbits(np.frombuffer(packed, np.uint8), bitorder="little").view(np.bool_)
+        certain = flags.reshape(network.terminal_count, network.terminal_count, -1)[
+            :, :, : network.task_count
+        ]
+        self.legs = legs
+        self.certain: Bools = np.vstack([certain, certain[: network.site_count].all(axis=0)[None]])
+
+    def needs(self, routes: Routes) -> Bools:
+        """For each route, the tasks that it crosses before it has cleared them."""
+        node, owner, at = self.legs.node, routes.owner, np.arange(len(routes.places))
+        tails = np.roll(node[routes.places ^ 1], 1)
+        tails[routes.first[:-1]] = -1
+        cleared_at = np.full((routes.size, self.certain.shape[2]), len(at))
+        np.minimum.at(cleared_at, (owner, routes.places // 2), at)
+        early = self.certain[tails, node[routes.places]] & (cleared_at[owner] >= at[:, None])
+        return np.logical_or.reduceat(early, routes.first[:-1])
+
+    def entries(self, walls: Bools, routes: Routes) -> Any:
+        """Which routes can be the first into each wall."""
+        members = sparse.csr_array(walls, dtype=np.float64)
+        touches = (members @ routes.visits(walls.shape[1])).toarray() > 0
+        return sparse.csr_array(touches & (members @ self.needs(routes).T == 0), dtype=np.float64)
+
+
+class WallPrices(NamedTuple):
+    """Walls as labels see them. Their tasks, at most a word of them, are the bits of every other field.
+
+    `crosses[q, p]` is for the leg from place `p` into `q`; its last column is for the leg from a site.
+    """
+
+    reward: Floats
+    members: Ints
+    bit: Ints
+    crosses: Ints
+
+    @classmethod
+    def of(cls, crossings: Crossings | None, walls: Bools, rewards: Floats) -> Self:
+        walls, rewards, count = walls[rewards > 0], rewards[rewards > 0], walls.shape[1]
+        tasks, bit = np.flatnonzero(walls.any(axis=0)), np.zeros(count, np.int64)
+        if len(tasks) > WORD or len(walls) > WORD:
+            raise ValueError("the walls do not fit in a word")
+        bit[tasks] = 1 << np.arange(len(tasks))
+        crosses = np.zeros((2 * count, 2 * count + 1), np.int64)
+        if crossings is not None and len(tasks):
+            by_node, node = crossings.certain[:, :, tasks] @ bit[tasks], crossings.legs.node[: 2 * count]
+            crosses[:] = by_node[np.ix_(np.r_[node[np.arange(2 * count) ^ 1], -1], node)].T
+        return cls(rewards, walls @ bit, bit, crosses)
+
+    def earned(self, cleared: Ints, standing: Ints) -> Floats:
+        """The rewards of finished labels, from the tasks that they cleared and the walls they never crossed."""
+        total = np.zeros(len(cleared))
+        for wall, (reward, members) in enumerate(zip(self.reward, self.members, strict=True)):
+            total += reward * ((standing >> wall & 1) * (cleared & members) != 0)
+        return total
+
+
+def fitting(walls: Bools, candidates: Bools, most: int) -> Bools:
+    """The first candidates that fit in a word together with the walls that there are."""
+    used, chosen = walls.any(axis=0), []
+    for index, tasks in enumerate(candidates):
+        if (used | tasks).sum() <= WORD and len(chosen) < min(most, WORD - len(walls)):
+            used = used | tasks
+            chosen.append(index)
+    return candidates[chosen]
