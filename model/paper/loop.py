@@ -132,7 +132,10 @@ class CutLoop:
         return solution
 
     def _horizon(self) -> float:
-        return self.referee.horizon / self.graph.scale * (1 + 1e-4)
+        """The latest that the routes of a plan of interest can end, with room for round-off."""
+        g = self.graph
+        full_loads = float(g.network.full_loads @ g.full_load_cost.min(axis=1))
+        return max(self.referee.horizon / g.scale * (1 + 1e-5) - full_loads, 0.0) + 1e-3
 
     def _horizon_is_loose(self) -> bool:
         """Whether a plan has been found that is worth a new start with smaller big-M coefficients."""

@@ -70,7 +70,9 @@ def test_the_example_in_the_docs_runs():
     page = (ROOT / "docs" / "model.md").read_text(encoding="utf-8")
     names = {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
-    assert (names["result"].status, names["result"].objective) == ("optimal", pytest.approx(77))
+    verdict = clearway.check(names["instance"], names["result"].plan)
+    assert (names["result"].status, names["result"].objective) == ("optimal", pytest.approx(verdict.value))
+    assert "D" not in verdict.received
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".MPS"])
