@@ -72,7 +72,8 @@ class CutLoop:
             solution = self._solve_relaxation()
             if solution.ending != "optimal":
                 break
-            bound = solution.objective * self.graph.scale
+            # The horizon may have shut out the plans above the cutoff.
+            bound = min(solution.objective * self.graph.scale, self.referee.cutoff)
             self.referee.raise_bound(bound, root=True)
             if self._cut_nonzeros > _MOST_CUT_NONZEROS:
                 break

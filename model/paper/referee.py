@@ -42,7 +42,7 @@ class Referee(ABC):
 
     @property
     def horizon(self) -> float:
-        """Nor are solutions that end after this."""
+        """The cutoff, if it also limits when a solution ends: a changed objective need not."""
         return math.inf
 
     def start(self, graph: Graph) -> Answer | None:

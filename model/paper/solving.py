@@ -54,7 +54,7 @@ class BoardReferee(Referee):
 
     @property
     def horizon(self) -> float:
-        return self._board.upper
+        return self.cutoff
 
     def start(self, graph: Graph) -> Answer | None:
         with self._board.lock:
