@@ -25,6 +25,20 @@ def add_clock(m: Model, g: Graph) -> None:
     m.finish = pyo.Var(g.roads, bounds=(0, m.horizon), doc="when road e is cleared")
 
 
+def horizon_for(g: Graph, value: float) -> float:
+    """The latest that the routes of a plan with this value in the network end, with room for round-off."""
+    full_loads = float(g.network.full_loads @ g.full_load_cost.min(axis=1))
+    return max(value / g.scale * (1 + 1e-5) - full_loads, 0.0) + 1e-3
+
+
+def shorten_horizon(m: Model, horizon: float) -> None:
+    """Lower the horizon, and close the links beyond it, on which round-off alone would amount to hours."""
+    m.horizon = min(m.horizon.value, horizon)
+    for (*_, at), flow in m.flow.items():
+        if m.links[at].length > horizon:
+            flow.fix(0)
+
+
 def _arrival(m: Model, kind: int, road: int) -> Expression:
     return m.depart[kind, road] + m.driven[kind, road]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from clearway.instances.network import Floats
 from clearway.model.highs import LEAN_MILP, HighsFailure, LpSolution, MipSolution, Program
+from clearway.model.paper import clock
 from clearway.model.paper.access import access_cuts
 from clearway.model.paper.algebra import Expression, Matrix, Model
 from clearway.model.paper.answers import Answer
@@ -94,7 +95,7 @@ class CutLoop:
     def _compile(self) -> None:
         """Hand the model as it now stands to HiGHS, with every column continuous."""
         if self.graph.clocked:
-            self.model.horizon = min(self.model.horizon.value, self._horizon())
+            clock.shorten_horizon(self.model, self._horizon())
         self.matrix = matrix = Matrix(self.model, self.referee.poll)
         self._integers = np.flatnonzero(matrix.integer)
         self._cost, self._offset = matrix.cost / self.model.unit, matrix.offset / self.model.unit
@@ -133,10 +134,7 @@ class CutLoop:
         return solution
 
     def _horizon(self) -> float:
-        """The latest that the routes of a plan of interest can end, with room for round-off."""
-        g = self.graph
-        full_loads = float(g.network.full_loads @ g.full_load_cost.min(axis=1))
-        return max(self.referee.horizon / g.scale * (1 + 1e-5) - full_loads, 0.0) + 1e-3
+        return clock.horizon_for(self.graph, self.referee.horizon)
 
     def _horizon_is_loose(self) -> bool:
         """Whether a plan has been found that is worth a new start with smaller big-M coefficients."""

@@ -100,6 +100,14 @@ def test_one_of_millions_of_full_loads_opens_a_site(loads):
     assert_proves(path(10 * loads + 5, 0, sites=sites), 1000 + 4 + 2)
 
 
+def test_a_road_a_million_times_longer_than_the_rest_does_not_blur_the_clock():
+    rows = [("D", "B", 0, 2), ("C", "D", 7, 3), ("A", "B", 6e-6, 3), ("B", "C", 1.8e7, 0), ("C", "D", 20, 2)]
+    roads = [dict(zip(("from", "to", "length", "debris"), row, strict=True)) for row in rows]
+    rules = {"access": "detour", "objective": "time", "fleet": {"capacity": 9, "vehicles": 3}}
+    instance = path(roads=roads, depot=["A", "B", "C"], **rules)
+    assert_proves(instance, optimum(instance))
+
+
 def test_roads_of_no_length_still_open_in_order():
     instance = path(10, 10, 10, length=0, objective="time", fleet={"capacity": 10, "vehicles": 3})
     assert_proves(instance, 0)
