@@ -68,7 +68,10 @@ class CutLoop:
 
     def tighten(self) -> float:
         """Add cuts to the linear relaxation while it violates any, and return its bound."""
-        bound = -math.inf
+        # A large relaxation may take all the time, so begin with the bound that needs no rows.
+        cheapest = np.select([self._cost > 0, self._cost < 0], [self.matrix.lower, self.matrix.upper])
+        bound = float(self._cost @ cheapest + self._offset) * self.graph.scale
+        self.referee.raise_bound(bound)
         for _ in range(_MOST_ROOT_ROUNDS):
             solution = self._solve_relaxation()
             if solution.ending != "optimal":
