@@ -40,7 +40,7 @@ class Director:
             self.keep_searching(self._seed)
 
     def keep_searching(self, seed: int) -> None:
-        """Search until the end, in ever longer runs, so that a good plan comes early and a better one later."""
+        """Search until the end in ever longer runs, so that a good plan comes early and a better later."""
         search, seconds = searcher(self.board, seed), _SHORTEST_TURN
         while not self.board.finished:
             search.run(Stop(seconds=self._fitted(seconds)))
@@ -98,7 +98,7 @@ class Director:
             return 0.5
         by_plan = earlier[0].value - now.value
         by_bound = (now.lower_bound or 0) - (earlier[0].lower_bound or 0)
-        return 0.3 + 0.4 * by_plan / (by_plan + by_bound) if by_plan + by_bound > 0 else 0.5
+        return 0.3 + 0.6 * by_plan / (by_plan + by_bound) if by_plan + by_bound > 0 else 0.5
 
     def _take_turn(self) -> None:
         began = time.monotonic()

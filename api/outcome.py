@@ -28,7 +28,7 @@ def result_of(board: Board, settings: Settings) -> Result:
             root_bound=None
             if board.root_bound is None
             else min(board.root_bound * unit, last.lower_bound or 0),
-            **{str(work): amount for work, amount in board.work.items()},  # type: ignore[arg-type]
+            **{str(work): amount for work, amount in board.work.items()},
         )
         return make_result(
             board.network.instance,

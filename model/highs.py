@@ -58,7 +58,7 @@ class LpSolution(NamedTuple):
 
 
 class MipSolution(NamedTuple):
-    """`values` is the best solution found, if any. `bound` holds for every solution, however the run ended."""
+    """`values` is the best solution, if any. `bound` holds for every solution, however the run ended."""
 
     ending: Ending
     objective: float

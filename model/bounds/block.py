@@ -77,7 +77,7 @@ class Block:
         found: list[Floats] = []
         self.program(integer=True, **LEAN_MILP).solve_mip(seconds, cutoff=cutoff, on_solution=found.append)
         solutions = np.array(found).reshape(-1, self.width)
-        return solutions[self.offset + (solutions * self.cost).sum(axis=1) < cutoff]
+        return solutions.compress(self.offset + (solutions * self.cost).sum(axis=1) < cutoff, axis=0)
 
     def signed(self, duals: Floats) -> Floats:
         """The duals, less any that round-off has given an impossible sign."""

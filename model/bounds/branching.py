@@ -39,4 +39,4 @@ def _candidates(rows: RouteRows, mix: Mix) -> list[Bools]:
     nodes = legs.node == np.arange(legs.network.terminal_count)[:, None]
     points = np.eye(len(legs.node), dtype=np.bool_)
     node_pairs = nodes[legs.node[ends]].any(axis=1)
-    return [nodes, distinct(np.vstack([node_pairs, rows.cuts.points])), points[ends].any(axis=1)]
+    return [nodes, distinct(np.vstack([node_pairs, rows.cuts.points])), points[ends].max(axis=1)]

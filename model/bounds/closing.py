@@ -71,7 +71,7 @@ class Closer:
     def _list(
         self, lister: Lister, base: float, bound: float, size: int
     ) -> Generator[float, None, tuple[float, Listing] | None]:
-        """The list for the widest gap above `base` that has about `size` routes, or that reaches the best plan."""
+        """The list for a gap above `base` that has about `size` routes, or that reaches the best plan."""
         board, rule, sharers = self.board, lister.needs, lister.rows.siting.sharers
         widest: tuple[float, Listing] | None = None
         gap = max((bound - base) * 1.15, _FIRST_GAP * base, 1e-3)

@@ -12,19 +12,24 @@ from clearway.model.bounds.cut_tree import Arcs, arcs_of
 VIOLATION = 1e-2  # A cut that is violated by less lifts the bound too little.
 _GROW, _WANDER, _SHRINK = 1, 0, -1
 _WORK = 40_000_000  # Node visits in one call of the kernel: some tens of milliseconds.
-_MOST_CELLS = 8_000_000
+_OPEN = 0.95
+_MOST_CELLS = 2_000_000
 
 
 class Traffic(NamedTuple):
     """Edges with how often they are driven and their debris, in vehicle loads. Loops carry a node's debris.
 
-    A set must stay within the `allowed` nodes.
+    `opened` says how far a site is open at each node. A set that holds an open site needs only one trip.
     """
 
     ends: Ints
     drives: Floats
     loads: Floats
-    allowed: Bools
+    opened: Floats
+
+    @property
+    def allowed(self) -> Bools:
+        return self.opened < _OPEN
 
 
 class _Graph(NamedTuple):
@@ -33,7 +38,7 @@ class _Graph(NamedTuple):
     loads: Floats
     node_drives: Floats
     node_loads: Floats
-    allowed: Bools
+    opened: Floats
 
 
 def crowded_sets(traffic: Traffic, seeds: Bools, rng: np.random.Generator) -> Bools:
@@ -55,13 +60,13 @@ def crowded_sets(traffic: Traffic, seeds: Bools, rng: np.random.Generator) -> Bo
 
 
 def most_crowded_sets(traffic: Traffic, seconds: float) -> Bools:
-    """The exact fallback: a small MILP for the most violated set, with the others that it meets on the way."""
+    """The exact fallback: a small MILP for the most violated set, with any others met on the way."""
     size, edges = len(traffic.allowed), np.arange(len(traffic.ends))
     crossed, touched, trips = size + edges, size + len(edges) + edges, size + 2 * len(edges)
     tail, head = traffic.ends.T
     block = (
         Block.empty()
-        .with_columns(np.zeros(size), traffic.allowed, integer=True)
+        .with_columns(np.zeros(size), traffic.opened < 1e-6, integer=True)
         .with_columns(traffic.drives, 1)
         .with_columns(np.zeros(len(edges)), 1)
         .with_columns([-2.0], np.ceil(traffic.loads.sum()), integer=True)
@@ -89,7 +94,7 @@ def _graph(traffic: Traffic) -> _Graph:
 
     node_loads = by_node(ends.ravel(), loads.repeat(2)) + by_node(traffic.ends[loop, 0], traffic.loads[loop])
     node_drives = by_node(ends.ravel(), drives.repeat(2))
-    return _Graph(arcs, drives[arcs.edge], loads[arcs.edge], node_drives, node_loads, traffic.allowed)
+    return _Graph(arcs, drives[arcs.edge], loads[arcs.edge], node_drives, node_loads, traffic.opened)
 
 
 @kernel
@@ -99,23 +104,26 @@ def _walk(graph: _Graph, start: Bools, way: int, greed: float, noise: Floats, fo
     inside, free_at = np.zeros(size, np.bool_), np.zeros(size, np.int64)
     # What each node would add to the border and to the load if it joined the set now.
     to_border, to_load = graph.node_drives.copy(), graph.node_loads.copy()
-    border = load = 0.0
+    border = load = opened = 0.0
     for node in range(size):
         if start[node]:
             border, load = border + to_border[node], load + to_load[node]
+            opened += graph.opened[node]
             _flip(graph, inside, to_border, to_load, node)
     count, last_trips, worst = 0, -1.0, 0.0
     for step in range(1, (40 if way == _WANDER else size) + 1):
         chosen, best, cut, cut_trips, violation = -1, -np.inf, -1, 0.0, VIOLATION
         for node in range(size):
             sign = -1 if inside[node] else 1
-            if not graph.allowed[node] or sign == -way:
+            if graph.opened[node] >= _OPEN or sign == -way:
                 continue
             new_border, new_load = border + sign * to_border[node], load + sign * to_load[node]
-            trips = np.ceil(new_load - 1e-9)
-            if 2 * trips - new_border > violation:
-                cut, cut_trips, violation = node, trips, 2 * trips - new_border
-            score = greed * new_load - new_border + noise[node] + (2 - greed) * trips * (way == _WANDER)
+            trips, shut = np.ceil(new_load - 1e-9), 1 - opened - sign * graph.opened[node]
+            if 2 * trips * shut - new_border > violation:
+                cut, cut_trips, violation = node, trips, 2 * trips * shut - new_border
+            score = (
+                (greed * new_load + (2 - greed) * trips * (way == _WANDER)) * shut - new_border + noise[node]
+            )
             adjacent = inside[node] or to_border[node] < graph.node_drives[node] - 1e-9
             if score > best and adjacent and free_at[node] <= step:
                 chosen, best = node, score
@@ -128,6 +136,7 @@ def _walk(graph: _Graph, start: Bools, way: int, greed: float, noise: Floats, fo
             break
         sign = -1 if inside[chosen] else 1
         border, load = border + sign * to_border[chosen], load + sign * to_load[chosen]
+        opened += sign * graph.opened[chosen]
         _flip(graph, inside, to_border, to_load, chosen)
         free_at[chosen] = step + 6
     return count

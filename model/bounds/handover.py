@@ -22,10 +22,10 @@ def inherited_rows(road: RoadBound, legs: Legs) -> tuple[RouteRows, Floats]:
         links.tasks_touching(cuts.sets).toarray() > 0,
         links.tasks_crossing(cuts.sets).toarray(),
     )
-    crowded, cleared = capacity_cuts(legs, touched), crossing.sum(axis=1)
+    sites = points[:, legs.task_points :] & (network.site_limit > 0)
+    crowded, cleared = capacity_cuts(legs, touched, sites), crossing.sum(axis=1)
     # Each cut becomes whichever family made it bind. A wrong guess costs a weaker start, never a false bound.
-    in_use = (road.values[siting.opened] > 0.5) & (network.site_limit > 0)
-    has_site = (points[:, legs.task_points :] & in_use).any(axis=1)
+    has_site = (sites * road.values[siting.opened]).sum(axis=1) > 1 - 1e-6
     is_crowded = (cuts.family == CAPACITY) & ~has_site & (crowded.floor > cleared)
     is_odd = ~is_crowded & (cleared % 2 == 1)
     is_remote = ~is_crowded & (cleared == 0) & touched.any(axis=1)
@@ -33,7 +33,9 @@ def inherited_rows(road: RoadBound, legs: Legs) -> tuple[RouteRows, Floats]:
         odd_cuts(legs, points[is_odd]),
         crowded.take(np.flatnonzero(is_crowded)),
         Cuts.borders(points[is_remote], 2, excused=True),
-        capacity_cuts(legs, np.ones((1, network.task_count), np.bool_)),
+        capacity_cuts(
+            legs, np.ones((1, network.task_count), np.bool_), np.zeros((1, network.site_count), np.bool_)
+        ),
     ]
     rows = RouteRows.of(siting, legs, road.choices).with_cuts(Cuts.joined(parts))
     duals = np.zeros(rows.block.height)

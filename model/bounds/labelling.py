@@ -111,7 +111,7 @@ class Labeller:
         )
 
     def backward(self, prices: Prices, sites: Ints, memory: Memory) -> Labels:
-        """Exact labels from the ends of routes at `sites`, without walls. Each counts its own place's task."""
+        """Exact labels from the ends of routes at `sites`, without walls. Each counts its own task."""
         places = 2 * len(self.weights.task)
         prize, onward = prices.task[sites[0]].repeat(2), prices.leg[np.arange(places) ^ 1]
         last, before = onward[:, places + sites].min(axis=1) + prize, onward[:, :places] + prize[:, None]
@@ -240,7 +240,7 @@ def _admit(walls: WallPrices, fronts: _Fronts, place: int, cost: float, compared
 
 @inline
 def _beats(walls: WallPrices, states: Ints, one: int, other: int, lead: float, compared: int) -> bool:
-    """Whether a label that is cheaper by `lead` stays so, though the other earn every reward that it may not."""
+    """Whether a label that is cheaper by `lead` stays so, whatever rewards only the other may earn."""
     if states[one, MEMORY] & ~states[other, MEMORY] & compared:
         return False
     standing, lost = states[other, STANDING], states[other, STANDING] & ~states[one, STANDING]

@@ -1,5 +1,6 @@
 """The graph on which the cutting-plane bound counts drives."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,13 @@ class Links:
         self._link_sides = self._incidence(self.ends, -1)
         self._task_sides = self._incidence(self.task_ends, -1)
         self._task_nodes = self._incidence(self.task_ends, 1)
+
+    def among(self, links: Ints) -> "Links":
+        """The same graph with only some of its links."""
+        some = copy(self)
+        some.ends, some.length = self.ends[links], self.length[links]
+        some._link_sides = self._incidence(some.ends, -1)
+        return some
 
     def crossing(self, sets: Any) -> Any:
         """For node sets as sparse rows: the links across each border."""

@@ -104,10 +104,15 @@ class Lister:
         sites, tasks = legs.network.site_count, legs.network.task_count
         partials = Partials(
             counts=np.array([sites, 0]),
-            **{
-                name: np.zeros(size, np.int64) for name in ("point", "parent", "room", "tag", "code", "chain")
-            },
-            **{name: np.zeros(size) for name in ("length", "reduced", "load")},  # type: ignore[arg-type]
+            point=np.zeros(size, np.int64),
+            parent=np.zeros(size, np.int64),
+            length=np.zeros(size),
+            reduced=np.zeros(size),
+            load=np.zeros(size),
+            room=np.zeros(size, np.int64),
+            tag=np.zeros(size, np.int64),
+            code=np.zeros(size, np.int64),
+            chain=np.zeros(size, np.int64),
             done=np.zeros((size, word_count(tasks)), np.int64),
             needs=np.zeros((size, needs.words.shape[1]), np.int64),
             buckets=np.full(2 ** min(tasks + 6, 21), -1),

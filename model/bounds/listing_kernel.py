@@ -101,7 +101,7 @@ def _enter(
         return
     if not _can_finish(completions, partials, label, place, spare):
         return
-    leg = steps.node[partials.point[label]] * needs.count + steps.node[place]
+    leg = steps.node[partials.point[label]] * needs.terminals + steps.node[place]
     for choice in range(needs.first[leg], needs.first[leg + 1]):
         if blocking and needs.words[choice, word] & bit:
             continue

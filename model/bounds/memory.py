@@ -33,7 +33,7 @@ class Memory(NamedTuple):
         return memory
 
     def forbid_cycles(self, tasks: list[int]) -> bool:
-        """Remember enough to rule out a route's cycles, where there is room. Says whether anything changed."""
+        """Remember enough to rule out a route's cycles, where there is room. Says whether it changed."""
         changed, last = False, dict[int, int]()
         for at, task in enumerate(tasks):
             forgetful = {other for other in tasks[last.get(task, at) : at] if self.bit[other, task] < 0}
@@ -51,7 +51,7 @@ class Memory(NamedTuple):
 
 @inline
 def remembered(memory: Memory, task: int, mask: int, following: int) -> int:
-    """What a route remembers at `following` if it remembered `mask` at `task`, or -1 if it may not go there."""
+    """What a route remembers at `following` after `mask` at `task`, or -1 if it may not go there."""
     kept, bit = 1, 0
     while mask:
         if mask & 1:

@@ -16,9 +16,9 @@ _MOST_WORK = 2_000_000
 
 
 class NeedTable(NamedTuple):
-    """The leg between terminals `a` and `b` needs any one of `words[first[k]:first[k + 1]]`, `k = a * count + b`."""
+    """Leg `k = a * terminals + b` from `a` to `b` needs any one of `words[first[k]:first[k + 1]]`."""
 
-    count: int
+    terminals: int
     first: Ints
     words: Ints
 
@@ -45,7 +45,7 @@ class Needs:
         for place in places:
             if all(need & ~cleared for need in self.choices[here][ends[place]]):
                 return False
-            here, cleared = ends[place ^ 1], cleared | 1 << (place // 2)
+            here, cleared = int(ends[place ^ 1]), cleared | 1 << (place // 2)
         return True
 
     @cached_property

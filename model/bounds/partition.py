@@ -38,7 +38,7 @@ class Partition:
         self._rng = np.random.default_rng(0)
 
     def rounds(self, pool: Pool) -> Iterator[float]:
-        """Cut, discard routes and branch, best first, yielding a bound on the effort. The last is the best."""
+        """Cut, discard routes and branch, best first, yielding bounds on the effort. The last is best."""
         ranks = count(0, -1)
         # A pool that is solved stays in the queue, without its routes, for the sake of its bound.
         queue: list[tuple[float, int, Pool | None]] = [(0.0, 0, pool), (math.inf, 1, None)]
@@ -49,8 +49,10 @@ class Partition:
             if lowest is None or bound >= self.target:
                 return
             bound, halves = yield from self._refine(lowest, bound, queue[0][0])
-            for half in halves or [None]:
+            for half in halves:
                 heappush(queue, (bound, next(ranks), half))
+            if not halves:
+                heappush(queue, (bound, next(ranks), None))
             self.board.count("nodes", len(halves))
 
     def _refine(
@@ -76,8 +78,8 @@ class Partition:
         if relaxed is not None and pool.size > _MILP_ROUTES:
             if halves := relaxed.branches(self._penalty, self.board.remaining):
                 return bound, halves
-            if (cuts := self._whole(relaxed)) is not None:
-                return bound, [pool.with_cuts(cuts, lasting=True)] if cuts else []
+            if (against := self._whole(relaxed)) is not None:
+                return bound, [pool.with_cuts(against, lasting=True)] if against else []
         solved, cuts = self._solve(pool)
         return max(bound, solved), [pool.with_cuts(cuts, lasting=True)] if cuts else []
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from clearway.instances.network import Bools, Floats
+from clearway.instances.network import Floats
 from clearway.model.bounds.block import Block
 from clearway.model.bounds.crowded_sets import VIOLATION, Traffic, crowded_sets, most_crowded_sets
 from clearway.model.bounds.cut_tree import light_cuts
@@ -15,9 +15,11 @@ from clearway.model.bounds.road_cuts import CAPACITY, CONNECTIVITY, ODD, RoadCut
 from clearway.model.bounds.siting import Siting
 from clearway.plans.board import Board
 
-_NESTED = 150  # Rings around the sites, to start with.
+_RING_CELLS = 8_000_000  # The most rings around the sites to start with, times the nodes.
+_NEW_ENTRIES = 60_000  # In one round of cuts.
 _IDLE_ROUNDS = 4  # A cut that has been slack this long is dropped.
-_TAIL_ROUNDS, _TAIL_GAIN = 25, 1e-5
+# Cutting ends when this many rounds have gained less than this share.
+_TAIL, _TAIL_BEFORE_BRANCHING = (25, 1e-4), (2, 3e-3)
 
 
 class RoadBound:
@@ -53,7 +55,7 @@ class RoadBound:
         return self.cuts.take(np.flatnonzero(self.cut_duals > 1e-9))
 
     def rounds(self, exact_seconds: float = 0.0) -> Iterator[float]:
-        """Solve and cut, yielding a bound on the effort each round. The exact fallback gets that many seconds."""
+        """Solve and cut, yielding bounds on the effort. The exact fallback gets that many seconds a round."""
         history: list[float] = []
         while True:
             solution = self.program.solve_lp(self.board.remaining)
@@ -65,7 +67,9 @@ class RoadBound:
             self.values, self.duals = solution.values, self.block.signed(solution.duals)
             history.append(self.block.dual_bound(self.duals) + self.network.vehicle_cost)
             yield history[-1]
-            if len(history) > _TAIL_ROUNDS and history[-1] < history[-_TAIL_ROUNDS] * (1 + _TAIL_GAIN):
+            settled = self.siting.undecided(self.block, self.values) is None
+            patience, gain = _TAIL if settled else _TAIL_BEFORE_BRANCHING
+            if len(history) > patience and history[-1] < history[-1 - patience] * (1 + gain):
                 return
             found = self._separate(exact_seconds)
             if len(found.family) == 0:
@@ -82,7 +86,7 @@ class RoadBound:
             away = self.network.distance[np.flatnonzero(self.block.upper[self.siting.opened]), :size]
             away = away.min(axis=0, initial=math.inf)
             radii = np.unique(away)[:-1]
-            radii = radii[:: math.ceil(len(radii) / _NESTED) or 1]
+            radii = radii[:: math.ceil(len(radii) * size / _RING_CELLS) or 1]
             parts.append(RoadCuts.of(away > radii[:, None], CAPACITY))
         return RoadCuts.joined(parts)
 
@@ -91,8 +95,8 @@ class RoadBound:
         for _ in range(3 if len(found.family) == 0 else 0):
             if len((found := self._violated(self._light_cuts() + self._crowded_cuts())).family):
                 break
-        if len(found.family) == 0 and exact_seconds > 0 and CAPACITY in self.families:
-            sets = most_crowded_sets(self._traffic(0.5), min(exact_seconds, self.board.remaining))
+        if len(found.family) == 0 and exact_seconds > 0 and not self.board.finished:
+            sets = most_crowded_sets(self._traffic(), min(exact_seconds, self.board.remaining))
             found = self._violated([RoadCuts.of(sets, CAPACITY)])
         return found
 
@@ -112,36 +116,32 @@ class RoadBound:
             return []
         binding = self.cuts.take(np.flatnonzero((self.cut_duals > 1e-9) & (self.cuts.family == CAPACITY)))
         seeds = binding.sets.toarray() > 0
-        opened = self.values[self.siting.opened]
-        shares = (1e-6, 0.3) if ((opened > 1e-6) & (opened < 0.3)).any() else (1e-6,)
-        return [
-            RoadCuts.of(crowded_sets(self._traffic(share), seeds, self._rng), CAPACITY) for share in shares
-        ]
+        return [RoadCuts.of(crowded_sets(self._traffic(), seeds, self._rng), CAPACITY)]
 
-    def _traffic(self, open_share: float) -> Traffic:
-        """The LP's drives. Sets keep clear of the sites that are open by more than `open_share`."""
+    def _traffic(self) -> Traffic:
         links, network = self.links, self.network
         drives = self.values[self.siting.block.width :]
-        used = drives > 1e-7
-        allowed: Bools = np.ones(links.node_count, np.bool_)
-        allowed[: network.site_count] = (self.values[self.siting.opened] <= open_share) | (
-            network.site_limit == 0
-        )
+        used, opened = drives > 1e-7, np.zeros(links.node_count)
+        opened[: network.site_count] = self.values[self.siting.opened] * (network.site_limit > 0)
         return Traffic(
             np.vstack([links.ends[used], links.task_ends]),
             np.r_[drives[used], np.ones(network.task_count)],
             np.r_[np.zeros(used.sum()), network.demand / network.load_limit],
-            allowed,
+            opened,
         )
 
     def _violated(self, parts: list[RoadCuts]) -> RoadCuts:
         """The deepest of the cuts that the LP's solution violates."""
         cuts = RoadCuts.joined(parts)
-        rows, least = road_rows(self.siting, self.links, cuts)
-        violation = least - rows @ self.values
-        depth = violation / np.sqrt(np.diff(rows.indptr) + 1)
-        order = np.argsort(-depth, kind="stable")
-        return cuts.take(order[violation[order] > VIOLATION][: max(200, self.links.node_count // 2)])
+        links, width = self.links, self.siting.block.width
+        used = np.flatnonzero(self.values[width:] > 1e-9)
+        rows, least = road_rows(self.siting, links.among(used), cuts)
+        violation = least - rows @ np.r_[self.values[:width], self.values[width + used]]
+        # A row is about as long as its share of the links in use.
+        sizes = (np.diff(rows.indptr) + 1) * len(links.length) / (len(used) + links.node_count)
+        order = np.argsort(-violation / np.sqrt(sizes), kind="stable")
+        order = order[violation[order] > VIOLATION][: max(200, links.node_count // 2)]
+        return cuts.take(order[np.cumsum(sizes[order]) - sizes[order] < _NEW_ENTRIES])
 
     def _add(self, cuts: RoadCuts) -> None:
         rows, least = road_rows(self.siting, self.links, cuts)

@@ -37,7 +37,9 @@ class Mix(NamedTuple):
         ends = np.sort(np.c_[np.r_[trips.tail, home.tail], np.r_[trips.head, home.head]], axis=1)
         pairs, which = np.unique(ends[:, 0] * size + ends[:, 1], return_inverse=True)
         drives = np.bincount(which, np.r_[self.shares[trips.owner], self.values[rows.siting.block.width :]])
-        return np.stack(np.divmod(pairs, size), axis=1)[drives > 1e-7], drives[drives > 1e-7]
+        return np.stack(np.divmod(pairs, size), axis=1)[drives > 1e-7], drives[drives > 1e-7].astype(
+            np.float64
+        )
 
 
 def odd_cuts(legs: Legs, points: Bools) -> Cuts:
@@ -45,11 +47,10 @@ def odd_cuts(legs: Legs, points: Bools) -> Cuts:
     return Cuts.borders(points, split_tasks(legs, points) % 2)
 
 
-def capacity_cuts(legs: Legs, tasks: Bools) -> Cuts:
-    """Every trip that takes debris from a set of tasks enters it and leaves it."""
-    network = legs.network
-    points = np.hstack([tasks.repeat(2, axis=1), np.zeros((len(tasks), network.site_count), np.bool_)])
-    return Cuts.borders(points, 2 * trips_for(network, (tasks * network.demand).sum(axis=1)))
+def capacity_cuts(legs: Legs, tasks: Bools, sites: Bools) -> Cuts:
+    """Every trip that takes debris from some tasks enters and leaves them, and the sites, unless one is open."""
+    trips = trips_for(legs.network, (tasks * legs.network.demand).sum(axis=1))
+    return Cuts.borders(np.hstack([tasks.repeat(2, axis=1), sites]), 2 * trips, excused=True)
 
 
 def split_tasks(legs: Legs, points: Bools) -> Ints:
@@ -67,7 +68,7 @@ def violated_cuts(rows: RouteRows, mix: Mix, rng: np.random.Generator) -> Cuts:
     odd = _deepest(rows, mix, odd_cuts(legs, by_node[:, legs.node]))
     families = [
         odd if odd.size else _deepest(rows, mix, odd_cuts(legs, by_point)),
-        _deepest(rows, mix, capacity_cuts(legs, _crowded_tasks(rows, ends, drives, rng))),
+        _deepest(rows, mix, _crowded_cuts(rows, mix, ends, drives, rng)),
     ]
     if network.site_count > 1:
         families += [
@@ -77,21 +78,23 @@ def violated_cuts(rows: RouteRows, mix: Mix, rng: np.random.Generator) -> Cuts:
     return Cuts.joined(families)
 
 
-def _crowded_tasks(rows: RouteRows, ends: Ints, drives: Floats, rng: np.random.Generator) -> Bools:
-    """Candidates for capacity cuts: walks over the tasks, and walks over the nodes that they touch."""
+def _crowded_cuts(rows: RouteRows, mix: Mix, ends: Ints, drives: Floats, rng: np.random.Generator) -> Cuts:
+    """Candidates from walks over the tasks and sites, and from walks over the nodes that they lie on."""
     legs, network, count = rows.legs, rows.legs.network, rows.legs.network.task_count
+    sites, opened = network.site_count, mix.values[rows.siting.opened]
     loads = np.r_[np.zeros(len(drives)), network.demand / network.load_limit]
     drives = np.r_[drives, np.ones(count)]
     ends = np.vstack([ends, np.arange(2 * count).reshape(-1, 2)])
-    earlier = rows.cuts.points[(rows.cuts.floor >= 2) & ~rows.cuts.excused, : 2 * count : 2]
-    seeds = np.hstack([earlier, np.zeros((len(earlier), 1), np.bool_)])
-    by_task = crowded_sets(
-        Traffic(np.minimum(ends // 2, count), drives, loads, np.arange(count + 1) < count), seeds, rng
+    stop = np.r_[np.arange(count).repeat(2), count + np.arange(sites)]
+    seeds = rows.cuts.points[rows.cuts.excused][:, np.unique(stop, return_index=True)[1]]
+    by_stop = crowded_sets(Traffic(stop[ends], drives, loads, np.r_[np.zeros(count), opened]), seeds, rng)
+    at_nodes = np.r_[opened, np.zeros(network.terminal_count - sites)]
+    by_node = crowded_sets(
+        Traffic(legs.node[ends], drives, loads, at_nodes), np.zeros((0, len(at_nodes)), bool), rng
     )
-    allowed = np.ones(network.terminal_count, np.bool_)
-    allowed[: network.site_count] = rows.block.upper[rows.siting.opened] == 0
-    by_node = crowded_sets(Traffic(legs.node[ends], drives, loads, allowed), allowed[None][:0], rng)
-    return distinct(np.vstack([by_task[:, :count], by_node[:, network.ends[:count]].any(axis=2)]))
+    touched = np.hstack([by_node[:, network.ends[:count]].any(axis=2), by_node[:, :sites]])
+    found = distinct(np.vstack([by_stop, touched]))
+    return capacity_cuts(legs, found[:, :count], found[:, count:])
 
 
 def _connectivity_cuts(legs: Legs, ends: Ints, drives: Floats, depot: int) -> Cuts:
@@ -120,7 +123,7 @@ def _deepest(rows: RouteRows, mix: Mix, cuts: Cuts) -> Cuts:
         cuts.floor - rows.block_entries(cuts) @ mix.values - rows.cut_entries(cuts, mix.routes) @ mix.shares
     )
     order = np.lexsort((cuts.points.sum(axis=1), -violation.round(3)))
-    order, chosen = order[violation[order] > VIOLATION], []
+    order, chosen = order[violation[order] > VIOLATION], list[int]()
     while len(order) and len(chosen) < _MOST_CUTS:
         chosen.append(order[0])
         best, others = cuts.points[order[0]], cuts.points[order]

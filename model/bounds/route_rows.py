@@ -19,7 +19,8 @@ class Cuts(NamedTuple):
     """Rows that are added on the way, of three kinds.
 
     A *border* row keeps the number of legs with one end in `points` between `floor` and `ceiling`; one that
-    is `excused` asks for 2 fewer if the depot is inside. A *link* row lets `task` go to `site` only if that
+    is `excused` asks for only 2 if an open site is inside, and for none if the depot is.
+    A *link* row lets `task` go to `site` only if that
     is open; other rows have -1 for both. A *wall* row asks for a route that can be the first into `wall`.
     """
 
@@ -156,7 +157,8 @@ class RouteRows:
         """What the block's columns put into `cuts`."""
         siting = self.siting
         holds = cuts.points[:, self.legs.task_points :] & cuts.excused[:, None]
-        choices = np.hstack([-1.0 * (cuts.site[:, None] == siting.opened), 2.0 * holds])
+        spared = holds * np.maximum(cuts.floor - 2, 0)[:, None]
+        choices = np.hstack([spared - (cuts.site[:, None] == siting.opened), 2.0 * holds])
         return sparse.hstack(
             [widened(choices, siting.block.width), self.drives_home.crossings(cuts.points)], "csr"
         )

@@ -11,7 +11,7 @@ from clearway.model.bounds.legs import Legs
 
 
 class Routes(NamedTuple):
-    """Route `r` starts at site `origin[r]`, enters `places[first[r]:first[r + 1]]` and unloads at `site[r]`."""
+    """Route `r` leaves site `origin[r]`, enters `places[first[r]:first[r + 1]]`, and ends at `site[r]`."""
 
     origin: Ints
     site: Ints
@@ -79,7 +79,7 @@ class Drives(NamedTuple):
         return np.bincount(self.owner, legs.length[self.tail, self.head], self.owners).astype(np.float64)
 
     def crossings(self, sets: Bools) -> Any:
-        """How often each owner crosses the border of each set of points, as a sparse matrix of sets by owners."""
+        """How often each owner crosses the border of each set of points: a sparse matrix, sets by owners."""
         counts = np.zeros((self.owners, len(sets)), np.int16)
         _count_crossings(self.tail, self.head, self.owner, np.ascontiguousarray(sets.T), counts)
         return sparse.csr_array(counts).T.astype(np.float64)

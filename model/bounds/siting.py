@@ -9,7 +9,7 @@ _MOST_LINKS = 20_000  # Beyond this, one row a site ties the full loads to it.
 
 
 class Siting:
-    """Columns `opened` (y), `depot`, `received` (from routes), and `hauled` (full loads by heavy task and site).
+    """Columns `opened` (y), `depot`, `received` (from routes) and `hauled` (full loads by task and site).
 
     Relaxations minimise the fleet's whole effort. Under the time objective that is all vehicles' busy time,
     of which the last one home has at least an equal share; a plan's value is at least `effort / sharers`.

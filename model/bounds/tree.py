@@ -1,7 +1,9 @@
 """The tree of bounds. Each node goes from road cuts to routes to a listing, and branches where that fails."""
 
 import math
+import time
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from heapq import heappop, heappush
@@ -30,7 +32,7 @@ from clearway.model.bounds.walls import Crossings
 from clearway.plans.board import Board, Check
 
 MOST_ROUTED_TASKS = 400  # Beyond this, column generation would not converge in hours.
-_FEW_SITES = 4  # So few that branching on them costs less than column generation over all.
+_PAUSE_AFTER = 0.3  # Seconds.
 _FEW_TASKS = 12  # So few that every route can be listed, whatever the sites and with no plan to beat.
 
 # A node's work yields true while there is more to do, and false while it waits for a better plan.
@@ -115,25 +117,33 @@ class BoundTree:
         return child
 
     def _on_roads(self, node: _Node, choices: Block, cuts: RoadCuts | None) -> Work:
-        network, siting = self.network, self.siting
-        road = RoadBound(self.board, siting, self.links, choices, cuts)
-        yield from node.follow(road.rounds(), "road cuts")
+        board, siting = self.board, self.siting
+        road = RoadBound(board, siting, self.links, choices, cuts)
+        routed = self.network.task_count <= MOST_ROUTED_TASKS
+        began = paused = time.monotonic()
+        for _ in node.follow(road.rounds(), "road cuts"):
+            # A node that pauses holds on to its LP, so quick ones run to their end.
+            if node is self._root or node.bound > self._cutoff or time.monotonic() > paused + _PAUSE_AFTER:
+                yield True
+                paused = time.monotonic()
+            if routed and time.monotonic() > began + board.time_limit / 8:
+                break
         self.in_first_cuts = False
-        column = siting.undecided(choices, road.values)
-        branch_first = column is not None and (network.site_count <= _FEW_SITES or column in siting.depot)
-        if network.task_count <= MOST_ROUTED_TASKS and not branch_first:
-            rows, duals = inherited_rows(road, self._legs)
-            try:
-                yield from self._on_routes(node, rows, first_routes(self.board, rows), duals, self._pricer)
-                return
-            except TooManyLabels:
-                pass
-        if column is None:
-            yield from node.follow(road.rounds(exact_seconds=self.board.time_limit / 20), "road cuts")
+        # Sites that are partly open weaken routes as much as they do roads, and this LP is far quicker.
+        if (column := siting.undecided(choices, road.values)) is not None:
+            for value in (0, 1):
+                child = self._child(node)
+                child.work = self._on_roads(child, siting.decided(choices, column, value), road.binding_cuts)
             return
-        for value in (0, 1):
-            child = self._child(node)
-            child.work = self._on_roads(child, siting.decided(choices, column, value), road.binding_cuts)
+        if routed:
+            (rows, duals), cuts = inherited_rows(road, self._legs), road.binding_cuts
+            del road
+            yield True
+            with suppress(TooManyLabels):
+                yield from self._on_routes(node, rows, first_routes(board, rows), duals, self._pricer)
+                return
+            road = RoadBound(board, siting, self.links, choices, cuts)
+        yield from node.follow(road.rounds(exact_seconds=board.time_limit / 20), "road cuts")
 
     def _on_routes(self, node: _Node, rows: RouteRows, routes: Routes, duals: Floats, pricer: Pricer) -> Work:
         generator = RouteBound(self.board, Master(rows, routes, node.bound), pricer.copy(), duals)

@@ -33,7 +33,7 @@ class Crossings:
             :, :, : network.task_count
         ]
         self.legs = legs
-        self.certain: Bools = np.vstack([certain, certain[: network.site_count].all(axis=0)[None]])
+        self.certain: Bools = np.vstack([certain, certain[: network.site_count].min(axis=0, keepdims=True)])
 
     def needs(self, routes: Routes) -> Bools:
         """For each route, the tasks that it crosses before it has cleared them."""
@@ -77,7 +77,7 @@ class WallPrices(NamedTuple):
         return cls(rewards, walls @ bit, bit, crosses)
 
     def earned(self, cleared: Ints, standing: Ints) -> Floats:
-        """The rewards of finished labels, from the tasks that they cleared and the walls they never crossed."""
+        """The rewards of finished labels, from the tasks they cleared and the walls they never crossed."""
         total = np.zeros(len(cleared))
         for wall, (reward, members) in enumerate(zip(self.reward, self.members, strict=True)):
             total += reward * ((standing >> wall & 1) * (cleared & members) != 0)
@@ -86,7 +86,7 @@ class WallPrices(NamedTuple):
 
 def fitting(walls: Bools, candidates: Bools, most: int) -> Bools:
     """The first candidates that fit in a word together with the walls that there are."""
-    used, chosen = walls.any(axis=0), []
+    used, chosen = walls.any(axis=0), list[int]()
     for index, tasks in enumerate(candidates):
         if (used | tasks).sum() <= WORD and len(chosen) < min(most, WORD - len(walls)):
             used = used | tasks

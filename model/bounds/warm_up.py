@@ -25,9 +25,7 @@ def warm_up() -> None:
     network = Network(Instance.model_validate({"depot": "A", "fleet": {"capacity": 1}, "roads": roads}))
     ends, ones = Links(network).ends, np.ones(1)
     light_cuts(2, ends, ones, 2)
-    crowded_sets(
-        Traffic(ends, ones, ones, np.ones(2, np.bool_)), np.ones((1, 2), np.bool_), np.random.default_rng(0)
-    )
+    crowded_sets(Traffic(ends, ones, ones, np.zeros(2)), np.ones((1, 2), np.bool_), np.random.default_rng(0))
     siting, legs = Siting(network), Legs(network)
     rows, memory = RouteRows.of(siting, legs, siting.root()), Memory.nearest(legs)
     lister = Lister(

@@ -1,4 +1,4 @@
-"""The whole tree of bounds against exhaustive search. It never sees the optimal plan, so it cannot lean on it."""
+"""The whole tree of bounds against exhaustive search. It is given no plan to lean on."""
 
 import math
 
