@@ -15,13 +15,14 @@ from clearway.instances.problem import Access
 
 
 class Grid(NamedTuple):
-    """`instances` and `methods` are names, apart by spaces."""
+    """`instances` and `methods` are names, apart by spaces. If `bounded`, `bound` gets the same time."""
 
     instances: str
     methods: str
     access: Access
     seconds: float
     seeds: int = 1
+    bounded: bool = False
 
 
 @dataclass
@@ -46,7 +47,7 @@ class Laboratory:
             folder,
             seeds=grid.seeds,
             time_limit=self._limit(grid),
-            bound_time_limit=0,
+            bound_time_limit=self._limit(grid) * grid.bounded,
             access=grid.access,
             workers=self.workers,
             cluster=self.cluster,
@@ -89,7 +90,7 @@ class Laboratory:
         return grid.seconds * self.scale
 
     def _note(self, grid: Grid, machines: set[str]) -> None:
-        methods = ", ".join(f"`{method}`" for method in grid.methods.split())
+        methods = ", ".join(f"`{method}`" for method in grid.methods.split() + ["bound"] * grid.bounded)
         self.protocol.append(
             f"{methods} under `{grid.access}` on {', '.join(grid.instances.split())}, "
             f"{self._limit(grid):g} s, {counted(grid.seeds, 'seed')}"

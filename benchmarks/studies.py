@@ -19,6 +19,8 @@ ACCESS = (
     Grid("gdb kshs val", "exact", "detour", 4),
     Grid("egl", "exact", "detour", 10),
 )
+BOUNDS = (Grid("egl", "greedy", "free", 20, bounded=True), Grid("bmcv", "greedy", "free", 8, bounded=True))
+CASES = Grid("tokyo-east tokyo-west-1 tokyo-west-2 tokyo-west-3 egl-e1-A", "exact", "direct", 60)
 HEURISTICS = Grid("gdb8 gdb23 val4C val10D egl-e1-A egl-e4-C egl-s4-C", "greedy tabu search", "direct", 2, 3)
 WARM_START = Grid("test-network gdb19 kshs1 kshs3 gdb4 gdb14", "milp tabu+milp", "direct", 10)
 CUTS = Grid("gdb8 kshs4 val2C val6C egl-e1-A egl-s1-A", "bound-by-stage", "direct", 20)
@@ -37,14 +39,43 @@ def proofs(lab: Laboratory) -> Table:
     return Table("Proofs", "A gap is (value - lower bound) / value.", header, rows)
 
 
+def cases(lab: Laboratory) -> Table:
+    rows = [
+        [
+            run.instance,
+            run.own_status,
+            number(run.value),
+            number(run.own_bound),
+            percent(run.gap),
+            fixed(run.seconds),
+        ]
+        for run in lab.runs(CASES).itertuples()
+    ]
+    header = ["Instance", "Status", "Plan", "Lower bound", "Gap %", "Time s"]
+    return Table("Cases", "A run ends once proven.", header, rows, labels=2)
+
+
+def bounds(lab: Laboratory) -> Table:
+    rows = []
+    for family, runs in _by_set(pd.concat([lab.runs(grid) for grid in BOUNDS])):
+        for run in runs.itertuples():
+            refuse_contradiction(
+                run.instance, run.lower_bound, "bound", run.published_upper_free, "the literature"
+            )
+        short = 1 - runs["lower_bound"] / runs["published_lower_free"]
+        rows.append([family, tally(short <= 0), percent(short.mean()), percent(short.max())])
+    header = ["Set", "At or above the published bound", "Mean shortfall %", "Worst %"]
+    return Table("Bounds", "The shortfall of `bound` from the best published lower bound.", header, rows)
+
+
 def heuristics(lab: Laboratory) -> Table:
     runs = lab.runs(HEURISTICS)
-    bounds = _exact(lab, HEURISTICS)["lower_bound"]
-    gaps = 1 - mean_values(runs).rdiv(bounds, axis=0)
+    lower = _exact(lab, HEURISTICS)["lower_bound"]
+    gaps = 1 - mean_values(runs).rdiv(lower, axis=0)
     for run in runs[runs["legal"]].itertuples():
-        refuse_contradiction(run.instance, bounds[run.instance], "exact", run.value, run.method)
+        refuse_contradiction(run.instance, lower[run.instance], "exact", run.value, run.method)
     note = "The gap of the mean value to the bound of `exact`: (value - bound) / value."
-    return _shares("Heuristics", note, gaps, "Lower bound", bounds)
+    return _shares("Heuristics", note, gaps, "Lower bound", lower)
 
 
 def warm_start(lab: Laboratory) -> Table:
@@ -61,12 +92,12 @@ def warm_start(lab: Laboratory) -> Table:
 
 
 def cuts(lab: Laboratory) -> Table:
-    bounds = pd.DataFrame.from_dict(lab.stages(CUTS), orient="index")
+    stages = pd.DataFrame.from_dict(lab.stages(CUTS), orient="index")
     plans = _exact(lab, CUTS)["value"]
-    for instance, bound in bounds.max(axis=1).items():
+    for instance, bound in stages.max(axis=1).items():
         refuse_contradiction(instance, bound, "a stage of the bound", plans[instance], "exact")
     note = "The gap between the plan of `exact` and the bound after each stage, which builds on the last."
-    return _shares("Cuts", note, 1 - bounds.div(plans, axis=0), "Plan", plans)
+    return _shares("Cuts", note, 1 - stages.div(plans, axis=0), "Plan", plans)
 
 
 def access(lab: Laboratory) -> Table:
@@ -106,7 +137,8 @@ def pyvrp(lab: Laboratory) -> Table:
 
 
 STUDIES: dict[str, Callable[[Laboratory], Table]] = {
-    study.__name__.replace("_", "-"): study for study in (proofs, heuristics, warm_start, cuts, access, pyvrp)
+    study.__name__.replace("_", "-"): study
+    for study in (proofs, cases, bounds, heuristics, warm_start, cuts, access, pyvrp)
 }
 
 

@@ -131,24 +131,26 @@ class Program:
 
     def solve_lp(self, seconds: float = math.inf) -> LpSolution:
         """Solve a program without integer columns, from the last basis."""
-        # The simplex clock adds up over the runs of one solver.
-        self.configure(time_limit=self._highs.getRunTime() + max(seconds, 1e-3))
-        self._highs.run()
-        if self._highs.getModelStatus() not in _ENDINGS:
-            self._highs.clearSolver()  # A stale basis is the usual cause of numerical trouble.
-            self._highs.run()
+        ending = self._run_lp(seconds)
         solution = self._highs.getSolution()
         arrays = (np.array(each) for each in (solution.col_value, solution.row_dual, solution.col_dual))
-        return LpSolution(self._ending(), self._highs.getObjectiveValue(), *arrays)
+        return LpSolution(ending, self._highs.getObjectiveValue(), *arrays)
 
-    def objective_with(self, row: Any, lower: ArrayLike, upper: ArrayLike, seconds: float) -> float:
-        """The LP's objective with one more row, or infinity. The program and its basis stay as they were."""
-        basis, added = self._highs.getBasis(), self.add_rows(row, lower, upper)
+    def objectives_with(self, rows: Any, lower: Floats, upper: Floats, seconds: float) -> Floats:
+        """The LP's objective, or infinity, with each of some rows in turn. The program stays as it was."""
+        deadline, objectives = time.monotonic() + seconds, np.full(len(lower), math.inf)
+        before, added = self._highs.getBasis(), self.add_rows(rows)
+        basis = self._highs.getBasis()
         self.configure(simplex_strategy=DUAL_SIMPLEX)
-        solution = self.solve_lp(seconds)
+        for at, row in enumerate(added):
+            self._highs.changeRowBounds(row, lower[at], upper[at])
+            if self._run_lp(deadline - time.monotonic()) == "optimal":
+                objectives[at] = self._highs.getObjectiveValue()
+            self._highs.changeRowBounds(row, -math.inf, math.inf)
+            self._highs.setBasis(basis)
         self.delete_rows(added)
-        self._highs.setBasis(basis)
-        return solution.objective if solution.ending == "optimal" else math.inf
+        self._highs.setBasis(before)
+        return objectives
 
     def solve_mip(
         self,
@@ -182,6 +184,15 @@ class Program:
         if watch.error is not None:
             raise watch.error
         return self._mip_solution(cutoff)
+
+    def _run_lp(self, seconds: float) -> Ending:
+        # The simplex clock adds up over the runs of one solver.
+        self.configure(time_limit=self._highs.getRunTime() + max(seconds, 1e-3))
+        self._highs.run()
+        if self._highs.getModelStatus() not in _ENDINGS:
+            self._highs.clearSolver()  # A stale basis is the usual cause of numerical trouble.
+            self._highs.run()
+        return self._ending()
 
     def _mip_solution(self, cutoff: float) -> MipSolution:
         ending, info = self._ending(), self._highs.getInfo()

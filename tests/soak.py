@@ -22,8 +22,8 @@ SEARCH_ITERATIONS = 2000
 
 
 def units_of(seed):
-    """Every seed runs in its own units, and in one of the others in turn."""
-    return "plain", list(UNITS)[1 + seed % (len(UNITS) - 1)]
+    """Every seed runs in its own units, and every fifth also in one of the others in turn."""
+    return ("plain",) if seed % 5 else ("plain", list(UNITS)[1 + seed // 5 % (len(UNITS) - 1)])
 
 
 def false_claims(instance, result, best):

@@ -4,33 +4,34 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clearway.instances.network import Bools
+from clearway.instances.network import Bools, Floats
 from clearway.model.bounds.crowded_sets import distinct
 from clearway.model.bounds.route_cuts import Mix, split_tasks
 from clearway.model.bounds.route_rows import Cuts, RouteRows
 
-_TRIALS = 5  # Of each kind of border.
+_TRIALS = 4  # Of each kind of border.
 
 
-def branches(rows: RouteRows, mix: Mix, gain: Callable[[Cuts], float]) -> list[Cuts]:
-    """The two sides of the split with the best estimated `gain`, or none if every border is whole."""
-    best, best_score = list[Cuts](), -1.0
-    for points in _candidates(rows, mix):
-        borders = Cuts.borders(points, 0)
-        crossings = (
-            rows.block_entries(borders) @ mix.values + rows.cut_entries(borders, mix.routes) @ mix.shares
-        )
-        excess = (crossings - split_tasks(rows.legs, points)) % 2
+def branches(rows: RouteRows, mix: Mix, gains: Callable[[Cuts], Floats]) -> list[Cuts]:
+    """The two sides of the split with the best estimated `gains`, or none if every border is whole."""
+    points, below = np.zeros((0, len(rows.legs.node)), np.bool_), np.zeros(0)
+    for kind in _candidates(rows, mix):
+        crossings = mix.activity(rows, Cuts.borders(kind, 0))
+        excess = (crossings - split_tasks(rows.legs, kind)) % 2
         order = np.argsort(abs(excess - 1), kind="stable")
-        for border in order[abs(excess[order] - 1) < 0.99][:_TRIALS].tolist():
-            below = round(crossings[border] - excess[border])
-            # No plan has more than three legs for each task.
-            limits = (0, below), (below + 2, 2 * rows.legs.task_points + 2)
-            sides = [Cuts.borders(points[border, None], *limit) for limit in limits]
-            gains = [gain(side) for side in sides]
-            if (score := float(np.prod(np.maximum(gains, 1e-6)))) > best_score:
-                best, best_score = sides, score
-    return best
+        tried = order[abs(excess[order] - 1) < 0.99][:_TRIALS]
+        points, below = np.vstack([points, kind[tried]]), np.r_[below, (crossings - excess)[tried].round()]
+    if len(points) == 0:
+        return []
+    # No plan has more than three legs for each task.
+    fewer, more = (
+        Cuts.borders(points, 0, below),
+        Cuts.borders(points, below + 2, 2 * rows.legs.task_points + 2),
+    )
+    best = (
+        np.maximum(gains(Cuts.joined([fewer, more])), 1e-6).reshape(2, -1).prod(axis=0).argmax(keepdims=True)
+    )
+    return [fewer.take(best), more.take(best)]
 
 
 def _candidates(rows: RouteRows, mix: Mix) -> list[Bools]:

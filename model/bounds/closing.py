@@ -27,25 +27,22 @@ class Closer:
         direct = network.access == "direct" and bool(network.blocked.any()) and Needs.affordable(network)
         self._actual = Needs(network, blocking=True) if direct else self._ignoring
         # Several vehicles open roads for each other in mid-trip, so what a whole trip needs says nothing.
-        self._rules = [self._actual, self._ignoring] if direct and network.vehicles == 1 else [self._ignoring]
-        self._too_wide = dict.fromkeys(self._rules, math.inf)
-
-    @property
-    def strictest(self) -> Needs:
-        """The most that a listing can assume about access."""
-        return self._rules[0]
+        self.strictest = self._actual if network.vehicles == 1 else self._ignoring
+        self._may_ignore = self.strictest.blocking
+        self._too_wide = dict.fromkeys([self.strictest, self._ignoring], math.inf)
 
     def rounds(self, generator: RouteBound, bound: float) -> Iterator[float | None]:
         """Yield bounds on the effort above `bound`, and end when the lists grow too long.
 
         Once the strictest relaxation is solved, no branch could lift the bound. Then it yields None for ever.
         """
-        for rule in self._rules:
-            if rule not in self._rules:
-                return
-            bound, solved = yield from self._widen(generator, bound, rule)
-            if solved and rule is self.strictest:
-                yield from repeat(None)
+        lifted, solved = yield from self._widen(generator, bound, self.strictest)
+        if solved:
+            yield from repeat(None)
+        # Many tied paths can swell every list that minds access. Ignoring it is tried until that fails too.
+        if self._may_ignore and lifted == bound:
+            lifted, solved = yield from self._widen(generator, bound, self._ignoring)
+            self._may_ignore = lifted > bound and not solved
 
     def _widen(
         self, generator: RouteBound, bound: float, rule: Needs
@@ -57,10 +54,6 @@ class Closer:
             if widest is None:
                 return bound, False
             target, listing = widest
-            if rule is self.strictest:
-                self._rules = [
-                    rule
-                ]  # The weaker rule serves only where no list under this one is short enough.
             partition = Partition(self.board, target, rule, self._actual, self._should_stop)
             for lifted in partition.rounds(Pool.of(rows, listing, best.duals)):
                 yield (bound := max(bound, lifted))

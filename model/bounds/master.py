@@ -68,9 +68,9 @@ class Master:
         self._program.configure(simplex_strategy=DUAL_SIMPLEX)
         self.rows = self.rows.with_cuts(cuts)
 
-    def trial(self, cut: Cuts, seconds: float) -> float:
-        """The objective with one more cut and no new routes: an estimate, not a bound."""
-        return self._program.objective_with(self._entries(cut), cut.floor, cut.ceiling, seconds)
+    def trials(self, cuts: Cuts, seconds: float) -> Floats:
+        """The objective with each cut in turn and no new routes: estimates, not bounds."""
+        return self._program.objectives_with(self._entries(cuts), cuts.floor, cuts.ceiling, seconds)
 
     def keep_cuts(self, kept: Ints) -> None:
         self._program.delete_rows(self.rows.first_cut + np.setdiff1d(np.arange(self.rows.cuts.size), kept))

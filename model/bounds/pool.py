@@ -101,7 +101,7 @@ class Relaxed(NamedTuple):
         lp = _Lp(pool.keeping(inside, np.arange(pool.block.height)), penalty)
         lp.admit(np.arange(len(inside)))
         base = lp.program.solve_lp(seconds).objective
-        sides = branches(pool.rows, self.mix, lambda side: lp.trial(side, seconds) - base)
+        sides = branches(pool.rows, self.mix, lambda tried: lp.trials(tried, seconds) - base)
         return [pool.with_cuts([pool.listed(side)], lasting=True) for side in sides]
 
 
@@ -145,8 +145,8 @@ class _Lp:
     def admit(self, routes: Ints) -> None:
         self.program.add_columns(self.pool.cost[routes], matrix=self.pool.entries[:, routes])
 
-    def trial(self, side: Cuts, seconds: float) -> float:
-        """The objective with one more row, once every route is admitted."""
-        cut = self.pool.listed(side)
-        row = np.r_[cut.on_block.toarray()[0], cut.floor, cut.on_routes.toarray()[0]]
-        return self.program.objective_with(row[None], cut.floor, cut.ceiling, seconds)
+    def trials(self, sides: Cuts, seconds: float) -> Floats:
+        """The objective with each row in turn, once every route is admitted."""
+        cut = self.pool.listed(sides)
+        rows = sparse.hstack([cut.on_block, sparse.csr_array(sides.floor[:, None]), cut.on_routes])
+        return self.program.objectives_with(rows, sides.floor, sides.ceiling, seconds)

@@ -31,6 +31,11 @@ class Mix(NamedTuple):
         used = np.flatnonzero(shares > 1e-7)
         return cls(values, routes.take(used), shares[used])
 
+    def activity(self, rows: RouteRows, cuts: Cuts) -> Floats:
+        """What the mix puts into each of `cuts`."""
+        by_routes = rows.cut_entries(cuts, self.routes) @ self.shares
+        return np.asarray(rows.block_entries(cuts) @ self.values + by_routes)
+
     def flow(self, rows: RouteRows) -> tuple[Ints, Floats]:
         """The pairs of points that legs join, and how often."""
         trips, home, size = self.routes.drives(rows.legs), rows.drives_home, len(rows.legs.node)
@@ -48,7 +53,7 @@ def odd_cuts(legs: Legs, points: Bools) -> Cuts:
 
 
 def capacity_cuts(legs: Legs, tasks: Bools, sites: Bools) -> Cuts:
-    """Every trip that takes debris from some tasks enters and leaves them, and the sites, unless one is open."""
+    """Every trip that takes debris from some tasks leaves them and the sites, unless a site is open."""
     trips = trips_for(legs.network, (tasks * legs.network.demand).sum(axis=1))
     return Cuts.borders(np.hstack([tasks.repeat(2, axis=1), sites]), 2 * trips, excused=True)
 
@@ -119,9 +124,7 @@ def _link_cuts(rows: RouteRows, mix: Mix) -> Cuts:
 
 def _deepest(rows: RouteRows, mix: Mix, cuts: Cuts) -> Cuts:
     """The most violated cuts, less those that are nearly the same as a deeper one."""
-    violation = (
-        cuts.floor - rows.block_entries(cuts) @ mix.values - rows.cut_entries(cuts, mix.routes) @ mix.shares
-    )
+    violation = cuts.floor - mix.activity(rows, cuts)
     order = np.lexsort((cuts.points.sum(axis=1), -violation.round(3)))
     order, chosen = order[violation[order] > VIOLATION], list[int]()
     while len(order) and len(chosen) < _MOST_CUTS:

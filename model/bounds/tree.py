@@ -193,7 +193,9 @@ class BoundTree:
         if solution is None:
             return []
         return branches(
-            master.rows, solution.mix, lambda side: master.trial(side, board.remaining) - solution.objective
+            master.rows,
+            solution.mix,
+            lambda tried: master.trials(tried, board.remaining) - solution.objective,
         )
 
     def _undecided(self, generator: RouteBound, *, fractional: bool = True) -> int | None:

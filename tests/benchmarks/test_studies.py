@@ -28,7 +28,15 @@ def jobs(monkeypatch):
         return grid._replace(instances="gdb19", seconds=seconds, seeds=1)
 
     monkeypatch.setattr(pools, "execute", execute)
-    for name, seconds in {"PROOFS": 30, "CUTS": 5, "HEURISTICS": 0.3, "WARM_START": 0.3, "PEER": 0.3}.items():
+    monkeypatch.setattr(studies, "BOUNDS", (shrunk(studies.BOUNDS[0], 5),))
+    for name, seconds in {
+        "PROOFS": 30,
+        "CASES": 30,
+        "CUTS": 5,
+        "HEURISTICS": 0.3,
+        "WARM_START": 0.3,
+        "PEER": 0.3,
+    }.items():
         monkeypatch.setattr(studies, name, shrunk(getattr(studies, name), seconds))
     monkeypatch.setattr(studies, "ACCESS", (studies.PROOFS, shrunk(studies.ACCESS[-1], 1)))
     return made
