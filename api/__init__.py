@@ -54,10 +54,10 @@ __all__ = [
     "sites",
     "solve",
     "solve_model",
-    "write_map",
-    "write_model",
     "to_dataframe",
     "to_networkx",
+    "write_map",
+    "write_model",
 ]
 
 _HOMES = {

@@ -1,5 +1,6 @@
 """The `exact` method: who runs when, until plan and bound meet."""
 
+import threading
 import time
 
 from clearway.heuristics.search import Search
@@ -14,11 +15,19 @@ from clearway.workers import Worker, surviving
 
 _MOST_MILP_TASKS = 25  # The paper's model closes no gap on more roads than this.
 _SHORTEST_TURN = 0.2
-_LONGEST_START = 3.0
+_START_STEPS, _LONGEST_START = 15, 2.0  # Tabu steps for each task, and seconds.
 
 
-def searcher(board: Board, seed: int) -> Search:
-    return Search(board, seed)
+def first_bound(board: Board) -> None:
+    """The cutting-plane bound, within a tenth of the time: enough for a search to know its gap."""
+    tree = BoundTree(board, lambda: board.finished)
+    while (
+        tree.in_first_cuts
+        and not board.finished
+        and board.remaining >= 0.9 * board.time_limit
+        and tree.step()
+    ):
+        pass
 
 
 class Director:
@@ -33,23 +42,29 @@ class Director:
         self._search: Search | None = None
         self._began = time.monotonic()
         self._searched = 0.0
+        self._has_start = threading.Event()
 
     def run(self) -> None:
-        self._start()
+        try:
+            self._start()
+        finally:
+            self._has_start.set()
         if not surviving(self.board, self._prove):
             self.keep_searching(self._seed)
 
     def keep_searching(self, seed: int) -> None:
         """Search until the end in ever longer runs, so that a good plan comes early and a better later."""
-        search, seconds = searcher(self.board, seed), _SHORTEST_TURN
+        self._has_start.wait()
+        search, seconds = Search(self.board, seed), _SHORTEST_TURN
         while not self.board.finished:
             search.run(Stop(seconds=self._fitted(seconds)))
             seconds *= 2
 
     def _start(self) -> None:
-        board, tasks = self.board, self.board.network.task_count
-        seconds = min(0.003 * tasks, _LONGEST_START, board.remaining / 10)
-        tabu(board, self._seed, Stop(seconds=seconds))
+        """A number of steps, so that a small instance gets the same start, among equals, on every run."""
+        board = self.board
+        seconds = min(_LONGEST_START, board.remaining / 10)
+        tabu(board, self._seed, Stop(seconds=seconds, iterations=_START_STEPS * board.network.task_count))
         board.start_value = board.snapshot().value
         board.raise_bound(0.0, "nothing", root=True)
 
@@ -102,7 +117,7 @@ class Director:
 
     def _take_turn(self) -> None:
         began = time.monotonic()
-        self._search = self._search or searcher(self.board, self._seed)
+        self._search = self._search or Search(self.board, self._seed)
         length = (began - self._began) * (0.4 if self._wants_plan else 0.05)
         self._search.run(Stop(seconds=self._fitted(max(length, self._first_turn))))
         self._searched += time.monotonic() - began

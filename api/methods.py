@@ -1,11 +1,15 @@
-"""Which jobs each method runs. A method imports only the solvers that it needs."""
+"""Which jobs each method runs. The models are imported only by the methods that need them."""
 
 import os
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
+from clearway.heuristics.greedy import greedy
+from clearway.heuristics.search import Search
 from clearway.heuristics.stopping import Stop
+from clearway.heuristics.tabu import tabu
+from clearway.heuristics.warm_up import warm_up
 from clearway.instances.compiled import watch_compilation
 from clearway.plans.board import Board
 from clearway.progress import Listener, Progress
@@ -25,6 +29,7 @@ class Settings:
     seed: int = 0
     threads: int | None = None
     stop: Stop = Stop()  # noqa: RUF009
+    needs_gap: bool = False
 
     @property
     def proves(self) -> bool:
@@ -56,14 +61,16 @@ def prepare(settings: Settings, progress: Listener | None = None) -> float:
 
 def run(board: Board, settings: Settings, progress: Listener | None = None) -> None:
     """Run a prepared method until the board is finished, or the method has no more to do."""
+    if settings.needs_gap and settings.method in ("tabu", "search"):
+        from clearway.exact import first_bound
+
+        run_jobs(board, [partial(first_bound, board)], "bound", progress)
     run_jobs(board, _jobs(board, settings), settings.method, progress)
 
 
 def _warm_up(settings: Settings) -> None:
-    from clearway.heuristics.warm_up import warm_up
-
     warm_up()
-    if settings.proves:
+    if settings.proves or settings.needs_gap:
         from clearway.model.bounds.warm_up import warm_up as warm_up_bounds
 
         warm_up_bounds()
@@ -75,17 +82,13 @@ def _jobs(board: Board, settings: Settings) -> list[Job]:
 
         return [partial(solve_milp, board)]
     if settings.method == "greedy":
-        from clearway.heuristics.greedy import greedy
-
         return [partial(greedy, board)]
     if settings.method == "tabu":
-        from clearway.heuristics.tabu import tabu
-
         return [partial(tabu, board, seed, settings.stop) for seed in settings.seeds]
-    from clearway.exact import Director, searcher
+    if settings.method == "search":
+        return [partial(Search(board, seed).run, settings.stop) for seed in settings.seeds]
+    from clearway.exact import Director
 
     first, *others = settings.seeds
-    if settings.method == "search":
-        return [partial(searcher(board, seed).run, settings.stop) for seed in settings.seeds]
     director = Director(board, first, alone=not others, wants_plan=settings.method == "exact")
     return [director.run, *(partial(director.keep_searching, seed) for seed in others)]

@@ -40,17 +40,13 @@ def solve(
     after `iterations`, or after `stagnation` iterations without a better plan; the same seed and number of
     iterations give the same plan. Ctrl-C raises `Interrupted`, which holds the result so far.
     """
-    if method not in get_args(Method):
-        raise InputError(f"method: {method!r} is not one of {', '.join(get_args(Method))}")
+    check_method(method)
     check_options(time_limit, seed, threads=threads, iterations=iterations, stagnation=stagnation)
     _check_amounts(target=target, target_gap=target_gap)
     if method not in ("tabu", "search") and (iterations or stagnation):
         raise InputError(f"iterations and stagnation limit the methods tabu and search, not {method}")
-    if method not in ("exact", "milp") and target_gap is not None:
-        raise InputError(
-            f"target_gap needs a bound, which the methods exact and milp give, but {method} does not"
-        )
-    settings = Settings(method, int(seed), threads, Stop(iterations=iterations, stagnation=stagnation))
+    stop = Stop(iterations=iterations, stagnation=stagnation)
+    settings = Settings(method, int(seed), threads, stop, needs_gap=target_gap is not None)
     first = None if start is None else as_plan(start, "start")
     return _solve(instance, settings, time_limit, progress, first, target=target, target_gap=target_gap)
 
@@ -69,6 +65,11 @@ def bound(
     """
     check_options(time_limit, seed, threads=threads)
     return _solve(instance, Settings("bound", int(seed), threads), time_limit, progress)
+
+
+def check_method(method: str) -> None:
+    if method not in get_args(Method):
+        raise InputError(f"method: {method!r} is not one of {', '.join(get_args(Method))}")
 
 
 def check_options(time_limit: float, seed: int, **counts: int | None) -> None:

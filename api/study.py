@@ -3,9 +3,7 @@
 import math
 import time
 from dataclasses import replace
-from typing import get_args
 
-from clearway.instances.errors import InputError
 from clearway.instances.network import Network
 from clearway.instances.problem import Instance
 from clearway.methods import Method, Settings, prepare, run
@@ -14,7 +12,7 @@ from clearway.plans.checker import check
 from clearway.plans.plan import Plan
 from clearway.progress import Interrupted, Listener
 from clearway.screening import empty_plan, lack_of_room, out_of_reach
-from clearway.solving import check_options
+from clearway.solving import check_method, check_options
 from clearway.study_result import Study, scenarios_of
 from clearway.study_rows import Row, rows_of
 
@@ -39,8 +37,7 @@ def sites(
     With `each` there is a scenario for every combination of sites instead. All share `time_limit`.
     Ctrl-C raises `Interrupted`, which holds the study so far.
     """
-    if method not in get_args(Method):
-        raise InputError(f"method: {method!r} is not one of {', '.join(get_args(Method))}")
+    check_method(method)
     check_options(time_limit, seed, threads=threads)
     sweep = _Sweep(instance, each, Settings(method, int(seed), threads), time_limit, progress)
     try:

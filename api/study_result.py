@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from pydantic import Field, field_serializer, field_validator
+from pydantic import Field
 
 from clearway.instances.documents import Document, Record
 from clearway.instances.files import PathLike
 from clearway.instances.problem import TOLERANCE, Access, Instance, Objective
-from clearway.plans.plan import Plan, as_plan
+from clearway.plans.plan import NestedPlan
 from clearway.plans.result import Status, relative_gap
 from clearway.study_rows import Row
 
@@ -34,16 +34,7 @@ class Scenario(Record):
     gap: float | None = None
     received: dict[str, float] | None = None
     best_for_site_cost: CostRange | None = None
-    plan: Plan | None = Field(default=None, repr=False)
-
-    @field_validator("plan", mode="before")
-    @classmethod
-    def _read_plan(cls, plan: Any) -> Plan | None:
-        return None if plan is None else as_plan(plan)
-
-    @field_serializer("plan")
-    def _write_plan(self, plan: Plan | None) -> dict[str, Any] | None:
-        return None if plan is None else plan.to_dict()
+    plan: NestedPlan | None = Field(default=None, repr=False)
 
 
 class Study(Document):

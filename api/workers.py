@@ -61,8 +61,10 @@ def run_jobs(board: Board, jobs: Sequence[Job], phase: str, progress: Listener |
             if progress is not None:
                 progress(_progress(board, phase))
             running[0].wait(max(min(_TICK, board.remaining), 0))
-    finally:
+    except BaseException:
         board.stop()
+        raise
+    finally:
         patience = time.monotonic() + _GRACE
         for worker in workers:
             worker.wait(max(patience - time.monotonic(), 0))

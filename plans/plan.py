@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, PlainSerializer, Tag
 
 from clearway.instances.documents import Document, Id, Record, Whole
 from clearway.instances.errors import InputError
@@ -60,6 +60,10 @@ def as_plan(data: Any, source: str = "plan") -> Plan:
             raise InputError(f"{source}: this result holds no plan")
         data = data["plan"]
     return Plan.from_dict(data, source)
+
+
+# A plan inside another document, where it keeps its own `format`.
+NestedPlan = Annotated[Plan, BeforeValidator(lambda data: as_plan(data)), PlainSerializer(Plan.to_dict)]
 
 
 def read_plan(path: PathLike) -> Plan:

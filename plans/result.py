@@ -2,12 +2,12 @@
 
 from typing import Any, ClassVar, Literal
 
-from pydantic import Field, field_serializer, field_validator
+from pydantic import Field
 
-from clearway.instances.documents import Document, Record
+from clearway.instances.documents import Document, Number, Record
 from clearway.instances.files import PathLike, read_json
 from clearway.instances.problem import Access, Objective
-from clearway.plans.plan import Plan, as_plan
+from clearway.plans.plan import NestedPlan
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -15,16 +15,16 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 class Timing(Record):
     """When a vehicle arrives at a stop, and when it is done there."""
 
-    start: float
-    finish: float
+    start: Number
+    finish: Number
 
 
 class Snapshot(Record):
     """The best plan's value and the lower bound at one moment of a run."""
 
-    seconds: float
-    value: float | None
-    lower_bound: float | None
+    seconds: Number
+    value: Number | None
+    lower_bound: Number | None
 
 
 class Statistics(Record):
@@ -35,8 +35,8 @@ class Statistics(Record):
 
     plan_method: str | None = None
     bound_method: str | None = None
-    start_value: float | None = None
-    root_bound: float | None = None
+    start_value: Number | None = None
+    root_bound: Number | None = None
     cuts: int = 0
     rounds: int = 0
     nodes: int = 0
@@ -57,31 +57,22 @@ class Result(Document):
     seed: int | None = None
     status: Status
     reason: str | None = None
-    value: float | None = None
-    lower_bound: float | None = None
-    gap: float | None = None
-    seconds: float
-    travel: float | None = None
-    breakdown: dict[str, float] | None = None
-    received: dict[str, float] | None = None
+    value: Number | None = None
+    lower_bound: Number | None = None
+    gap: Number | None = None
+    seconds: Number
+    travel: Number | None = None
+    breakdown: dict[str, Number] | None = None
+    received: dict[str, Number] | None = None
     warnings: tuple[str, ...] = ()
     statistics: Statistics = Field(default=Statistics(), repr=False)
-    plan: Plan | None = Field(default=None, repr=False)
+    plan: NestedPlan | None = Field(default=None, repr=False)
     schedule: tuple[Timing, ...] | None = Field(default=None, repr=False)
     trace: tuple[Snapshot, ...] = Field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as its file holds it."""
         return {"format": self.FORMAT, **self.model_dump(mode="json")}
-
-    @field_validator("plan", mode="before")
-    @classmethod
-    def _read_plan(cls, plan: Any) -> Plan | None:
-        return None if plan is None else as_plan(plan)
-
-    @field_serializer("plan")
-    def _write_plan(self, plan: Plan | None) -> dict[str, Any] | None:
-        return None if plan is None else plan.to_dict()
 
 
 def relative_gap(value: float | None, lower_bound: float | None) -> float | None:
