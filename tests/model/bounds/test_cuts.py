@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from clearway import check
+from clearway import Instance, check
 from clearway.instances.network import Network
 from clearway.model.bounds import memory
 from clearway.model.bounds.crowded_sets import VIOLATION, Traffic, most_crowded_sets
@@ -32,7 +32,7 @@ from clearway.model.bounds.routes import Routes
 from clearway.model.bounds.siting import Siting
 from clearway.model.bounds.walls import Crossings
 from clearway.plans.board import Board
-from clearway.plans.numbered import from_plan
+from clearway.plans.numbered import NumberedPlan, from_plan, to_plan
 from support.exhaustive import optimal_plan
 from support.random_instances import instances
 
@@ -43,11 +43,12 @@ lone_vehicle = instances(stranded=False, access="direct", vehicles=1, tasks=st.i
 
 
 class Optimum:
-    """An optimal plan as a point of the relaxations: `choices` of sites, then drives `home` and `routes`."""
+    """An optimal or given plan as a point of the relaxations: `choices` of sites, drives `home`, `routes`."""
 
-    def __init__(self, instance):
-        plan = optimal_plan(instance)
-        assume(plan is not None)
+    def __init__(self, instance, plan=None):
+        if plan is None:
+            plan = optimal_plan(instance)
+            assume(plan is not None)
         self.network = network = Network(instance)
         self.siting, self.legs = Siting(network), Legs(network)
         self.rows = RouteRows.of(self.siting, self.legs, self.siting.root())
@@ -193,6 +194,14 @@ def stand_ins(best, listing):
     ]
 
 
+def assert_meets_first_trip_cuts(best, plan):
+    tasks = best.network.task_count
+    for near in subsets(best.network.site_count):
+        cut = first_trip_cuts(best.siting, plan, plan.routes.visits(tasks), subsets(tasks), near)
+        on_block = cut.on_block @ best.choices[: cut.on_block.shape[1]]
+        assert (on_block + cut.on_routes.sum(axis=1) >= cut.floor).all()
+
+
 @settings(max_examples=80)
 @given(any_instance)
 def test_an_optimal_plan_meets_the_road_cuts_of_every_node_set(instance):
@@ -235,24 +244,17 @@ def test_an_optimal_plan_meets_every_wall(instance):
 @given(lone_vehicle)
 def test_an_optimal_plan_meets_every_first_trip_cut(instance):
     best = Optimum(instance)
-    listing, tasks = full_listing(best), best.network.task_count
+    listing = full_listing(best)
     plan = listing.take(np.array([routes[0] for routes in stand_ins(best, listing)]))
-    for near in subsets(best.network.site_count):
-        cut = first_trip_cuts(best.siting, plan, plan.routes.visits(tasks), subsets(tasks), near)
-        on_block = cut.on_block @ best.choices[: cut.on_block.shape[1]]
-        assert (on_block + cut.on_routes.sum(axis=1) >= cut.floor).all()
+    assert_meets_first_trip_cuts(best, plan)
 
 
 @settings(max_examples=40)
 @given(instances(stranded=False, vehicles=st.integers(2, 3), sites=3, tasks=4))
 def test_a_fleet_meets_the_first_trip_cuts_that_assume_no_access_rule(instance):
     best = Optimum(instance)
-    tasks = best.network.task_count
-    plan = Listing(best.routes, np.zeros((best.routes.size, tasks), np.bool_))
-    for near in subsets(best.network.site_count):
-        cut = first_trip_cuts(best.siting, plan, plan.routes.visits(tasks), subsets(tasks), near)
-        on_block = cut.on_block @ best.choices[: cut.on_block.shape[1]]
-        assert (on_block + cut.on_routes.sum(axis=1) >= cut.floor).all()
+    no_needs = np.zeros((best.routes.size, best.network.task_count), np.bool_)
+    assert_meets_first_trip_cuts(best, Listing(best.routes, no_needs))
 
 
 @settings(max_examples=30)
@@ -329,4 +331,18 @@ def test_the_narrowest_listing_holds_a_route_as_good_as_each_optimal_trip(instan
     assert max(bounds) <= best.effort + NOISE
     rows, priced = generator.without_walls()
     listing = Lister(rows, priced.duals, generator.pricer, best.needs).within(best.effort - priced.bound)
+    assert all(len(routes) for routes in stand_ins(best, listing))
+
+
+def test_a_listing_knows_what_routes_need_beyond_one_word_of_tasks():
+    # On a line, a route needs just the roads before its last one that it does not clear itself.
+    count = 70
+    roads = [{"from": at, "to": at + 1, "length": 1, "debris": 1} for at in range(count)]
+    instance = Instance.model_validate({"depot": 0, "fleet": {"capacity": 2}, "roads": roads})
+    stops = [(0, place) for task in range(0, count, 2) for place in (2 * task, 2 * task + 2, ~0)]
+    best = Optimum(instance, to_plan(Network(instance), NumberedPlan(0, stops, {})))
+    listing = full_listing(best)
+    clears = listing.routes.visits(count).toarray().T > 0
+    last = (clears * np.arange(count)).max(axis=1)
+    assert (listing.needs == (np.arange(count) < last[:, None]) & ~clears).all()
     assert all(len(routes) for routes in stand_ins(best, listing))
