@@ -39,7 +39,9 @@ from support.random_instances import instances
 NOISE = 1e-7
 generators = st.integers(0, 10**6).map(np.random.default_rng)
 any_instance = instances(stranded=False, tasks=st.integers(2, 4))
-lone_vehicle = instances(stranded=False, access="direct", vehicles=1, tasks=st.integers(4, 5))
+lone_vehicle = instances(
+    stranded=False, access=st.sampled_from(["direct", "detour"]), vehicles=1, tasks=st.integers(4, 5)
+)
 
 
 class Optimum:
@@ -52,12 +54,18 @@ class Optimum:
         self.network = network = Network(instance)
         self.siting, self.legs = Siting(network), Legs(network)
         self.rows = RouteRows.of(self.siting, self.legs, self.siting.root())
-        self.value = check(instance, plan).value / network.unit
-        self.needs = Needs(network, blocking=network.access == "direct" and network.vehicles == 1)
+        verdict = check(instance, plan)
+        self.value = verdict.value / network.unit
+        self.needs = Needs(network, blocking=network.access != "free" and network.vehicles == 1)
         numbered = from_plan(network, plan)
         self.trips, last_sites = trips_of(network, numbered)
         self.routes = Routes.of(self.trips)
         self.choices = self._choices(numbered)
+        self.driven = self.lengths()  # With detours, where a listing minds them.
+        if self.needs.detours:
+            scale = network.unit * (instance.fleet.speed if network.timed else 1)
+            legs = [visit.distance for visit in verdict.visits]
+            self.driven = np.bincount(self.routes.drives(self.legs).owner, legs) / scale
         self.home = np.outer(
             np.bincount(last_sites, minlength=network.site_count), network.depots == numbered.depot
         ).ravel()
@@ -172,13 +180,13 @@ def forgetful_pricer(best):
 
 def full_listing(best):
     lister = Lister(best.rows, np.zeros(best.rows.block.height), forgetful_pricer(best), best.needs)
-    return lister.within(best.lengths().max())
+    return lister.within(best.driven.max())
 
 
 def stand_ins(best, listing):
     """For each trip, the listed routes that could take its place: no longer, and legal at that point."""
     routes, tasks = listing.routes, best.network.task_count
-    visits, lengths = routes.visits(tasks).toarray().T, best.lengths(routes)
+    visits, lengths = routes.visits(tasks).toarray().T, listing.length
     own = best.routes.visits(tasks).toarray().T
     return [
         np.flatnonzero(
@@ -189,7 +197,7 @@ def stand_ins(best, listing):
             & ~(listing.needs & ~earlier).any(axis=1)
         )
         for (origin, _, site), cleared, length, earlier in zip(
-            best.trips, own, best.lengths(), best.cleared_before(), strict=True
+            best.trips, own, best.driven, best.cleared_before(), strict=True
         )
     ]
 
@@ -254,7 +262,7 @@ def test_an_optimal_plan_meets_every_first_trip_cut(instance):
 def test_a_fleet_meets_the_first_trip_cuts_that_assume_no_access_rule(instance):
     best = Optimum(instance)
     no_needs = np.zeros((best.routes.size, best.network.task_count), np.bool_)
-    assert_meets_first_trip_cuts(best, Listing(best.routes, no_needs))
+    assert_meets_first_trip_cuts(best, Listing(best.routes, no_needs, best.lengths()))
 
 
 @settings(max_examples=30)
@@ -330,7 +338,8 @@ def test_the_narrowest_listing_holds_a_route_as_good_as_each_optimal_trip(instan
     bounds = list(generator.rounds(Crossings(best.legs, best.needs) if best.needs.blocking else None))
     assert max(bounds) <= best.effort + NOISE
     rows, priced = generator.without_walls()
-    listing = Lister(rows, priced.duals, generator.pricer, best.needs).within(best.effort - priced.bound)
+    gap = best.effort + (best.driven - best.lengths()).sum() - priced.bound
+    listing = Lister(rows, priced.duals, generator.pricer, best.needs).within(gap)
     assert all(len(routes) for routes in stand_ins(best, listing))
 
 
