@@ -47,8 +47,7 @@ def surviving(board: Board, job: Job) -> bool:
     try:
         job()
     except (HighsFailure, MemoryError) as error:
-        cause = "Memory ran out" if isinstance(error, MemoryError) else str(error)
-        board.warn(f"{cause}. The best checked plan and the last valid bound are kept.")
+        board.warn_of(error)
         return False
     return True
 

@@ -69,7 +69,9 @@ class Fleet(Record):
     def split(self, debris: float) -> tuple[int, float]:
         """A road's number of full loads, and the rest that is collected on a route: (17) and (18)."""
         loads = max(math.ceil(debris / self.capacity - TOLERANCE) - 1, 0)
-        return loads, min(debris - loads * self.capacity, self.capacity)
+        # After very many loads, round-off can put the rest just outside (0, capacity].
+        rest = max(debris - loads * self.capacity, min(debris, self.capacity * 1e-15))
+        return loads, min(rest, self.capacity)
 
     @field_validator("vehicles")
     @classmethod

@@ -75,6 +75,13 @@ class Board:
             self._record()
             return True
 
+    def offer_if_legal(self, plan: Plan, method: str) -> bool:
+        """Offer a relaxation's solution, which may well be no plan. Says whether it was one."""
+        verdict = check(self.network.instance, plan)
+        if fits := verdict.legal and len(verdict.received) <= self.network.max_sites:
+            self.offer(plan, method)
+        return fits
+
     def raise_bound(self, bound: float, method: str, *, root: bool = False) -> None:
         """Take a lower bound on every legal plan. `root` says that no branching went into it."""
         if math.isnan(bound) or bound == math.inf:
@@ -102,6 +109,10 @@ class Board:
         with self.lock:
             if message not in self.warnings:
                 self.warnings.append(message)
+
+    def warn_of(self, failure: Exception) -> None:
+        cause = "Memory ran out" if isinstance(failure, MemoryError) else str(failure)
+        self.warn(f"{cause}. The best checked plan and the last valid bound are kept.")
 
     def discount(self, seconds: float) -> None:
         """Take time that was spent compiling off the clock."""

@@ -24,8 +24,9 @@ class Closer:
         network = board.network
         self.board, self._should_stop = board, should_stop
         self._ignoring = Needs(network, blocking=False)
-        direct = network.access == "direct" and bool(network.blocked.any()) and Needs.affordable(network)
-        self._actual = Needs(network, blocking=True) if direct else self._ignoring
+        minded = network.access == "direct" or network.vehicles == 1
+        blocking = minded and bool(network.blocked.any()) and Needs.affordable(network)
+        self._actual = Needs(network, blocking=True) if blocking else self._ignoring
         # Several vehicles open roads for each other in mid-trip, so what a whole trip needs says nothing.
         self.strictest = self._actual if network.vehicles == 1 else self._ignoring
         self._may_ignore = self.strictest.blocking

@@ -66,12 +66,12 @@ def first_trip_cuts(siting: Siting, listing: Listing, visits: Any, sets: Bools, 
 
 
 def walled_sets(
-    listing: Listing, visits: Any, shares: Floats, rng: np.random.Generator, largest: int = 20
+    needed: Bools, visits: Any, shares: Floats, rng: np.random.Generator, largest: int = 20
 ) -> Bools:
     """Sets of tasks that less than one trip can be the first to enter, grown greedily from every task."""
     used, count = np.flatnonzero(shares > 1e-6), visits.shape[0]
-    clears, needs = visits[:, used], sparse.csr_array(listing.needs[used].T, dtype=np.float64)
-    does_clear, does_need = clears.toarray() > 0, listing.needs[used].T
+    clears, needs = visits[:, used], sparse.csr_array(needed[used].T, dtype=np.float64)
+    does_clear, does_need = clears.toarray() > 0, needed[used].T
     joining = np.tile(np.arange(count), 3)
     noise = np.repeat([1e-3, 0.3, 0.6], count)[:, None]
     sets, best = np.zeros((2, len(joining), count), np.bool_)

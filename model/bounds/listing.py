@@ -23,13 +23,14 @@ MOST_ROUTES = 250_000
 
 
 class Listing(NamedTuple):
-    """Routes, with the tasks that earlier trips must have cleared for each."""
+    """Routes, with the tasks that earlier trips must have cleared for each, and its length with detours."""
 
     routes: Routes
     needs: Bools
+    length: Floats
 
     def take(self, routes: Ints) -> "Listing":
-        return Listing(self.routes.take(routes), self.needs[routes])
+        return Listing(self.routes.take(routes), self.needs[routes], self.length[routes])
 
 
 class Lister:
@@ -52,7 +53,7 @@ class Lister:
     def within(self, gap: float) -> Listing:
         """Every route that matters. Raises `TooManyLabels` if there are too many."""
         tasks, needs = self.rows.legs.network.task_count, self.needs.table
-        listing = Listing(Routes.of([]), np.zeros((0, tasks), np.bool_))
+        listing = Listing(Routes.of([]), np.zeros((0, tasks), np.bool_), np.zeros(0))
         for site, completions in self._completions.items():
             steps = self._steps(site, gap, needs)
             partials = self._origins(needs)
@@ -63,7 +64,8 @@ class Lister:
             if listing.routes.size + len(finished) > MOST_ROUTES:
                 raise TooManyLabels
             routes = listing.routes.joined(self._traced(partials, finished, site))
-            listing = Listing(routes, np.vstack([listing.needs, unpacked(partials.needs[finished], tasks)]))
+            needed = np.vstack([listing.needs, unpacked(partials.needs[finished], tasks)])
+            listing = Listing(routes, needed, np.r_[listing.length, partials.length[finished]])
         return listing
 
     def _complete(self, prices: Prices, site: int) -> Completions:

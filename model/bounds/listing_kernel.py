@@ -1,10 +1,12 @@
 """The compiled loop that lists every route whose reduced cost is within a gap."""
 
+import math
 from typing import NamedTuple
 
 from clearway.instances.compiled import inline, inner, lean_kernel
 from clearway.instances.network import Floats, Ints
 from clearway.model.bounds.needs import WORD, NeedTable
+from clearway.model.bounds.ways import MOST_WAYS
 
 FINISHED = -1  # The place of a label that has unloaded.
 BEATEN = -2
@@ -73,13 +75,11 @@ def extend_some(steps: Steps, completions: Completions, partials: Partials) -> b
         counts[1] += 1
         if here < 0:
             continue
-        if counts[0] + 16 * places + 16 > len(partials.point):
+        if counts[0] + MOST_WAYS * (places + 1) + 1 > len(partials.point):
             return False
         so_far = partials.reduced[label]
         if here < places and so_far + steps.reduced[here, steps.end] <= steps.gap:
-            _draft(steps, partials, label, steps.end)
-            partials.point[counts[0]] = FINISHED
-            _keep(partials)
+            _finish(steps, partials, label)
         for place in range(places):
             spare = steps.gap - so_far - steps.reduced[here, place]
             if completions.least[place, partials.room[label]] <= spare:
@@ -88,10 +88,32 @@ def extend_some(steps: Steps, completions: Completions, partials: Partials) -> b
 
 
 @inner
+def _finish(steps: Steps, partials: Partials, label: int) -> None:
+    """Haul a label's load to the site, once for each way there if hauls have needs."""
+    needs, here = steps.needs, partials.point[label]
+    leg = steps.node[here] * needs.terminals + steps.node[steps.end]
+    for way in range(needs.first[leg], needs.first[leg + 1] if needs.hauls else needs.first[leg] + 1):
+        new = _draft(steps, partials, label, steps.end)
+        partials.point[new] = FINISHED
+        if needs.hauls:
+            _take(needs, way, partials, new)
+        if partials.reduced[new] <= steps.gap:
+            _keep(partials)
+
+
+@inner
+def _take(needs: NeedTable, way: int, partials: Partials, label: int) -> None:
+    partials.length[label] += needs.extra[way]
+    partials.reduced[label] += needs.extra[way]
+    for word in range(partials.needs.shape[1]):
+        partials.needs[label, word] |= needs.words[way, word] & ~partials.done[label, word]
+
+
+@inner
 def _enter(
     steps: Steps, completions: Completions, partials: Partials, label: int, place: int, spare: float
 ) -> None:
-    """Extend a label into a place, once for each choice of the roads that the leg needs."""
+    """Extend a label into a place, once for each way there."""
     task, needs = place >> 1, steps.needs
     word, bit = task // WORD, 1 << (task % WORD)
     blocking = partials.needs.shape[1] > 0
@@ -99,26 +121,26 @@ def _enter(
         return
     if partials.load[label] + steps.demand[task] > steps.load_limit:
         return
-    if not _can_finish(completions, partials, label, place, spare):
-        return
+    spare -= _least_to_finish(completions, partials, label, place, spare)
     leg = steps.node[partials.point[label]] * needs.terminals + steps.node[place]
-    for choice in range(needs.first[leg], needs.first[leg + 1]):
-        if blocking and needs.words[choice, word] & bit:
+    for way in range(needs.first[leg], needs.first[leg + 1]):
+        if needs.extra[way] > spare or (blocking and needs.words[way, word] & bit):
             continue
         new = _draft(steps, partials, label, place)
+        _take(needs, way, partials, new)
         partials.point[new] = place ^ 1
         partials.load[new] += steps.demand[task]
         partials.room[new] -= steps.weight[task]
         partials.code[new] ^= steps.code[task]
         partials.done[new, word] |= bit
-        for each in range(partials.needs.shape[1]):
-            partials.needs[new, each] |= needs.words[choice, each] & ~partials.done[label, each]
         _keep(partials)
 
 
 @inline
-def _can_finish(completions: Completions, partials: Partials, label: int, place: int, spare: float) -> bool:
-    """Whether some ng-route from the place is cheap and light enough, and remembers no task already done."""
+def _least_to_finish(
+    completions: Completions, partials: Partials, label: int, place: int, spare: float
+) -> float:
+    """The cheapest ng-route from the place that fits and remembers no task done, if within `spare`."""
     clash = 0
     for bit in range(completions.remembers.shape[1]):
         task = completions.remembers[place >> 1, bit]
@@ -129,8 +151,8 @@ def _can_finish(completions: Completions, partials: Partials, label: int, place:
         if completions.cost[at] > spare:
             break
         if completions.weight[at] <= partials.room[label] and completions.memory[at] & clash == 0:
-            return True
-    return False
+            return float(completions.cost[at])
+    return math.inf
 
 
 @inner

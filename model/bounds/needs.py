@@ -1,92 +1,61 @@
-"""Under direct access: which blocked roads must be open for a leg to be legal. Sets of tasks are bit sets."""
+"""Which blocked roads must be open for each leg. Sets of tasks are bit sets."""
 
-from collections import defaultdict
-from functools import cached_property, reduce
-from operator import and_
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from clearway.instances.network import Bools, Ints, Network
-from clearway.model.bounds.legs import TIE
+from clearway.instances.network import Bools, Floats, Ints, Network
+from clearway.model.bounds.ways import Way, all_ways, shortest_ways
 
 WORD = 63  # Bits in a word, so that none is a sign.
-_MOST_CHOICES = 12
-_MOST_WORK = 2_000_000
+# The most terminals times roads for which the ways are found within a few seconds.
+_MOST_WORK = {"direct": 2_000_000, "detour": 30_000, "free": 0}
 
 
 class NeedTable(NamedTuple):
-    """Leg `k = a * terminals + b` from `a` to `b` needs any one of `words[first[k]:first[k + 1]]`."""
+    """Leg `k = a * terminals + b` from `a` to `b` takes one of the ways from `first[k]` to `first[k + 1]`.
+
+    A way needs the tasks in its `words`, and adds its `extra` length. Unless `hauls`, a haul needs nothing.
+    """
 
     terminals: int
     first: Ints
     words: Ints
+    extra: Floats
+    hauls: bool
 
 
 class Needs:
-    """For each pair of terminals, the minimal sets of blocked roads on its shortest paths.
-
-    It errs only towards leniency: too many tied paths are replaced by what they have in common. Unless
-    `blocking`, no leg needs anything.
-    """
+    """The ways between each pair of terminals. Unless `blocking`, there is one, which needs nothing."""
 
     def __init__(self, network: Network, *, blocking: bool) -> None:
         self.network, self.blocking = network, blocking
-        terminals = network.terminal_count
-        self.choices = [self._from(start) if blocking else [[0]] * terminals for start in range(terminals)]
+        self.detours = blocking and network.access == "detour"
+        find, terminals = all_ways if self.detours else shortest_ways, range(network.terminal_count)
+        self.ways = [find(network, start) if blocking else [[Way(0)]] * len(terminals) for start in terminals]
 
     @staticmethod
     def affordable(network: Network) -> bool:
-        return network.terminal_count * len(network.roads) <= _MOST_WORK
+        return network.terminal_count * len(network.roads) <= _MOST_WORK[network.access]
 
     def allow(self, origin: int, places: list[int], cleared: int) -> bool:
-        """Whether a trip is legal when it starts with the tasks `cleared` open."""
+        """Whether a trip has a way to each of its tasks when it starts with the tasks `cleared` open."""
         ends, here = self.network.ends.flat, origin
         for place in places:
-            if all(need & ~cleared for need in self.choices[here][ends[place]]):
+            if all(way.need & ~cleared for way in self.ways[here][ends[place]]):
                 return False
             here, cleared = int(ends[place ^ 1]), cleared | 1 << (place // 2)
         return True
 
     @cached_property
     def table(self) -> NeedTable:
-        lists = [choices for row in self.choices for choices in row]
-        width = word_count(self.network.task_count) * self.blocking
-        words = [
-            [need >> (WORD * word) & (2**WORD - 1) for word in range(width)]
-            for each in lists
-            for need in each
-        ]
-        first = np.cumsum([0, *map(len, lists)])
-        return NeedTable(len(self.choices), first, np.array(words, dtype=np.int64))
-
-    def _from(self, start: int) -> list[list[int]]:
-        network, distance = self.network, self.network.distance[start]
-        slack = TIE * distance[: network.terminal_count].max()
-        tails, heads = network.ends.ravel(), network.ends[:, ::-1].ravel()
-        onward = defaultdict(list)
-        for arc in np.flatnonzero(
-            distance[tails] + network.length.repeat(2) <= distance[heads] + slack
-        ).tolist():
-            onward[int(tails[arc])].append((int(heads[arc]), int(network.blocked[arc // 2]) << (arc // 2)))
-        choices: dict[int, list[int]] = {start: [0]}
-        pending = {start}
-        while pending:
-            pending.remove(node := min(pending, key=distance.item))
-            for head, road in onward[node]:
-                merged = _minimal([*choices.get(head, []), *(need | road for need in choices[node])])
-                if merged != choices.get(head):
-                    choices[head] = merged
-                    pending.add(head)
-        return [choices[terminal] for terminal in range(network.terminal_count)]
-
-
-def _minimal(needs: list[int]) -> list[int]:
-    kept: list[int] = []
-    for need in sorted(needs):  # A subset is never the larger number.
-        if all(other & ~need for other in kept):
-            kept.append(need)
-    return kept if len(kept) <= _MOST_CHOICES else [reduce(and_, kept)]
+        lists = [ways for row in self.ways for ways in row]
+        ways = [way for each in lists for way in each]
+        shifts = range(0, word_count(self.network.task_count) * self.blocking * WORD, WORD)
+        words = np.array([[way.need >> shift & (2**WORD - 1) for shift in shifts] for way in ways], np.int64)
+        first, extra = np.cumsum([0, *map(len, lists)]), np.array([way.extra for way in ways])
+        return NeedTable(len(self.ways), first, words, extra, self.detours)
 
 
 def word_count(tasks: int) -> int:

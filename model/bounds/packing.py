@@ -2,41 +2,52 @@
 
 import numpy as np
 
-from clearway.instances.network import Ints, Network
+from clearway.instances.network import Floats, Ints, Network
 from clearway.model.bounds.block import rows_of
 from clearway.model.bounds.siting import Siting
+from clearway.model.highs import MipSolution
 from clearway.plans.board import Board, Check
-from clearway.plans.checker import check
 from clearway.plans.numbered import NumberedPlan, to_plan
 
 
 def pack(board: Board, seconds: float, should_stop: Check) -> None:
     """Prove that the loads cannot be shared among the sites, or try one trip for each road as a plan."""
     network, siting = board.network, Siting(board.network)
+    solution = _packed(siting, siting.load, seconds / 2, should_stop)
+    if solution.ending == "infeasible":
+        board.declare_infeasible(_reason(network), "site capacities")
+    elif not _offered(board, siting, solution.values):
+        # Loads rounded down may overfill a site by a hair. Rounded up they cannot, but then prove nothing.
+        rounded_up = siting.load + siting.grid * (siting.load < network.demand * (1 - 1e-12))
+        _offered(board, siting, _packed(siting, rounded_up, seconds / 2, should_stop).values)
+
+
+def _packed(siting: Siting, loads: Floats, seconds: float, should_stop: Check) -> MipSolution:
+    network = siting.network
     tasks, sites = np.arange(network.task_count)[:, None], siting.opened
-    sent = siting.block.width + tasks * len(sites) + sites
-    each = sent - sent[0, 0]
+    each = tasks * len(sites) + sites
+    sent = siting.block.width + each
+    received = rows_of(len(sites), (sites, sent, loads[:, None]), (sites, siting.received, -1))
     block = (
         siting.block.with_columns(
             np.zeros(sent.size), np.tile(network.site_limit > 0, len(tasks)), integer=True
         )
         .with_rows(rows_of(len(tasks), (tasks, sent, 1)), 1, 1)
         .with_rows(rows_of(sent.size, (each, sent, 1), (each, siting.opened, -1)), ceiling=0)
-        .with_rows(
-            rows_of(len(sites), (sites, sent, network.demand[:, None]), (sites, siting.received, -1)),
-            ceiling=0,
-        )
+        .with_rows(received, ceiling=0)
     )
-    program = block.program(integer=True, mip_max_improving_sols=1)
-    solution = program.solve_mip(seconds, should_stop=should_stop)
-    if solution.ending == "infeasible":
-        board.declare_infeasible(_reason(network), "site capacities")
-    elif solution.values is not None:
-        depot, site_of = int(solution.values[siting.depot].argmax()), solution.values[sent].argmax(axis=1)
-        loads = siting.full_loads(solution.values)
-        plan = to_plan(network, NumberedPlan(depot, _single_trips(network, depot, site_of), loads))
-        if check(network.instance, plan).legal:
-            board.offer(plan, "site packing")
+    return block.program(integer=True, mip_max_improving_sols=1).solve_mip(seconds, should_stop=should_stop)
+
+
+def _offered(board: Board, siting: Siting, values: Floats | None) -> bool:
+    if values is None:
+        return False
+    network, depot = board.network, int(values[siting.depot].argmax())
+    site_of = values[siting.block.width :].reshape(network.task_count, -1).argmax(axis=1)
+    stops = _single_trips(network, depot, site_of)
+    return board.offer_if_legal(
+        to_plan(network, NumberedPlan(depot, stops, siting.full_loads(values))), "site packing"
+    )
 
 
 def _single_trips(network: Network, depot: int, site_of: Ints) -> list[tuple[int, int]]:

@@ -17,10 +17,10 @@ from clearway.model.bounds.route_rows import Cuts
 from clearway.model.bounds.sequencing import Trip, deadlocks, order
 from clearway.model.highs import LEAN_MILP
 from clearway.plans.board import Board, Check
-from clearway.plans.checker import check
 from clearway.plans.numbered import NumberedPlan, to_plan
 
 _MILP_ROUTES = 300  # HiGHS finishes a pool this small sooner than more cuts and branches would.
+_LARGEST_ENTRY = 1e9  # Beyond this, a row that holds the objective to the target is not worth its risk.
 _SLOW = 0.04  # A round of cuts that closes less of the gap is not worth another.
 
 
@@ -104,7 +104,8 @@ class Partition:
         )
         program = linked.block.program(integer=True, **LEAN_MILP)
         program.add_columns(pool.cost, upper=1, matrix=linked.entries, integer=True)
-        program.add_rows(np.r_[block.cost, pool.cost][None], upper=self.target - block.offset)
+        if (costs := np.r_[block.cost, pool.cost]).max() < _LARGEST_ENTRY:
+            program.add_rows(costs[None], upper=self.target - block.offset)
         met: list[ListedCut] = []
         solution = program.solve_mip(
             self.board.remaining,
@@ -126,11 +127,21 @@ class Partition:
         chosen = values[pool.block.width :] > 0.5
         trips = [pool.listing.routes.trip(route) for route in np.flatnonzero(chosen).tolist()]
         depot = int(values[siting.depot].argmax())
-        ordering = order(self.actual, depot, trips)
+        needs = pool.listing.needs[chosen]
+        listed = {
+            tuple(trip[1]): sum(1 << task for task in np.flatnonzero(need).tolist())
+            for trip, need in zip(trips, needs, strict=True)
+        }
+
+        def as_listed(_: int, places: list[int], cleared: int) -> bool:
+            return tuple(places) in listed and not listed[tuple(places)] & ~cleared
+
+        # Tied paths cost the same, so any will do. Another detour would change the cost.
+        ordering = order(as_listed if self.assumed.detours else self.actual.allow, depot, trips)
         if ordering.trips is not None:
             self._offer(depot, ordering.trips, siting.full_loads(values))
             return []
-        stuck, near = deadlocks(self.assumed, depot, trips)
+        stuck, near = deadlocks(self.board.network, as_listed, depot, trips)
         if len(stuck):
             return [first_trip_cuts(siting, pool.listing, pool.visits, stuck, near)]
         if self.assumed.blocking and ordering.certain:
@@ -142,7 +153,4 @@ class Partition:
         network = self.board.network
         stops = [(0, place) for _, places, site in trips for place in (*places, ~site)]
         plan = to_plan(network, NumberedPlan(depot, stops, full_loads))
-        # The model is a relaxation: detours, HiGHS's tolerances or many ties can still make this illegal.
-        verdict = check(network.instance, plan)
-        if verdict.legal and len(verdict.received) <= network.max_sites:
-            self.board.offer(plan, "route listing")
+        self.board.offer_if_legal(plan, "route listing")

@@ -28,16 +28,19 @@ class Pool:
     rows: RouteRows
     block: Block
     listing: Listing
-    cost: Floats
     entries: Any
     estimate: Floats
     lasting: Any
 
     @classmethod
     def of(cls, rows: RouteRows, listing: Listing, duals: Floats) -> Self:
-        cost, entries = listing.routes.drives(rows.legs).lengths(rows.legs), rows.entries(listing.routes)
+        entries = rows.entries(listing.routes)
         lasting = np.r_[np.ones(rows.first_cut, np.bool_), rows.cuts.branches]
-        return cls(rows, rows.block, listing, cost, entries, cost - duals @ entries, lasting)
+        return cls(rows, rows.block, listing, entries, listing.length - duals @ entries, lasting)
+
+    @property
+    def cost(self) -> Floats:
+        return self.listing.length
 
     @property
     def size(self) -> int:
@@ -64,7 +67,6 @@ class Pool:
             self,
             block=self.block.keeping_rows(rows),
             listing=self.listing.take(routes),
-            cost=self.cost[routes],
             entries=self.entries[:, routes][rows],
             estimate=self.estimate[routes],
             lasting=self.lasting[rows],
@@ -88,7 +90,7 @@ class Relaxed(NamedTuple):
         cuts = [pool.listed(violated_cuts(pool.rows, self.mix, rng)), triple_cuts(visits, self.shares)]
         if pool.listing.needs.any():
             anywhere = np.ones(pool.rows.legs.network.site_count, np.bool_)
-            sets = walled_sets(pool.listing, visits, self.shares, rng)
+            sets = walled_sets(pool.listing.needs, visits, self.shares, rng)
             cuts.append(first_trip_cuts(pool.rows.siting, pool.listing, visits, sets, anywhere))
         return [cut for cut in cuts if cut.on_routes.shape[0]]
 

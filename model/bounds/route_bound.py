@@ -8,7 +8,6 @@ import numpy as np
 
 from clearway.instances.network import Floats
 from clearway.model.bounds.listed_cuts import walled_sets
-from clearway.model.bounds.listing import Listing
 from clearway.model.bounds.master import Master, MasterSolution
 from clearway.model.bounds.pricing import Priced, Pricer
 from clearway.model.bounds.route_cuts import Mix, violated_cuts
@@ -117,8 +116,8 @@ class RouteBound:
         tasks = rows.legs.network.task_count
         walls, found = rows.cuts.wall[rows.cuts.is_wall, :tasks], np.zeros((0, tasks), np.bool_)
         if rows.crossings is not None and mix.routes.size:
-            listing = Listing(mix.routes, rows.crossings.needs(mix.routes))
-            found = walled_sets(listing, mix.routes.visits(tasks), mix.shares, self._rng, _LARGEST_WALL)
+            needs = rows.crossings.needs(mix.routes)
+            found = walled_sets(needs, mix.routes.visits(tasks), mix.shares, self._rng, _LARGEST_WALL)
         return Cuts.walls(len(rows.legs.node), fitting(walls, found, _NEW_WALLS))
 
     def _drop_dear_routes(self, solution: MasterSolution) -> None:

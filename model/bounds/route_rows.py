@@ -188,7 +188,7 @@ class RouteRows:
             visits,
             widened(balance, routes.size),
             arrivals,
-            arrivals[siting.limited] * (network.demand @ visits),
+            arrivals[siting.limited] * (siting.load @ visits),
             sparse.csr_array((2 * len(network.depots), routes.size)),
             self.cut_entries(self.cuts, routes),
         ]
@@ -214,7 +214,7 @@ class RouteRows:
         leg[:, first:] += np.where(closed | (network.site_limit == 0), math.inf, balance - arrivals)
 
         task = np.tile(-cleared, (network.site_count, 1))
-        task[siting.limited] -= received[:, None] * network.demand
+        task[siting.limited] -= received[:, None] * siting.load
         links = self.cuts.task >= 0
         np.subtract.at(task, (self.cuts.site[links], self.cuts.task[links]), on_cuts[links])
         walls = self.cuts.wall[:, : network.task_count]

@@ -4,7 +4,9 @@ import numpy as np
 
 from clearway.instances.network import Floats, Network
 from clearway.model.bounds.block import Block, rows_of
+from clearway.plans.granule import common_divisor
 
+_GRID = 2**13  # The most steps to a vehicle's capacity.
 _MOST_LINKS = 20_000  # Beyond this, one row a site ties the full loads to it.
 
 
@@ -22,8 +24,14 @@ class Siting:
         self.heavy = np.flatnonzero(network.full_loads)
         self.opened, self.depot, self.received = np.arange(3 * sites).reshape(3, sites)
         self.hauled = 3 * sites + np.arange(len(self.heavy) * sites).reshape(-1, sites)
-        self.on_routes = float(network.demand.sum())
-        debris = self.on_routes + network.capacity * float(network.full_loads.sum())
+        # HiGHS can call a feasible MILP infeasible where a capacity is met within its tolerance. So loads
+        # are rounded down to a grid, and each limit lies half-way between two of its points.
+        self.grid = max(common_divisor(np.r_[network.demand, network.capacity]), network.capacity / _GRID)
+        self.load = np.floor(network.demand / self.grid * (1 + 1e-12)) * self.grid
+        self._room = (np.floor(network.site_limit / self.grid * (1 + 1e-12)) + 0.5) * self.grid
+        self.on_routes = float(self.load.sum())
+        self._most_received = self.on_routes + self.grid * network.task_count
+        debris = float(network.demand.sum()) + network.capacity * float(network.full_loads.sum())
         self.limited = np.flatnonzero(network.site_limit < debris)
         self.block = self._limit_sites(self._haul_full_loads(self._choose_sites(self._columns())))
 
@@ -81,7 +89,7 @@ class Siting:
             Block.empty(work + network.clear_cost)
             .with_columns(network.site_cost, 1, integer=True)
             .with_columns(nothing, np.isin(self.opened, network.depots), integer=True)
-            .with_columns(nothing, self.on_routes)
+            .with_columns(nothing, self._most_received)
             .with_columns(
                 network.full_load_distance[self.heavy].ravel(), counts, integer=len(self.limited) > 0
             )
@@ -118,9 +126,9 @@ class Siting:
             len(sites),
             (row, self.received[sites], 1),
             (row, self.hauled[:, sites], network.capacity),
-            (row, self.opened[sites], -network.site_limit[sites]),
+            (row, self.opened[sites], -self._room[sites]),
         )
-        needs_site = rows_of(len(each), (each, self.received, 1), (each, self.opened, -self.on_routes))
+        needs_site = rows_of(len(each), (each, self.received, 1), (each, self.opened, -self._most_received))
         return (
             block.with_rows(capacities, ceiling=0)
             .with_rows(needs_site, ceiling=0)

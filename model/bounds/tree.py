@@ -29,6 +29,7 @@ from clearway.model.bounds.route_rows import Cuts, RouteRows
 from clearway.model.bounds.routes import Routes
 from clearway.model.bounds.siting import Siting
 from clearway.model.bounds.walls import Crossings
+from clearway.model.highs import HighsFailure
 from clearway.plans.board import Board, Check
 
 MOST_ROUTED_TASKS = 400  # Beyond this, column generation would not converge in hours.
@@ -75,6 +76,9 @@ class BoundTree:
         try:
             busy = next(node.work, False)
         except TooManyLabels:
+            busy = False
+        except HighsFailure as failure:  # The node keeps its bound, and other methods may still lift it.
+            self.board.warn_of(failure)
             busy = False
         if not node.split:
             heappush(self._nodes, node)

@@ -1,4 +1,4 @@
-"""First-trip cuts inside column generation, for one vehicle under direct access.
+"""First-trip cuts inside column generation, for one vehicle.
 
 A *wall* is a small set of blocked roads. The first trip to clear one of them finds them all still blocked,
 so some route clears one of them without a leg that is bound to cross another before the route has cleared it.
@@ -18,7 +18,7 @@ from clearway.model.bounds.routes import Routes
 
 
 class Crossings:
-    """`certain[a, b, t]`: every shortest path from terminal `a` to `b` crosses blocked task `t`.
+    """`certain[a, b, t]`: every way from terminal `a` to `b` crosses blocked task `t`.
 
     The extra last row stands for a leg from any site, so that pricing need not know where a route starts.
     """
@@ -26,7 +26,9 @@ class Crossings:
     def __init__(self, legs: Legs, needs: Needs) -> None:
         network, size = legs.network, legs.network.task_count // 8 + 1
         packed = b"".join(
-            reduce(and_, each).to_bytes(size, "little") for row in needs.choices for each in row
+            reduce(and_, (way.need for way in ways)).to_bytes(size, "little")
+            for row in needs.ways
+            for ways in row
         )
         flags = np.unpackbits(np.frombuffer(packed, np.uint8), bitorder="little").view(np.bool_)
         certain = flags.reshape(network.terminal_count, network.terminal_count, -1)[

@@ -1,6 +1,7 @@
 """`solve` and `bound` as a whole: proofs, starts, limits, and what survives a failure."""
 
 import threading
+from types import SimpleNamespace
 
 import pytest
 
@@ -118,7 +119,7 @@ def test_plan_and_bound_survive_a_failure_of_highs(monkeypatch, failure):
         return solve_lp(program, seconds)
 
     monkeypatch.setattr(Program, "solve_lp", fail_the_second_time)
-    monkeypatch.setattr(exact.Director, "keep_searching", lambda *_: None)
+    monkeypatch.setattr(exact, "Search", lambda board, _: SimpleNamespace(run=lambda _: board.stop()))
     result = clearway.solve(clearway.read("tokyo-west-2"), threads=1)
     assert result.status == "feasible"
     assert 0 < result.lower_bound < result.value

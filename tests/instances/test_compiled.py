@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
 from clearway.instances import compiled
@@ -49,7 +48,7 @@ def test_compilation_is_announced_once_and_cached_also_beside_unwritable_sources
 
 
 def allocate():
-    return np.zeros(1)[0]
+    return len([1.0])
 
 
 def test_a_lean_kernel_has_no_runtime_that_counts_references():

@@ -76,7 +76,7 @@ class Optimum:
         siting, choices = self.siting, np.zeros(self.siting.block.width)
         sites = [numbered.depot, *self.routes.site, *(site for _, site in numbered.full_loads)]
         choices[siting.depot[numbered.depot]] = choices[siting.opened[sites]] = 1
-        loads = self.network.demand @ self.routes.visits(self.network.task_count)
+        loads = self.siting.load @ self.routes.visits(self.network.task_count)
         np.add.at(choices, siting.received[self.routes.site], loads)
         for (task, site), count in numbered.full_loads.items():
             choices[siting.hauled[siting.heavy == task, site]] = count

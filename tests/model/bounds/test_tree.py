@@ -1,12 +1,13 @@
 """The whole tree of bounds against exhaustive search. It is given no plan to lean on."""
 
 import math
+from pathlib import Path
 
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from clearway import Instance
+from clearway import Instance, read
 from clearway.instances.network import Network
 from clearway.model.bounds import listing, partition, tree
 from clearway.model.bounds.ablation import bound_by_stage
@@ -36,11 +37,7 @@ def test_no_bound_exceeds_the_optimum(instance):
 
 
 @settings(max_examples=40)
-@given(
-    instances(
-        stranded=False, access=st.sampled_from(["direct", "free"]), vehicles=1, site_capacities=False, tasks=6
-    )
-)
+@given(instances(stranded=False, vehicles=1, site_capacities=False, tasks=6))
 def test_one_vehicle_is_solved_without_any_search(instance):
     board = exhaust(instance)
     assert board.proven
@@ -87,7 +84,15 @@ def test_packing_finds_a_plan_exactly_when_there_is_one(instance):
 
 
 @settings(max_examples=40)
-@given(instances(stranded=False, access="direct", vehicles=1, tasks=6, site_capacities=False))
+@given(
+    instances(
+        stranded=False,
+        access=st.sampled_from(["direct", "detour"]),
+        vehicles=1,
+        tasks=6,
+        site_capacities=False,
+    )
+)
 def test_walls_and_branches_keep_the_optimum_when_no_list_fits(instance):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(listing, "MOST_ROUTES", -1)
@@ -102,3 +107,12 @@ def test_walls_lift_the_bound_above_the_classic_optimum():
     bounds = bound_by_stage(instance, 60)
     assert bounds["+ ng-routes"] == optimum(instance.replace(access="free")) == 14
     assert 14 < bounds["+ first-trip cuts"] <= optimum(instance)
+
+
+@pytest.mark.parametrize("file", sorted((Path(__file__).parents[2] / "data" / "tight_sites").glob("*.json")))
+def test_a_site_filled_to_within_the_tolerance_of_highs(file):
+    instance = read(file)
+    board = Board(Network(instance))
+    pack(board, 60, lambda: False)
+    assert board.reason is None
+    assert_valid(exhaust(instance), optimum(instance))
