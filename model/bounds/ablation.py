@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 from clearway.instances.network import Network
 from clearway.instances.problem import Instance
-from clearway.model.bounds.closing import Closer
-from clearway.model.bounds.handover import first_routes, inherited_rows
-from clearway.model.bounds.labelling import Labeller, TooManyLabels
-from clearway.model.bounds.legs import Legs
-from clearway.model.bounds.links import Links
-from clearway.model.bounds.master import Master
-from clearway.model.bounds.memory import Memory
-from clearway.model.bounds.pricing import Pricer
-from clearway.model.bounds.road_bound import RoadBound
-from clearway.model.bounds.road_cuts import CAPACITY, CONNECTIVITY, ODD
-from clearway.model.bounds.route_bound import RouteBound
+from clearway.model.bounds.lists.closing import Closer
+from clearway.model.bounds.roads.bound import RoadBound
+from clearway.model.bounds.roads.cuts import CAPACITY, CONNECTIVITY, ODD
+from clearway.model.bounds.roads.links import Links
+from clearway.model.bounds.routes.bound import RouteBound
+from clearway.model.bounds.routes.handover import first_routes, inherited_rows
+from clearway.model.bounds.routes.labelling import Labeller, TooManyLabels
+from clearway.model.bounds.routes.legs import Legs
+from clearway.model.bounds.routes.master import Master
+from clearway.model.bounds.routes.memory import Memory
+from clearway.model.bounds.routes.pricing import Pricer
+from clearway.model.bounds.routes.walls import Crossings
 from clearway.model.bounds.siting import Siting
-from clearway.model.bounds.walls import Crossings
 from clearway.model.bounds.warm_up import warm_up
 from clearway.plans.board import Board
 

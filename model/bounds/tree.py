@@ -13,22 +13,22 @@ import numpy as np
 
 from clearway.instances.network import Floats
 from clearway.model.bounds.block import Block
-from clearway.model.bounds.branching import branches
-from clearway.model.bounds.closing import Closer
-from clearway.model.bounds.handover import first_routes, inherited_rows
-from clearway.model.bounds.labelling import Labeller, TooManyLabels
-from clearway.model.bounds.legs import Legs
-from clearway.model.bounds.links import Links
-from clearway.model.bounds.master import Master
-from clearway.model.bounds.memory import Memory
-from clearway.model.bounds.pricing import Pricer
-from clearway.model.bounds.road_bound import RoadBound
-from clearway.model.bounds.road_cuts import RoadCuts
-from clearway.model.bounds.route_bound import RouteBound
-from clearway.model.bounds.route_rows import Cuts, RouteRows
-from clearway.model.bounds.routes import Routes
+from clearway.model.bounds.lists.closing import Closer
+from clearway.model.bounds.roads.bound import RoadBound
+from clearway.model.bounds.roads.cuts import RoadCuts
+from clearway.model.bounds.roads.links import Links
+from clearway.model.bounds.routes.bound import RouteBound
+from clearway.model.bounds.routes.branching import branches
+from clearway.model.bounds.routes.handover import first_routes, inherited_rows
+from clearway.model.bounds.routes.labelling import Labeller, TooManyLabels
+from clearway.model.bounds.routes.legs import Legs
+from clearway.model.bounds.routes.master import Master
+from clearway.model.bounds.routes.memory import Memory
+from clearway.model.bounds.routes.pricing import Pricer
+from clearway.model.bounds.routes.rows import Cuts, RouteRows
+from clearway.model.bounds.routes.trips import Routes
+from clearway.model.bounds.routes.walls import Crossings
 from clearway.model.bounds.siting import Siting
-from clearway.model.bounds.walls import Crossings
 from clearway.model.highs import HighsFailure
 from clearway.plans.board import Board, Check
 

@@ -6,16 +6,16 @@ import numpy as np
 
 from clearway.instances.network import Network
 from clearway.instances.problem import Instance
-from clearway.model.bounds.crowded_sets import Traffic, crowded_sets
-from clearway.model.bounds.cut_tree import light_cuts
-from clearway.model.bounds.labelling import Labeller
-from clearway.model.bounds.legs import Legs
-from clearway.model.bounds.links import Links
-from clearway.model.bounds.listing import Lister
-from clearway.model.bounds.memory import Memory
-from clearway.model.bounds.needs import Needs
-from clearway.model.bounds.pricing import Pricer
-from clearway.model.bounds.route_rows import RouteRows
+from clearway.model.bounds.lists.listing import Lister
+from clearway.model.bounds.roads.crowded_sets import Traffic, crowded_sets
+from clearway.model.bounds.roads.cut_tree import light_cuts
+from clearway.model.bounds.roads.links import Links
+from clearway.model.bounds.routes.labelling import Labeller
+from clearway.model.bounds.routes.legs import Legs
+from clearway.model.bounds.routes.memory import Memory
+from clearway.model.bounds.routes.needs import Needs
+from clearway.model.bounds.routes.pricing import Pricer
+from clearway.model.bounds.routes.rows import RouteRows
 from clearway.model.bounds.siting import Siting
 
 

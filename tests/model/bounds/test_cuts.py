@@ -12,25 +12,25 @@ from scipy.sparse.csgraph import dijkstra
 
 from clearway import Instance, check
 from clearway.instances.network import Network
-from clearway.model.bounds import memory
-from clearway.model.bounds.crowded_sets import VIOLATION, Traffic, most_crowded_sets
-from clearway.model.bounds.cut_tree import light_cuts
-from clearway.model.bounds.handover import first_routes
-from clearway.model.bounds.labelling import Labeller
-from clearway.model.bounds.legs import Legs
-from clearway.model.bounds.links import Links
-from clearway.model.bounds.listed_cuts import first_trip_cuts, triple_cuts
-from clearway.model.bounds.listing import Lister, Listing
-from clearway.model.bounds.master import Master
-from clearway.model.bounds.needs import Needs
-from clearway.model.bounds.pricing import Pricer
-from clearway.model.bounds.road_cuts import CAPACITY, CONNECTIVITY, ODD, RoadCuts, road_rows
-from clearway.model.bounds.route_bound import RouteBound
-from clearway.model.bounds.route_cuts import capacity_cuts, odd_cuts
-from clearway.model.bounds.route_rows import Cuts, RouteRows
-from clearway.model.bounds.routes import Routes
+from clearway.model.bounds.lists.cuts import first_trip_cuts, triple_cuts
+from clearway.model.bounds.lists.listing import Lister, Listing
+from clearway.model.bounds.roads.crowded_sets import VIOLATION, Traffic, most_crowded_sets
+from clearway.model.bounds.roads.cut_tree import light_cuts
+from clearway.model.bounds.roads.cuts import CAPACITY, CONNECTIVITY, ODD, RoadCuts, road_rows
+from clearway.model.bounds.roads.links import Links
+from clearway.model.bounds.routes import memory
+from clearway.model.bounds.routes.bound import RouteBound
+from clearway.model.bounds.routes.cuts import capacity_cuts, odd_cuts
+from clearway.model.bounds.routes.handover import first_routes
+from clearway.model.bounds.routes.labelling import Labeller
+from clearway.model.bounds.routes.legs import Legs
+from clearway.model.bounds.routes.master import Master
+from clearway.model.bounds.routes.needs import Needs
+from clearway.model.bounds.routes.pricing import Pricer
+from clearway.model.bounds.routes.rows import Cuts, RouteRows
+from clearway.model.bounds.routes.trips import Routes
+from clearway.model.bounds.routes.walls import Crossings
 from clearway.model.bounds.siting import Siting
-from clearway.model.bounds.walls import Crossings
 from clearway.plans.board import Board
 from clearway.plans.numbered import NumberedPlan, from_plan, to_plan
 from support.exhaustive import optimal_plan

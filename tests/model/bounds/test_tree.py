@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from clearway import Instance, read
 from clearway.instances.network import Network
-from clearway.model.bounds import listing, partition, tree
+from clearway.model.bounds import tree
 from clearway.model.bounds.ablation import bound_by_stage
 from clearway.model.bounds.earliest import slowest_road
+from clearway.model.bounds.lists import listing, partition
 from clearway.model.bounds.packing import pack
 from clearway.plans.board import Board
 from support.exhaustive import optimum

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from clearway.instances.compiled import inline, inner, lean_kernel
 from clearway.instances.network import Floats, Ints
-from clearway.model.bounds.needs import WORD, NeedTable
-from clearway.model.bounds.ways import MOST_WAYS
+from clearway.model.bounds.routes.needs import WORD, NeedTable
+from clearway.model.bounds.routes.ways import MOST_WAYS
 
 FINISHED = -1  # The place of a label that has unloaded.
 BEATEN = -2

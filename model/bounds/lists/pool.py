@@ -9,11 +9,12 @@ from scipy import sparse
 
 from clearway.instances.network import Floats, Ints
 from clearway.model.bounds.block import Block
-from clearway.model.bounds.branching import branches
-from clearway.model.bounds.listed_cuts import ListedCut, first_trip_cuts, triple_cuts, walled_sets
-from clearway.model.bounds.listing import Listing
-from clearway.model.bounds.route_cuts import Mix, violated_cuts
-from clearway.model.bounds.route_rows import Cuts, RouteRows
+from clearway.model.bounds.lists.cuts import ListedCut, first_trip_cuts, triple_cuts
+from clearway.model.bounds.lists.listing import Listing
+from clearway.model.bounds.routes.branching import branches
+from clearway.model.bounds.routes.cuts import Mix, violated_cuts
+from clearway.model.bounds.routes.rows import Cuts, RouteRows
+from clearway.model.bounds.routes.walls import walled_sets
 
 _BATCH = 300  # Routes that enter the LP at once.
 

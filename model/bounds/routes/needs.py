@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clearway.instances.network import Bools, Floats, Ints, Network
-from clearway.model.bounds.ways import Way, all_ways, shortest_ways
+from clearway.model.bounds.routes.ways import Way, all_ways, shortest_ways
 
 WORD = 63  # Bits in a word, so that none is a sign.
 # The most terminals times roads for which the ways are found within a few seconds.

@@ -7,9 +7,9 @@ import numpy as np
 
 from clearway.instances.compiled import inline, lean_kernel
 from clearway.instances.network import Floats, Ints, Network
-from clearway.model.bounds.memory import Memory, remembered
-from clearway.model.bounds.route_rows import Prices
-from clearway.model.bounds.walls import WallPrices
+from clearway.model.bounds.routes.memory import Memory, remembered
+from clearway.model.bounds.routes.rows import Prices
+from clearway.model.bounds.routes.walls import WallPrices
 from clearway.plans.board import Check
 from clearway.plans.granule import common_divisor
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from clearway.instances.network import Floats, Ints
-from clearway.model.bounds.route_cuts import Mix
-from clearway.model.bounds.route_rows import Cuts, RouteRows
-from clearway.model.bounds.routes import Routes
+from clearway.model.bounds.routes.cuts import Mix
+from clearway.model.bounds.routes.rows import Cuts, RouteRows
+from clearway.model.bounds.routes.trips import Routes
 from clearway.model.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from clearway.instances.compiled import inline, kernel
 from clearway.instances.network import Ints
-from clearway.model.bounds.legs import Legs
-from clearway.model.bounds.routes import Routes
+from clearway.model.bounds.routes.legs import Legs
+from clearway.model.bounds.routes.trips import Routes
 
 _FIRST_MEMORY, _MEMORY = 5, 20  # How many tasks one task remembers: at first, and at most.
 

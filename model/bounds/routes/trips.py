@@ -7,7 +7,7 @@ from scipy import sparse
 
 from clearway.instances.compiled import lean_kernel
 from clearway.instances.network import Bools, Floats, Ints
-from clearway.model.bounds.legs import Legs
+from clearway.model.bounds.routes.legs import Legs
 
 
 class Routes(NamedTuple):

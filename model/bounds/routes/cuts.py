@@ -9,12 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from clearway.instances.network import Bools, Floats, Ints
-from clearway.model.bounds.crowded_sets import VIOLATION, Traffic, crowded_sets, distinct
-from clearway.model.bounds.cut_tree import light_cuts
-from clearway.model.bounds.legs import Legs
-from clearway.model.bounds.road_cuts import trips_for
-from clearway.model.bounds.route_rows import Cuts, RouteRows
-from clearway.model.bounds.routes import Routes
+from clearway.model.bounds.roads.crowded_sets import VIOLATION, Traffic, crowded_sets, distinct
+from clearway.model.bounds.roads.cut_tree import light_cuts
+from clearway.model.bounds.roads.cuts import trips_for
+from clearway.model.bounds.routes.legs import Legs
+from clearway.model.bounds.routes.rows import Cuts, RouteRows
+from clearway.model.bounds.routes.trips import Routes
 
 _MOST_CUTS = 40  # Of one family in one round: every row slows every later LP.
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from clearway.instances.network import Floats, Ints, Network
 from clearway.model.bounds.block import widened
-from clearway.model.bounds.links import Links
+from clearway.model.bounds.roads.links import Links
 from clearway.model.bounds.siting import Siting
 
 ODD, CONNECTIVITY, CAPACITY = 0, 1, 2

@@ -3,12 +3,12 @@
 import numpy as np
 
 from clearway.instances.network import Floats
-from clearway.model.bounds.legs import Legs
-from clearway.model.bounds.road_bound import RoadBound
-from clearway.model.bounds.road_cuts import CAPACITY
-from clearway.model.bounds.route_cuts import capacity_cuts, odd_cuts
-from clearway.model.bounds.route_rows import Cuts, RouteRows
-from clearway.model.bounds.routes import Routes
+from clearway.model.bounds.roads.bound import RoadBound
+from clearway.model.bounds.roads.cuts import CAPACITY
+from clearway.model.bounds.routes.cuts import capacity_cuts, odd_cuts
+from clearway.model.bounds.routes.legs import Legs
+from clearway.model.bounds.routes.rows import Cuts, RouteRows
+from clearway.model.bounds.routes.trips import Routes
 from clearway.plans.board import Board
 from clearway.plans.numbered import from_plan
 

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from clearway.instances.network import Bools, Floats, Ints
-from clearway.model.bounds.labelling import MEMORY, TooManyLabels
-from clearway.model.bounds.listing_kernel import FINISHED, Completions, Partials, Steps, extend_some
-from clearway.model.bounds.needs import Needs, NeedTable, unpacked, word_count
-from clearway.model.bounds.pricing import Pricer
-from clearway.model.bounds.route_rows import Prices, RouteRows
-from clearway.model.bounds.routes import Routes
+from clearway.model.bounds.lists.kernel import FINISHED, Completions, Partials, Steps, extend_some
+from clearway.model.bounds.routes.labelling import MEMORY, TooManyLabels
+from clearway.model.bounds.routes.needs import Needs, NeedTable, unpacked, word_count
+from clearway.model.bounds.routes.pricing import Pricer
+from clearway.model.bounds.routes.rows import Prices, RouteRows
+from clearway.model.bounds.routes.trips import Routes
 
 _MOST_PARTIALS = 2_000_000
 MOST_ROUTES = 250_000

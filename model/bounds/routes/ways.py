@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clearway.instances.network import Bools, Floats, Network
-from clearway.model.bounds.legs import TIE
+from clearway.model.bounds.routes.legs import TIE
 
 MOST_WAYS = 14
 
@@ -67,7 +67,7 @@ def _detours(network: Network, start: int) -> Floats:
     """For each direction of each road, how much longer a path gets by using it."""
     distance = network.distance[start]
     tails, heads = network.ends.ravel(), network.ends[:, ::-1].ravel()
-    return np.maximum(distance[tails] + network.length.repeat(2) - distance[heads], 0)
+    return np.asarray(distance[tails] + network.length.repeat(2) - distance[heads]).clip(min=0)
 
 
 def _onward(network: Network, usable: Bools) -> dict[int, list[tuple[int, int, int]]]:

@@ -8,13 +8,11 @@ from scipy import sparse
 
 from clearway.instances.network import Bools, Floats
 from clearway.model.bounds.block import rows_of
-from clearway.model.bounds.crowded_sets import distinct
-from clearway.model.bounds.listing import Listing
+from clearway.model.bounds.lists.listing import Listing
 from clearway.model.bounds.siting import Siting
 
 _VIOLATION = 0.05
 _MOST_TRIPLES, _TRIPLES_A_TASK = 60, 4
-_MOST_WALLS = 60
 
 
 class ListedCut(NamedTuple):
@@ -63,28 +61,3 @@ def first_trip_cuts(siting: Siting, listing: Listing, visits: Any, sets: Bools, 
     )
     elsewhere = rows_of(len(sets), (np.arange(len(sets))[:, None], siting.depot, ~near))
     return ListedCut(elsewhere, sparse.csr_array(breaks_in & near[routes.origin] & ~barred), floor=1)
-
-
-def walled_sets(
-    needed: Bools, visits: Any, shares: Floats, rng: np.random.Generator, largest: int = 20
-) -> Bools:
-    """Sets of tasks that less than one trip can be the first to enter, grown greedily from every task."""
-    used, count = np.flatnonzero(shares > 1e-6), visits.shape[0]
-    clears, needs = visits[:, used], sparse.csr_array(needed[used].T, dtype=np.float64)
-    does_clear, does_need = clears.toarray() > 0, needed[used].T
-    joining = np.tile(np.arange(count), 3)
-    noise = np.repeat([1e-3, 0.3, 0.6], count)[:, None]
-    sets, best = np.zeros((2, len(joining), count), np.bool_)
-    touches, barred = np.zeros((2, len(joining), len(used)), np.bool_)
-    least = np.full(len(joining), 1 - _VIOLATION)
-    for _ in range(min(count, largest)):
-        sets[np.arange(len(sets)), joining] = True
-        touches, barred = touches | does_clear[joining], barred | does_need[joining]
-        entering, idle = (touches & ~barred) * shares[used], (~touches & ~barred) * shares[used]
-        better = entering.sum(axis=1) < least - 1e-3
-        best[better], least[better] = sets[better], entering[better].sum(axis=1)
-        bars = entering @ needs.T
-        change = idle @ clears.T - bars + noise * rng.random(sets.shape)
-        joining = np.where(sets, math.inf, change + (bars == 0)).argmin(axis=1)
-    order = np.lexsort((best.sum(axis=1), least.round(2)))
-    return distinct(best[order[best[order].any(axis=1)]])[:_MOST_WALLS]

@@ -9,10 +9,10 @@ from scipy import sparse
 
 from clearway.instances.network import Bools, Floats, Ints
 from clearway.model.bounds.block import Block, rows_of, widened
-from clearway.model.bounds.legs import Legs
-from clearway.model.bounds.routes import Drives, Routes
+from clearway.model.bounds.routes.legs import Legs
+from clearway.model.bounds.routes.trips import Drives, Routes
+from clearway.model.bounds.routes.walls import Crossings, WallPrices
 from clearway.model.bounds.siting import Siting
-from clearway.model.bounds.walls import Crossings, WallPrices
 
 
 class Cuts(NamedTuple):

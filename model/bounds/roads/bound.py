@@ -8,10 +8,10 @@ from scipy import sparse
 
 from clearway.instances.network import Floats
 from clearway.model.bounds.block import Block
-from clearway.model.bounds.crowded_sets import VIOLATION, Traffic, crowded_sets, most_crowded_sets
-from clearway.model.bounds.cut_tree import light_cuts
-from clearway.model.bounds.links import Links
-from clearway.model.bounds.road_cuts import CAPACITY, CONNECTIVITY, ODD, RoadCuts, road_rows
+from clearway.model.bounds.roads.crowded_sets import VIOLATION, Traffic, crowded_sets, most_crowded_sets
+from clearway.model.bounds.roads.cut_tree import light_cuts
+from clearway.model.bounds.roads.cuts import CAPACITY, CONNECTIVITY, ODD, RoadCuts, road_rows
+from clearway.model.bounds.roads.links import Links
 from clearway.model.bounds.siting import Siting
 from clearway.plans.board import Board
 

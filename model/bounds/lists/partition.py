@@ -10,11 +10,11 @@ from scipy import sparse
 
 from clearway.instances.network import Floats
 from clearway.model.bounds.block import rows_of
-from clearway.model.bounds.listed_cuts import ListedCut, first_trip_cuts
-from clearway.model.bounds.needs import Needs
-from clearway.model.bounds.pool import Pool, Relaxed, relax
-from clearway.model.bounds.route_rows import Cuts
-from clearway.model.bounds.sequencing import Trip, deadlocks, order
+from clearway.model.bounds.lists.cuts import ListedCut, first_trip_cuts
+from clearway.model.bounds.lists.pool import Pool, Relaxed, relax
+from clearway.model.bounds.lists.sequencing import Trip, deadlocks, order
+from clearway.model.bounds.routes.needs import Needs
+from clearway.model.bounds.routes.rows import Cuts
 from clearway.model.highs import LEAN_MILP
 from clearway.plans.board import Board, Check
 from clearway.plans.numbered import NumberedPlan, to_plan

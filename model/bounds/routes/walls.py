@@ -4,6 +4,7 @@ A *wall* is a small set of blocked roads. The first trip to clear one of them fi
 so some route clears one of them without a leg that is bound to cross another before the route has cleared it.
 """
 
+import math
 from functools import reduce
 from operator import and_
 from typing import Any, NamedTuple, Self
@@ -12,9 +13,12 @@ import numpy as np
 from scipy import sparse
 
 from clearway.instances.network import Bools, Floats, Ints
-from clearway.model.bounds.legs import Legs
-from clearway.model.bounds.needs import WORD, Needs
-from clearway.model.bounds.routes import Routes
+from clearway.model.bounds.roads.crowded_sets import distinct
+from clearway.model.bounds.routes.legs import Legs
+from clearway.model.bounds.routes.needs import WORD, Needs
+from clearway.model.bounds.routes.trips import Routes
+
+_VIOLATION, _MOST_WALLS = 0.05, 60
 
 
 class Crossings:
@@ -84,6 +88,31 @@ class WallPrices(NamedTuple):
         for wall, (reward, members) in enumerate(zip(self.reward, self.members, strict=True)):
             total += reward * ((standing >> wall & 1) * (cleared & members) != 0)
         return total
+
+
+def walled_sets(
+    needed: Bools, visits: Any, shares: Floats, rng: np.random.Generator, largest: int = 20
+) -> Bools:
+    """Sets of tasks that less than one trip can be the first to enter, grown greedily from every task."""
+    used, count = np.flatnonzero(shares > 1e-6), visits.shape[0]
+    clears, needs = visits[:, used], sparse.csr_array(needed[used].T, dtype=np.float64)
+    does_clear, does_need = clears.toarray() > 0, needed[used].T
+    joining = np.tile(np.arange(count), 3)
+    noise = np.repeat([1e-3, 0.3, 0.6], count)[:, None]
+    sets, best = np.zeros((2, len(joining), count), np.bool_)
+    touches, barred = np.zeros((2, len(joining), len(used)), np.bool_)
+    least = np.full(len(joining), 1 - _VIOLATION)
+    for _ in range(min(count, largest)):
+        sets[np.arange(len(sets)), joining] = True
+        touches, barred = touches | does_clear[joining], barred | does_need[joining]
+        entering, idle = (touches & ~barred) * shares[used], (~touches & ~barred) * shares[used]
+        better = entering.sum(axis=1) < least - 1e-3
+        best[better], least[better] = sets[better], entering[better].sum(axis=1)
+        bars = entering @ needs.T
+        change = idle @ clears.T - bars + noise * rng.random(sets.shape)
+        joining = np.where(sets, math.inf, change + (bars == 0)).argmin(axis=1)
+    order = np.lexsort((best.sum(axis=1), least.round(2)))
+    return distinct(best[order[best[order].any(axis=1)]])[:_MOST_WALLS]
 
 
 def fitting(walls: Bools, candidates: Bools, most: int) -> Bools:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from clearway.instances.network import Bools, Floats
-from clearway.model.bounds.crowded_sets import distinct
-from clearway.model.bounds.route_cuts import Mix, split_tasks
-from clearway.model.bounds.route_rows import Cuts, RouteRows
+from clearway.model.bounds.roads.crowded_sets import distinct
+from clearway.model.bounds.routes.cuts import Mix, split_tasks
+from clearway.model.bounds.routes.rows import Cuts, RouteRows
 
 _TRIALS = 4  # Of each kind of border.
 

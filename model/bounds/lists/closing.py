@@ -4,12 +4,12 @@ import math
 from collections.abc import Generator, Iterator
 from itertools import repeat
 
-from clearway.model.bounds.labelling import TooManyLabels
-from clearway.model.bounds.listing import MOST_ROUTES, Lister, Listing
-from clearway.model.bounds.needs import Needs
-from clearway.model.bounds.partition import Partition
-from clearway.model.bounds.pool import Pool
-from clearway.model.bounds.route_bound import RouteBound
+from clearway.model.bounds.lists.listing import MOST_ROUTES, Lister, Listing
+from clearway.model.bounds.lists.partition import Partition
+from clearway.model.bounds.lists.pool import Pool
+from clearway.model.bounds.routes.bound import RouteBound
+from clearway.model.bounds.routes.labelling import TooManyLabels
+from clearway.model.bounds.routes.needs import Needs
 from clearway.plans.board import Board, Check
 
 _FIRST_GAP = 5e-4  # As a share of the bound.

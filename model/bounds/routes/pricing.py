@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from clearway.instances.network import Floats, Ints
-from clearway.model.bounds.labelling import CLEARED, STANDING, Costs, Labeller, Labels
-from clearway.model.bounds.memory import Memory
-from clearway.model.bounds.route_rows import Prices, RouteRows
-from clearway.model.bounds.routes import Routes
+from clearway.model.bounds.routes.labelling import CLEARED, STANDING, Costs, Labeller, Labels
+from clearway.model.bounds.routes.memory import Memory
+from clearway.model.bounds.routes.rows import Prices, RouteRows
+from clearway.model.bounds.routes.trips import Routes
 
 _NEW_ROUTES = 60
 _MANY_LABELS = 150_000  # With more than these, a longer memory would cost more time than it is worth.

@@ -7,12 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from clearway.instances.network import Floats
-from clearway.model.bounds.listed_cuts import walled_sets
-from clearway.model.bounds.master import Master, MasterSolution
-from clearway.model.bounds.pricing import Priced, Pricer
-from clearway.model.bounds.route_cuts import Mix, violated_cuts
-from clearway.model.bounds.route_rows import Cuts, RouteRows
-from clearway.model.bounds.walls import Crossings, fitting
+from clearway.model.bounds.routes.cuts import Mix, violated_cuts
+from clearway.model.bounds.routes.master import Master, MasterSolution
+from clearway.model.bounds.routes.pricing import Priced, Pricer
+from clearway.model.bounds.routes.rows import Cuts, RouteRows
+from clearway.model.bounds.routes.walls import Crossings, fitting, walled_sets
 from clearway.plans.board import Board
 
 _SMOOTHING = 0.85  # The weight of the best duals so far in those that are priced (Wentges).

@@ -7,7 +7,7 @@ import numpy as np
 from clearway.instances.compiled import inline, kernel
 from clearway.instances.network import Bools, Floats, Ints
 from clearway.model.bounds.block import Block, rows_of
-from clearway.model.bounds.cut_tree import Arcs, arcs_of
+from clearway.model.bounds.roads.cut_tree import Arcs, arcs_of
 
 VIOLATION = 1e-2  # A cut that is violated by less lifts the bound too little.
 _GROW, _WANDER, _SHRINK = 1, 0, -1

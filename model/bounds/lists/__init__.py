@@ -1,0 +1,1 @@
+"""Closing the gap on a complete list of routes."""

@@ -1,0 +1,1 @@
+"""The route-based bound: column generation, its cuts and its branches."""
