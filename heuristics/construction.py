@@ -5,7 +5,9 @@ import random
 
 import numpy as np
 
-from clearway.heuristics.problem import FREE, Problem
+from clearway.heuristics.evaluation.ways import EVER, trace, way_round
+from clearway.heuristics.moves.sites import send_full_loads, site_price
+from clearway.heuristics.problem import DETOUR, FREE, Problem
 from clearway.heuristics.routes import (
     NONE,
     Routes,
@@ -17,54 +19,20 @@ from clearway.heuristics.routes import (
     recount,
     use_site,
 )
-from clearway.heuristics.scoring import evaluate
 from clearway.heuristics.scratch import Scratch
-from clearway.heuristics.sites import send_full_loads, site_price
-from clearway.heuristics.ways import arrival, straight_way
-from clearway.instances.compiled import inner, lean_kernel
-from clearway.instances.network import Bools, Floats
+from clearway.heuristics.siting import choose_sites
+from clearway.instances.compiled import inline, inner, lean_kernel
 
 
 def construct(problem: Problem, scratch: Scratch, rng: np.random.Generator, noise: float = 0.0) -> Routes:
-    """Evaluated routes. They are legal unless the sites are tight. `noise` varies the choice of sites."""
-    routes = new_routes(problem)
-    routes.totals.depot = _choose_sites(problem, scratch.kept, rng, noise)
-    prices = scratch.state.overflow_price, scratch.state.rearranging
-    scratch.state.overflow_price, scratch.state.rearranging, scratch.state.blink = 1e9 * prices[0], 0.0, 0.0
+    """Routes that are legal unless the sites are tight. `noise` varies the choice of sites."""
+    routes, state = new_routes(problem), scratch.state
+    routes.totals.depot = choose_sites(problem, scratch.kept, rng, noise)
+    usual_price = state.overflow_price
+    state.overflow_price, state.blink = 1e9 * usual_price, 0.0
     _build(problem, routes, scratch, int(rng.integers(2**31)))
-    evaluate(problem, routes, scratch)
-    scratch.state.overflow_price, scratch.state.rearranging = prices
+    state.overflow_price = usual_price
     return routes
-
-
-def _choose_sites(problem: Problem, chosen: Bools, rng: np.random.Generator, noise: float) -> int:
-    """Choose the depot, then add sites while they pay or room is short, by each task's share of a round trip."""
-    rules, tasks, sites = problem.rules, problem.tasks, problem.sites
-    loads = tasks["demand"] / rules.capacity + tasks["full_loads"]
-    hauling: Floats = problem.haul * loads[:, None] * np.exp(noise * rng.normal(size=len(sites)))
-    debris = loads.sum() * rules.capacity
-    largest = np.sort(sites["limit"][sites["listed"]])[::-1]
-
-    def best_addition(candidates: Bools, nearest: Floats) -> tuple[int, float]:
-        # Each choice must leave the remaining places enough room to make up.
-        later = largest[: rules.max_sites - chosen.sum() - 1].sum()
-        roomy = candidates & (sites["limit"][chosen].sum() + sites["limit"] + later >= debris)
-        if not roomy.any():
-            roomy = candidates & (sites["limit"] == sites["limit"][candidates].max())
-        totals = np.minimum(hauling, nearest[:, None]).sum(axis=0) + sites["cost"] * (rules.paid_sites == 0)
-        site = int(np.where(roomy, totals, np.inf).argmin())
-        return site, float(totals[site])
-
-    chosen[:] = False
-    depot, _ = best_addition(sites["may_be_depot"], np.full(len(tasks), np.inf))
-    chosen[depot] = True
-    while chosen.sum() < rules.max_sites and (candidates := sites["listed"] & ~chosen).any():
-        nearest = hauling[:, chosen].min(axis=1)
-        site, total = best_addition(candidates, nearest)
-        if total >= nearest.sum() and sites["limit"][chosen].sum() >= debris + rules.capacity:
-            break
-        chosen[site] = True
-    return depot
 
 
 @lean_kernel
@@ -93,18 +61,51 @@ def _build_trip(problem: Problem, routes: Routes, scratch: Scratch, left: int) -
     for site in range(len(problem.sites)):
         if routes.usage[site].uses > 0:
             room = max(room, problem.sites[site].limit - routes.usage[site].load)
-    room = min(room, problem.rules.load_limit)
+    rules = problem.rules
+    fair_share = rules.typical_demand * (rules.tasks / len(routes.vehicles) + 1) if rules.timed else math.inf
+    room = min(room, rules.load_limit, fair_share)
     stops, unload = routes.stops, add_trip(problem, routes, left, routes.totals.depot)
     trip = routes.trips[stops[unload].trip]
-    task = _nearest(problem, routes, scratch, stops[left].leave, room)
+    task = _next_task(problem, routes, scratch, stops[left].leave, room)
     if task == NONE:
         task = _nearest(problem, routes, scratch, stops[left].leave, math.inf)
     while task != NONE:
         attach(problem, routes, task, unload)
         scratch.opens[task] = 0.0
-        task = _nearest(problem, routes, scratch, stops[task].leave, room - trip.load)
+        task = _next_task(problem, routes, scratch, stops[task].leave, room - trip.load)
     _end_trip(problem, routes, scratch, unload)
-    return trip.size  # type: ignore[no-any-return]
+    return int(trip.size)
+
+
+@inner
+def _next_task(problem: Problem, routes: Routes, scratch: Scratch, node: int, room: float) -> int:
+    task = _towards_site(problem, routes, scratch, node) if problem.rules.access == DETOUR else NONE
+    if task != NONE and problem.tasks[task].demand <= room:
+        return task
+    return _nearest(problem, routes, scratch, node, room)
+
+
+@inline
+def _towards_site(problem: Problem, routes: Routes, scratch: Scratch, node: int) -> int:
+    """The first blocked road on the way to the nearest chosen site that no way has been cleared to yet."""
+    while True:
+        aim = NONE
+        for site in range(len(problem.sites)):
+            if scratch.kept[site] and (
+                aim == NONE or problem.distance[node, site] < problem.distance[node, aim]
+            ):
+                aim = site
+        if aim == NONE or not trace(problem, routes.stops, scratch, node, aim, EVER):
+            return NONE
+        here = node
+        while here != aim and scratch.opens[scratch.nodes[here].road] == 0:
+            here = scratch.nodes[here].back
+        if here != aim:
+            task = scratch.nodes[here].road
+            if routes.stops[task].enter != here:
+                flip(routes.stops, task)
+            return int(task)
+        scratch.kept[aim] = False
 
 
 @inner
@@ -133,7 +134,7 @@ def _nearest(problem: Problem, routes: Routes, scratch: Scratch, node: int, room
             problem.tasks[task].target if nearest[1] & 1 else problem.tasks[task].source
         ):
             flip(stops, task)
-        if straight_way(problem, stops, scratch, node, stops[task].enter, math.inf):
+        if trace(problem, stops, scratch, node, stops[task].enter, math.inf):
             return task
         refused = nearest
     return NONE
@@ -143,16 +144,15 @@ def _nearest(problem: Problem, routes: Routes, scratch: Scratch, node: int, room
 def _end_trip(problem: Problem, routes: Routes, scratch: Scratch, unload: int) -> None:
     """Unload at the nearest site that has room and can be reached."""
     stops, trip = routes.stops, routes.trips[routes.stops[unload].trip]
-    chosen, least = routes.totals.depot, math.inf
+    chosen, least, last = routes.totals.depot, math.inf, stops[stops[unload].previous].leave
     use_site(routes.totals, routes.usage, chosen, -1, -trip.load)
     routes.vehicles[trip.vehicle].work -= stops[unload].leg + stops[stops[unload].next].leg
     for site in range(len(problem.sites)):
-        stops[unload].enter = site
-        price = site_price(problem, routes, scratch, site, trip.load)
-        if price + link(problem.distance, stops, stops[unload].previous, unload) < least:
-            price += arrival(problem, stops, scratch, unload, 0.0)
-            if price < least:
-                chosen, least = site, price
+        price = problem.distance[last, site] + site_price(problem, routes, scratch, site, trip.load)
+        if price < least and (
+            problem.rules.access != DETOUR or way_round(problem, scratch, site, last, math.inf)
+        ):
+            chosen, least = site, price
     stops[unload].enter = stops[unload].leave = chosen
     use_site(routes.totals, routes.usage, chosen, 1, trip.load)
     routes.vehicles[trip.vehicle].work += link(problem.distance, stops, stops[unload].previous, unload)

@@ -2,13 +2,13 @@
 
 import random
 
-from clearway.heuristics.annealing import begin_move
+from clearway.heuristics.moves.location import change_sites
+from clearway.heuristics.moves.perturbation import begin_move
+from clearway.heuristics.moves.recreate import recreate
+from clearway.heuristics.moves.ruin import remove
 from clearway.heuristics.problem import Problem
-from clearway.heuristics.recreate import recreate
 from clearway.heuristics.routes import NONE, Routes, add_trip, attach, detach, trip_start
-from clearway.heuristics.ruin import remove
 from clearway.heuristics.scratch import Scratch, below
-from clearway.heuristics.sites import change_sites
 from clearway.instances.compiled import inline, lean_kernel
 from clearway.instances.network import Ints
 
@@ -19,7 +19,7 @@ def cross(problem: Problem, child: Routes, donor: Routes, scratch: Scratch, seed
     random.seed(seed)
     begin_move(problem, child, scratch)
     for trip in range(len(child.trips)):
-        scratch.waits_for[trip] = 0
+        scratch.notes[trip] = 0
     for trip in trips:
         unload = problem.rules.first_unload + trip
         first = donor.stops[trip_start(problem.rules, donor.stops, unload)].next
@@ -34,8 +34,8 @@ def cross(problem: Problem, child: Routes, donor: Routes, scratch: Scratch, seed
 
 @inline
 def _most_alike(problem: Problem, child: Routes, donor: Routes, scratch: Scratch, first: int) -> int:
-    """The unload of the child's trip, not yet replaced, that shares most tasks with the donor's from `first`."""
-    shared, chosen, stop = scratch.waits_for, NONE, first
+    """The unload of the trip, not yet replaced, that shares most tasks with the donor's from `first`."""
+    shared, chosen, stop = scratch.notes, NONE, first
     for trip in range(child.totals.trips):
         shared[trip] = min(shared[trip], 0)
     while stop < problem.rules.tasks:
@@ -49,7 +49,7 @@ def _most_alike(problem: Problem, child: Routes, donor: Routes, scratch: Scratch
         last = child.stops[problem.rules.tasks + below(len(child.vehicles))].previous
         chosen = child.stops[add_trip(problem, child, last, child.stops[last].leave)].trip
     shared[chosen] = -1
-    return problem.rules.first_unload + chosen  # type: ignore[no-any-return]
+    return int(problem.rules.first_unload + chosen)
 
 
 @inline

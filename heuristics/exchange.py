@@ -1,18 +1,20 @@
 """Routes to and from the board."""
 
 import time
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from clearway.heuristics.problem import FREE, Problem
-from clearway.heuristics.routes import Routes, new_routes, recount
-from clearway.heuristics.scoring import evaluate
-from clearway.heuristics.scratch import Scratch
+from clearway.heuristics.routes import Routes, new_routes
 from clearway.plans.board import PROOF_GAP, Board
 from clearway.plans.numbered import NumberedPlan, from_plan, to_plan
+from clearway.plans.plan import Plan
 
 # The share of the time that may go into checking plans in mid-run.
 _CHECKING_SHARE = 0.03
+
+_starts: WeakKeyDictionary[Board, dict[str, Plan | None]] = WeakKeyDictionary()
 
 
 def numbered(problem: Problem, routes: Routes) -> NumberedPlan:
@@ -35,8 +37,8 @@ def numbered(problem: Problem, routes: Routes) -> NumberedPlan:
     return NumberedPlan(int(routes.totals.depot), [stop[1:] for stop in ranked], full_loads)
 
 
-def routes_of(problem: Problem, scratch: Scratch, plan: NumberedPlan) -> Routes:
-    """A plan as evaluated routes. Vehicles that the problem has no use for hand their trips to the last."""
+def routes_of(problem: Problem, plan: NumberedPlan) -> Routes:
+    """A plan as routes, yet to be evaluated. The last vehicle takes the trips of any that are of no use."""
     routes, rules = new_routes(problem), problem.rules
     stops, totals = routes.stops, routes.totals
     rings = [[home] for home in range(rules.tasks, rules.first_unload)]
@@ -55,10 +57,6 @@ def routes_of(problem: Problem, scratch: Scratch, plan: NumberedPlan) -> Routes:
     totals.depot = plan.depot
     for cell, count in plan.full_loads.items():
         routes.hauled[cell] = count
-    recount(problem, routes)
-    rearranging, scratch.state.rearranging = scratch.state.rearranging, 0.0
-    evaluate(problem, routes, scratch)
-    scratch.state.rearranging = rearranging
     return routes
 
 
@@ -78,16 +76,23 @@ class Exchange:
         if value >= board.upper * (1 - 1e-11):
             return
         if now or started >= self._next_offer or value <= board.lower * (1 + PROOF_GAP):
-            if board.offer(to_plan(board.network, numbered(self._problem, routes)), self._method):
-                self._seen = min(self._seen, value)
+            board.offer(to_plan(board.network, numbered(self._problem, routes)), self._method)
             self.check_seconds = time.monotonic() - started
             self._next_offer = started + self.check_seconds / _CHECKING_SHARE
 
-    def news(self, scratch: Scratch, known: float) -> Routes | None:
+    def start(self, repeatable: bool) -> Routes | None:
+        """The board's plan. A repeatable run takes the one that its method's first thread found."""
+        with self._board.lock:
+            plan, first_seen = self._board.plan, _starts.setdefault(self._board, {})
+            if repeatable:
+                plan = first_seen.setdefault(self._method, plan)
+        return None if plan is None else routes_of(self._problem, from_plan(self._board.network, plan))
+
+    def news(self, known: float) -> Routes | None:
         """The board's plan, if it is better than the value `known` and has not been taken before."""
         with self._board.lock:
             plan, upper = self._board.plan, self._board.upper
         if plan is None or upper >= min(known, self._seen) * (1 - 1e-9):
             return None
         self._seen = upper
-        return routes_of(self._problem, scratch, from_plan(self._board.network, plan))
+        return routes_of(self._problem, from_plan(self._board.network, plan))

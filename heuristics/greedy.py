@@ -8,5 +8,5 @@ from clearway.plans.board import Board
 def greedy(board: Board) -> None:
     """Offer the nearest-road plan. Tight site capacities can leave it without one."""
     walker = Walker(board, 0, "greedy")
-    walker.keep(construct(walker.problem, walker.scratch, walker.rng))
+    walker.evaluated(construct(walker.problem, walker.scratch, walker.rng))
     walker.finish()

@@ -2,44 +2,49 @@
 
 import numpy as np
 
+from clearway.heuristics.problem import Problem, Table
 from clearway.heuristics.routes import Routes
 
-Q = dict(close=0.1)
+_COMPARED_NEIGHBOURS = 6
 
 
 class Population:
-    def __init__(self, size: int) -> None:
-        self.members: list[Routes] = []
-        self._size = size
+    """Two members differ by the pairs of neighbouring tasks that share a trip in only one of them."""
 
-    def add(self, routes: Routes) -> None:
-        """Take a copy of legal routes. They compete with a member that is much like them, or else the worst."""
-        members = self.members
-        apart = [_difference(routes, member) for member in members]
-        close = [at for at, each in enumerate(apart) if each < Q["close"]]
-        if len(members) >= self._size:
-            rival = (
-                min(close, key=apart.__getitem__)
-                if close
-                else max(range(len(members)), key=lambda at: members[at].totals.value)
-            )
-            if members[rival].totals.value < routes.totals.value:
-                return
-            del members[rival]
-        members.append(Routes(*(part.copy() for part in routes)))
+    def __init__(self, problem: Problem, size: int) -> None:
+        self.members: list[Routes] = []
+        self.size = size
+        self._rules = problem.rules
+        self._pairs = problem.neighbours[:, 1 : _COMPARED_NEIGHBOURS + 1]
+        self._traits = np.zeros((size, self._pairs.size + len(self._pairs)), dtype=np.int32)
+        self._values = np.zeros(size)
+
+    def add(self, routes: Routes, elbow_room: float) -> bool:
+        """Take a copy of legal routes if there is room, or if they beat their rivals.
+
+        They must beat all members that differ by at most `elbow_room`, or the worst if there are none.
+        """
+        traits, place = self._traits_of(routes), len(self.members)
+        if place == self.size:
+            close = np.flatnonzero((self._traits != traits).sum(axis=1) <= elbow_room)
+            to_beat = self._values[close].min() if len(close) else self._values.max()
+            if routes.totals.value > to_beat * (1 + 1e-12):
+                return False
+            place = close[self._values[close].argmax()] if len(close) else self._values.argmax()
+        gained = place == len(self.members) or routes.totals.value < self._values[place] * (1 - 1e-12)
+        self.members[place : place + 1] = [Routes(*(part.copy() for part in routes))]
+        self._traits[place], self._values[place] = traits, routes.totals.value
+        return bool(gained)
+
+    def spread(self) -> float:
+        """The mean difference between members."""
+        return float((self._traits != np.roll(self._traits, 1, axis=0)).sum(axis=1).mean())
 
     def parents(self, rng: np.random.Generator) -> tuple[Routes, Routes]:
-        one, other = rng.choice(len(self.members), 2, replace=False)
+        one, other = rng.permutation(self.size)[:2]
         return self.members[one], self.members[other]
 
-
-def _difference(one: Routes, other: Routes) -> float:
-    """The share of tasks that would have to change trips to turn one into the other."""
-    tasks = len(one.stops) - len(one.trips) - len(one.vehicles)
-    pairs, counts = np.unique(
-        one.stops["trip"][:tasks].astype(np.int64) * len(one.trips) + other.stops["trip"][:tasks],
-        return_counts=True,
-    )
-    staying = np.zeros(len(one.trips))
-    np.maximum.at(staying, pairs // len(one.trips), counts)
-    return float(1 - staying.sum() / tasks)
+    def _traits_of(self, routes: Routes) -> Table:
+        trips = routes.stops["trip"][: self._rules.tasks]
+        sites = routes.stops["enter"][self._rules.first_unload + trips]
+        return np.concatenate([(trips[self._pairs] == trips[:, None]).ravel(), sites], dtype=np.int32)

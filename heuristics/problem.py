@@ -19,7 +19,7 @@ NEIGHBOURS = 100
 _MARGIN = 1 - 1e-12
 
 
-def fields(**kinds: type) -> np.dtype[Any]:
+def fields(**kinds: object) -> np.dtype[Any]:
     return np.dtype(list(kinds.items()), align=True)
 
 
@@ -43,13 +43,14 @@ _RULES = fields(
     clear_cost=float,
     max_sites=np.int64,
     paid_sites=np.int64,
+    mean_share=float,  # the weight of the mean finish, beside the latest, in guiding a search for least time
     typical_length=float,
     typical_demand=float,
 )
 
 
 class Problem(NamedTuple):
-    """A task's `service` is its length and clearing time. Its `neighbours` are the nearest tasks, itself first.
+    """A task's `service` is its length and clearing time. Its `neighbours` start with itself.
 
     The arcs that leave node `v` are `arcs[first_arc[v] : first_arc[v + 1]]`.
     """
@@ -72,7 +73,8 @@ def problem_of(network: Network) -> Problem:
     """The problem of a network. It is built once, and all threads share it."""
     with _building:
         if network not in _built:
-            rules = _rules(network)
+            neighbours = _neighbours(network)
+            rules = _rules(network, neighbours)
             useful_share = (rules.first_unload - rules.tasks) / network.vehicles if network.timed else 1.0
             _built[network] = Problem(
                 rules,
@@ -80,13 +82,13 @@ def problem_of(network: Network) -> Problem:
                 _tasks(network),
                 _sites(network),
                 network.full_load_distance * useful_share,
-                _neighbours(network),
+                neighbours,
                 *_arcs(network),
             )
         return _built[network]
 
 
-def _rules(network: Network) -> Record:
+def _rules(network: Network, neighbours: Ints) -> Record:
     rules, count = table(1, _RULES)[0], network.task_count
     rules.tasks, rules.timed = count, network.timed
     rules.access = {"free": FREE, "direct": DIRECT, "detour": DETOUR}[network.access] * network.blocked.any()
@@ -96,7 +98,12 @@ def _rules(network: Network) -> Record:
     rules.capacity, rules.load_limit = network.capacity, network.load_limit * _MARGIN
     rules.vehicle_cost, rules.clear_cost = network.vehicle_cost, network.clear_cost
     rules.max_sites, rules.paid_sites = network.max_sites, network.paid_sites or 0
-    rules.typical_length = network.length[:count].mean() or network.length.mean() or 1.0
+    # The scale of a move's price: a task, and the way to one of the nearest others.
+    ends, near = network.ends[:count], network.ends[neighbours[:, min(2, count - 1)]]
+    apart = network.distance[ends[:, :, None], near[:, None, :]].min(axis=(1, 2))
+    rules.typical_length = (network.length[:count] + apart).mean() or network.length.mean() or 1.0
+    # The more tasks there are, the more moves leave the latest finish as it is.
+    rules.mean_share = 0.8 * count / (count + 10)
     rules.typical_demand = network.demand.mean()
     return rules
 

@@ -1,7 +1,8 @@
 """A plan under search, and the edits that all moves are made of.
 
-Each vehicle's stops form a ring: home, tasks, an unload, tasks, an unload, and home again. Stops are numbered:
-first the tasks, then one home for each vehicle, then one unload for each trip. Site `h` is node `h`.
+Each vehicle's stops form a ring: home, tasks, an unload, tasks, an unload, and home again. Stops are
+numbered: first the tasks, then one home for each vehicle, then one unload for each trip. Site `h` is node
+`h`.
 """
 
 from typing import NamedTuple
@@ -24,7 +25,8 @@ _STOP = fields(
     rank=np.int32,
     leg=float,
 )
-_TRIP = fields(load=float, size=np.int32, vehicle=np.int32, in_use=bool, touched=bool)
+# `touched` says that the move at hand has changed a trip, and `hindered` that it last had to go round.
+_TRIP = fields(load=float, size=np.int32, vehicle=np.int32, in_use=bool, touched=bool, hindered=bool)
 # `work` is at intact distances, and `delay` is what detours and waiting add to it.
 _VEHICLE = fields(work=float, delay=float)
 # `uses` counts trips, full loads, and being the depot. A site is open while it has any.
@@ -39,6 +41,7 @@ _TOTALS = fields(
     overload=float,  # of trips
     overflow=float,  # of sites
     blocked=np.int64,  # legs that are not legal
+    culprit=np.int64,  # the stop at the end of one of those
 )
 
 
@@ -89,7 +92,7 @@ def copy_routes(source: Routes, target: Routes) -> None:
             target.hauled[task, site] = source.hauled[task, site]
     old, new = source.totals, target.totals
     new.depot, new.trips, new.open_sites, new.hauling = old.depot, old.trips, old.open_sites, old.hauling
-    new.value, new.guide = old.value, old.guide
+    new.value, new.guide, new.culprit = old.value, old.guide, old.culprit
     new.overload, new.overflow, new.blocked = old.overload, old.overflow, old.blocked
 
 
@@ -175,7 +178,7 @@ def attach(problem: Problem, routes: Routes, task: int, right: int) -> None:
 @inline
 def vehicle_at(rules: Record, routes: Routes, stop: int) -> int:
     trip = routes.stops[stop].trip
-    return stop - rules.tasks if trip == NONE else routes.trips[trip].vehicle  # type: ignore[no-any-return]
+    return int(stop - rules.tasks if trip == NONE else routes.trips[trip].vehicle)
 
 
 @inner
@@ -192,7 +195,7 @@ def add_trip(problem: Problem, routes: Routes, left: int, site: int) -> int:
     added = -stops[right].leg + link(problem.distance, stops, left, unload)
     routes.vehicles[trip.vehicle].work += added + link(problem.distance, stops, unload, right)
     use_site(routes.totals, routes.usage, site, 1, 0.0)
-    return unload  # type: ignore[no-any-return]
+    return int(unload)
 
 
 @inner
@@ -211,7 +214,7 @@ def drop_empty_trips(problem: Problem, routes: Routes) -> None:
         totals.trips -= 1
 
 
-@lean_kernel
+@inner
 def recount(problem: Problem, routes: Routes) -> None:
     """Work out all loads and sums afresh from the rings and the full loads. This also sheds round-off."""
     totals = routes.totals

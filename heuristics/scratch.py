@@ -9,6 +9,9 @@ from clearway.heuristics.problem import Problem, Record, Table, fields, table
 from clearway.instances.compiled import inline
 from clearway.instances.network import Bools, Floats, Ints
 
+# Sets of trips are the bits of one number, so trips this far apart in number pass for each other.
+TRIP_BITS = 64
+
 _STATE = fields(
     # The penalties for a tonne too many in a trip or at a site, and for a leg that is not legal.
     overload_price=float,
@@ -16,14 +19,20 @@ _STATE = fields(
     blocked_price=float,
     rearranging=float,  # how often a fleet's trips are put in order before they are replayed
     blink=float,  # how often the cheapest choice is passed over
+    caution=float,  # the price of an insertion that would make trips wait for each other
     horizon=float,  # under the time objective, the finish that vehicles should keep to
     banned=np.int64,  # a site that is being closed
+    focused=np.int64,  # how much of `Scratch.focus` is filled
     listed=np.int64,  # how much of `Scratch.listed` is filled
     search=np.int64,  # the number of the latest search for a way
     walls=np.int64,  # the trips whose blocked roads were in the way, as bits
+    forked=bool,  # whether the latest path traced may have rivals of the same length
 )
+PRICES = ("overload_price", "overflow_price", "blocked_price")
 # `back` is the next node on the way to the search's root, over `road`. `latest` is when that way opens.
 _NODE = fields(search=np.int64, driven=float, latest=float, back=np.uint32, road=np.uint32)
+# The roads that can be blocked on a shortest path, which may be the `only` one.
+_PATH = fields(start=np.int32, goal=np.int32, size=np.int16, only=bool, roads=(np.uint32, 141))
 _QUEUED = fields(key=float, node=np.int64)
 # `at` is a vehicle's latest stop. `key` ranks its next one, and is a lower bound unless `known`.
 _DRIVER = fields(at=np.int64, clock=float, key=float, arrival=float, known=bool)
@@ -33,28 +42,43 @@ class Scratch(NamedTuple):
     state: Record
     opens: Floats  # when each task's road opens, and last a 0 for all other roads
     nodes: Table
-    queue: Table
+    queue: Table  # for whichever search or sort is under way
+    paths: Table  # by a hash of their ends
     drivers: Table
+    focus: Ints  # the tasks around which ruin starts
     listed: Ints  # the removed tasks in mid-move, and the stalled trips while trips are put in order
-    waits_for: Ints  # by trip: the trips that it is stalled behind, as bits
+    notes: Ints  # a number for each task or trip, which no step keeps for the next
+    users: Ints  # by task: the trips that drive over its road, as bits
+    followers: Ints  # by trip: the trips that drive over its roads, as bits
     kept: Bools  # by site: whether it stays open while all debris is sent anew
 
 
 def new_scratch(problem: Problem) -> Scratch:
-    rules, state = problem.rules, table(1, _STATE)[0]
-    state.overload_price = state.overflow_price = 3 * rules.typical_length / rules.typical_demand
-    state.blocked_price, state.banned = rules.typical_length, -1
-    state.rearranging = 0.5 if rules.timed else 0.9
+    rules, state, tasks = problem.rules, table(1, _STATE)[0], int(problem.rules.tasks)
+    # On a large instance a fault is slow to be found and mended, so penalties start higher.
+    state.blocked_price = rules.typical_length * max(1, tasks / 300) ** 0.5
+    state.overload_price = state.overflow_price = 3 * state.blocked_price / rules.typical_demand
+    state.rearranging = 0.7 if rules.timed else 0.9
+    state.banned, state.focused = -1, tasks
     return Scratch(
         state,
-        np.zeros(rules.tasks + 1),
-        table(len(problem.first_arc), _NODE),
-        table(len(problem.arcs) + 2, _QUEUED),
-        table(rules.first_unload - rules.tasks, _DRIVER),
-        np.zeros(2 * rules.tasks + 2, dtype=np.int64),
-        np.zeros(2 * rules.tasks + 2, dtype=np.int64),
-        np.zeros(len(problem.sites), dtype=np.bool_),
+        opens=np.zeros(tasks + 1),
+        nodes=table(len(problem.first_arc), _NODE),
+        queue=table(len(problem.arcs) + 2, _QUEUED),
+        paths=table(1 << min(tasks.bit_length() + 6, 16), _PATH),
+        drivers=table(rules.first_unload - tasks, _DRIVER),
+        focus=np.arange(tasks, dtype=np.int64),
+        listed=np.zeros(2 * tasks + 2, dtype=np.int64),
+        notes=np.zeros(2 * tasks + 2, dtype=np.int64),
+        users=np.zeros(tasks, dtype=np.int64),
+        followers=np.zeros(TRIP_BITS, dtype=np.int64),
+        kept=np.zeros(len(problem.sites), dtype=np.bool_),
     )
+
+
+@inline
+def trip_bit(trip: int) -> int:
+    return 1 << (trip & (TRIP_BITS - 1))
 
 
 @inline

@@ -1,23 +1,27 @@
-"""The strongest heuristic: a small population of routes, each made by annealing."""
+"""The strongest heuristic: a population of routes, each improved by annealing.
+
+The search goes in eras. Each is planned for a number of iterations, and starts a population that fits them.
+Its work is a generator that pauses after each short stretch, so a run can end anywhere and the next go on.
+"""
 
 import math
-import os
 import time
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Iterator
 
 from clearway.heuristics.annealing import anneal
+from clearway.heuristics.breeding import Breeder
 from clearway.heuristics.construction import construct
-from clearway.heuristics.crossover import cross, vary_sites
+from clearway.heuristics.pace import Pace
 from clearway.heuristics.population import Population
 from clearway.heuristics.routes import Routes, copy_routes
-from clearway.heuristics.scoring import evaluate
+from clearway.heuristics.scratch import PRICES
 from clearway.heuristics.stopping import Budget, Stop
 from clearway.heuristics.walker import Walker
 from clearway.plans.board import Board
 
-P = dict(hot=0.5, cold=0.02, warm=0.15, size=8, first=0.3, child=0.1, least=300, most=2000)
+Steps = Iterator[None]
+
+P = dict(hot=0.5, cold=0.02, warm=0.1, size=0.2, first=0.25, child=0.2, room=0.6, single=0, rug=0.4)
 
 
 class Search:
@@ -25,80 +29,105 @@ class Search:
 
     def __init__(self, board: Board, seed: int) -> None:
         self._board, self._seed = board, seed
-        self._walker: Walker | None = None
-        self._population = Population(int(P["size"]))
-        self._per_second = 1e5
+        self._eras: _Eras | None = None
 
     def run(self, stop: Stop) -> None:
         budget = Budget(self._board, stop)
-        if self._walker is None:
-            self._walker = Walker(self._board, self._seed, "search")
-            self._start = self._walker.start()
-            self._anneal(self._start, budget, 20 * self._walker.problem.rules.tasks, P["warm"])
-        walker = self._walker
-        tasks = walker.problem.rules.tasks
-        total = budget.iterations_left(self._per_second)
-        length = min(max(total * P["first"] / P["size"], P["least"] * tasks), P["most"] * tasks)
-        while not walker.must_end(budget):
-            if (news := walker.news(budget)) is not None:
-                self._population.add(news)
-            members = self._population.members
-            if len(members) < P["size"]:
-                self._anneal(
-                    construct(walker.problem, walker.scratch, walker.rng, 0.2), budget, length, P["hot"]
-                )
-            else:
-                self._anneal(self._child(), budget, length * P["child"], P["warm"])
-        walker.finish()
+        if self._eras is None:
+            self._eras = _Eras(Walker(self._board, self._seed, "search"), Pace(budget))
+        self._eras.run(budget)
 
-    def _child(self) -> Routes:
-        walker = self._walker
-        problem, rng, child = walker.problem, walker.rng, walker.walk.current
-        mother, father = self._population.parents(rng)
-        copy_routes(mother, child)
-        tasks = problem.rules.tasks
-        centre = problem.tasks[rng.integers(tasks)].source
-        order = np.argsort(problem.distance[centre, father.stops["enter"][:tasks]], kind="stable")
-        trips = father.stops["trip"][order]
-        trips = trips[np.sort(np.unique(trips, return_index=True)[1])].astype(np.int64)
-        cross(
-            problem,
-            child,
-            father,
-            walker.scratch,
-            walker.next_seed(),
-            trips[: 1 + rng.integers(max(len(trips) // 2, 1))],
+
+class _Eras:
+    def __init__(self, walker: Walker, pace: Pace) -> None:
+        self._walker, self._pace, self._walk = walker, pace, walker.walk
+        self._breeder = Breeder(walker)
+        self._tasks = len(walker.problem.tasks)
+        # The order of sites and the sharing of work settle at higher temperatures, and cross over less well.
+        self._rugged = len(walker.problem.sites) > 1 or bool(
+            walker.problem.rules.timed and len(walker.best.vehicles) > 1
         )
-        if len(problem.sites) > 1 and rng.random() < 0.3:
-            vary_sites(problem, child, walker.scratch, walker.next_seed())
-        evaluate(problem, child, walker.scratch)
-        return child
+        self._hot = P["hot"] * (2 if self._rugged else 1)
+        self._steps = self._one_after_another(walker.start(pace.budget))
 
-    def _anneal(self, start: Routes, budget: Budget, length: float, hot: float) -> None:
-        walker = self._walker
-        problem, walk = walker.problem, walker.walk
+    def run(self, budget: Budget) -> None:
+        self._pace.budget = budget
+        self._walker.news(budget)
+        while not self._walker.must_end(budget):
+            next(self._steps)
+        self._walker.finish()
+
+    def _one_after_another(self, start: Routes) -> Steps:
+        """Eras grow, so that a good plan comes early however long the run is."""
+        pace, walker, tasks = self._pace, self._walker, self._tasks
+        yield from self._anneal(start, min(20 * tasks, 5000), P["warm"] * min(1, 300 / tasks))
+        while True:
+            planned = min(max(min(pace.wanted, 500 * tasks**2), 2 * pace.spent), pace.left_in_all)
+            sweeps = min(max(planned / tasks, 0.0), 1e6)
+            size = round(P["size"] * (P["rug"] if self._rugged else 1) * math.sqrt(sweeps))
+            if size >= 4 and not P["single"]:
+                yield from self._evolve(Population(walker.problem, min(size, 60)), planned)
+            else:
+                walker.news(pace.budget)
+                start = walker.best if _found(walker.best) else self._walk.current
+                yield from self._anneal(start, planned, self._hot * min(1, math.sqrt(sweeps / 300)))
+
+    def _evolve(self, population: Population, planned: float) -> Steps:
+        pace, walker, began = self._pace, self._walker, self._pace.spent
+        length = P["first"] * planned / population.size
+        while len(population.members) < population.size:
+            yield from self._found_member(length)
+            if not _found(walker.best):
+                return
+            population.add(self._walk.best if _found(self._walk.best) else walker.best, 0)
+        spread, idle, joined = population.spread(), 0, False
+        while (done := pace.spent - began) < planned or idle < 10 * population.size:
+            progress = done / max(min(planned, done + pace.left_in_all), 1)
+            elbow_room = P["room"] * spread * max(1 - progress, 0.05)
+            # A plan from an earlier era or another thread would take over a young population.
+            if progress > 0.6 and (walker.news(pace.budget) is not None or not joined):
+                population.add(walker.best, elbow_room)
+                joined = True
+            effort = P["child"] * self._breeder.breed(*population.parents(walker.rng))
+            yield from self._anneal(
+                self._walk.current, max(effort * length, 200), P["warm"] * (2 if self._rugged else 1)
+            )
+            walker.focus()
+            idle = 0 if _found(self._walk.best) and population.add(self._walk.best, elbow_room) else idle + 1
+
+    def _found_member(self, length: float) -> Steps:
+        """Anneal new routes, again if they stay illegal. Few tasks give a poor scale, so the heat varies."""
+        walker, rng = self._walker, self._walker.rng
+        routes = construct(walker.problem, walker.scratch, rng, noise=rng.random() ** 2)
+        for _ in range(4):
+            yield from self._anneal(
+                routes, length, self._hot * math.exp(min(rng.exponential(8 / self._tasks), 5))
+            )
+            if _found(self._walk.best):
+                return
+            routes = self._walk.current
+
+    def _anneal(self, start: Routes, length: float, hot: float) -> Steps:
+        """Cool from `hot` over `length` iterations, or fewer if time is short, into the walk's best."""
+        walker, walk, pace, state = self._walker, self._walk, self._pace, self._walker.scratch.state
         copy_routes(start, walk.current)
         walk.best.totals.value = math.inf
-        hot, cold = hot * problem.rules.typical_length, P["cold"] * problem.rules.typical_length
-        progress = 0.0
-        while progress < 1 - 1e-9 and not walker.must_end(budget):
-            left = max(min((1 - progress) * length, budget.iterations_left(self._per_second)), 1)
-            iterations = budget.allow(
-                int(min(math.ceil(left), max(50, min(5000, 1e6 // problem.rules.tasks))))
-            )
-            reached = min(progress + (1 - progress) * iterations / left, 1)
-            began = time.monotonic()
-            anneal(
-                problem,
-                walk,
-                walker.scratch,
-                walker.next_seed(),
-                iterations,
-                hot * (cold / hot) ** progress,
-                hot * (cold / hot) ** reached,
-            )
-            self._per_second += 0.3 * (iterations / max(time.monotonic() - began, 1e-4) - self._per_second)
-            budget.spend(iterations, walker.keep(walk.best))
-            progress = reached
-        if walk.best.totals.value < math.inf:
-            self._population.add(walk.best)
+        earlier, stretch = state.copy(), max(20, min(5000, walker.stretch * 50))
+        cold = P["cold"] * walker.problem.rules.typical_length
+        temperature, left = max(hot * walker.problem.rules.typical_length, cold), max(length, 1)
+        while left > 0:
+            left = math.ceil(max(min(left, pace.left_in_all, 1e15), 1))
+            iterations, began = pace.budget.allow(min(left, stretch)), time.monotonic()
+            cooler = temperature * (cold / temperature) ** (iterations / left)
+            anneal(walker.problem, walk, walker.scratch, walker.next_seed(), iterations, temperature, cooler)
+            pace.spend(iterations, time.monotonic() - began, walker.keep(walk.best))
+            temperature, left = cooler, left - iterations
+            yield
+        if _found(walker.best) and not _found(walk.best):
+            # Penalties that rose in vain on these routes would cripple the next.
+            for price in PRICES:
+                state[price] = min(state[price], 2 * earlier[price])
+
+
+def _found(best: Routes) -> bool:
+    return bool(best.totals.value < math.inf)

@@ -22,33 +22,33 @@ class Budget:
     def __init__(self, board: Board, stop: Stop) -> None:
         self.repeatable = stop.iterations is not None
         self.iterations = 0
-        self._board, self._stop = board, stop
+        self.board, self.stop = board, stop
         self._started = time.monotonic()
         self._improved_at = 0
 
     def spend(self, iterations: int, improved: bool) -> None:
         self.iterations += iterations
-        self._board.count("iterations", iterations)
+        self.board.count("iterations", iterations)
         if improved:
             self._improved_at = self.iterations
 
     @property
     def seconds_left(self) -> float:
-        return min(self._started + self._stop.seconds - time.monotonic(), self._board.remaining)
+        return min(self._started + self.stop.seconds - time.monotonic(), self.board.remaining)
 
     def allow(self, iterations: int) -> int:
         """As many of these iterations as the limits permit."""
-        if self._stop.iterations is not None:
-            iterations = min(iterations, self._stop.iterations - self.iterations)
-        if self._stop.stagnation is not None:
-            iterations = min(iterations, self._improved_at + self._stop.stagnation - self.iterations)
+        if self.stop.iterations is not None:
+            iterations = min(iterations, self.stop.iterations - self.iterations)
+        if self.stop.stagnation is not None:
+            iterations = min(iterations, self._improved_at + self.stop.stagnation - self.iterations)
         return iterations
 
     def iterations_left(self, per_second: float) -> float:
-        if self._stop.iterations is not None:
-            return self._stop.iterations - self.iterations
+        if self.stop.iterations is not None:
+            return self.stop.iterations - self.iterations
         return self.seconds_left * per_second
 
     @property
     def spent(self) -> bool:
-        return self._board.finished or self.seconds_left <= 0 or self.allow(1) <= 0
+        return self.board.finished or self.seconds_left <= 0 or self.allow(1) <= 0

@@ -1,25 +1,43 @@
 """The tabu search."""
 
-from clearway.heuristics.neighbourhood import new_memory
-from clearway.heuristics.routes import copy_routes, new_routes
+import math
+
+from clearway.heuristics.annealing import anneal
+from clearway.heuristics.moves.neighbourhood import new_memory
+from clearway.heuristics.routes import Routes, copy_routes, new_routes
 from clearway.heuristics.stopping import Budget, Stop
 from clearway.heuristics.tabu_steps import take_steps
 from clearway.heuristics.walker import Walker
 from clearway.plans.board import Board
 
+_SHAKES = 10
+
 
 def tabu(board: Board, seed: int, stop: Stop) -> None:
     """Search from the board's plan, or else from the greedy one, and offer what is found."""
     budget, walker = Budget(board, stop), Walker(board, seed, "tabu")
-    problem, walk = walker.problem, walker.walk
-    chosen, memory = new_routes(problem), new_memory(problem, walk.current)
-    start = walker.start()
+    problem, walk, tasks = walker.problem, walker.walk, board.network.task_count
+    chosen, memory, idle = new_routes(problem), new_memory(problem, walk.current), 0
+    start: Routes | None = walker.start(budget)
     while not walker.must_end(budget):
         if start is not None:
             copy_routes(start, walk.current)
             copy_routes(walker.best, walk.best)
-        iterations = budget.allow(max(5, min(100, 20_000 // int(problem.rules.tasks))))
+        elif idle > tasks:
+            _diversify(walker)
+            idle = 0
+        iterations = budget.allow(max(5, min(2 * tasks, walker.stretch)))
         take_steps(problem, walk, chosen, walker.scratch, memory, walker.next_seed(), iterations)
-        budget.spend(iterations, walker.keep(walk.best))
+        improved = walker.keep(walk.best)
+        idle = 0 if improved else idle + iterations
+        budget.spend(iterations, improved)
         start = walker.news(budget)
     walker.finish()
+
+
+def _diversify(walker: Walker) -> None:
+    """Shake the routes with a few random moves, half the time after going back to the best."""
+    if walker.best.totals.value < math.inf and walker.rng.random() < 0.5:
+        copy_routes(walker.best, walker.walk.current)
+    heat = walker.problem.rules.typical_length * 30 ** walker.rng.random()
+    anneal(walker.problem, walker.walk, walker.scratch, walker.next_seed(), _SHAKES, heat, heat)

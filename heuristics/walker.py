@@ -1,20 +1,23 @@
 """What the searches share: a start, working memory, random numbers, and the way to the board."""
 
+import math
+
 import numpy as np
 
-from clearway.heuristics.annealing import Walk
+from clearway.heuristics.annealing import Walk, anneal
 from clearway.heuristics.construction import construct
+from clearway.heuristics.evaluation.scoring import is_record
 from clearway.heuristics.exchange import Exchange
 from clearway.heuristics.problem import problem_of
 from clearway.heuristics.routes import Routes, copy_routes, new_routes
-from clearway.heuristics.scoring import is_record
 from clearway.heuristics.scratch import new_scratch
 from clearway.heuristics.stopping import Budget
+from clearway.instances.network import Ints
 from clearway.plans.board import Board
 
 
 class Walker:
-    """`best` holds the best legal routes of the whole search, and has an infinite value until there are some."""
+    """`best` holds the best legal routes of the whole search. Its value is infinite until there are some."""
 
     def __init__(self, board: Board, seed: int, method: str) -> None:
         self.problem = problem = problem_of(board.network)
@@ -23,21 +26,36 @@ class Walker:
         self.exchange = Exchange(board, problem, method)
         self.walk = Walk(new_routes(problem), new_routes(problem), new_routes(problem))
         self.best = new_routes(problem)
+        # The tabu iterations that fit between two looks at the clock. No clock sets it, so that runs repeat.
+        self.stretch = 20_000 // (len(problem.tasks) * math.isqrt(len(self.best.vehicles)))
 
-    def start(self) -> Routes:
-        """The plan that the board held when the search was called, or else the greedy one."""
-        start = self.exchange.news(self.scratch, self.best.totals.value)
-        if start is None:
-            start = construct(self.problem, self.scratch, self.rng)
-        self.keep(start)
-        return start
+    def start(self, budget: Budget) -> Routes:
+        """The board's plan, or else the greedy one."""
+        start = self.exchange.start(budget.repeatable)
+        return self.evaluated(construct(self.problem, self.scratch, self.rng) if start is None else start)
 
     def news(self, budget: Budget) -> Routes | None:
         """A better plan that someone else has found. A repeatable run takes none."""
-        routes = None if budget.repeatable else self.exchange.news(self.scratch, self.best.totals.value)
-        if routes is not None:
-            self.keep(routes)
+        routes = None if budget.repeatable else self.exchange.news(self.best.totals.value)
+        return None if routes is None else self.evaluated(routes)
+
+    def evaluated(self, routes: Routes) -> Routes:
+        """Evaluate new routes in place, in the order that they have, and keep them if they are the best."""
+        state = self.scratch.state
+        rearranging, state.rearranging = state.rearranging, 0.0
+        anneal(
+            self.problem, Walk(routes, self.walk.trial, routes), self.scratch, self.next_seed(), 0, 1.0, 1.0
+        )
+        state.rearranging = rearranging
+        self.keep(routes)
         return routes
+
+    def focus(self, tasks: Ints | None = None) -> int:
+        """Start every ruin near one of these tasks, or anywhere if there are none. Returns their number."""
+        if tasks is None or len(tasks) == 0:
+            tasks = np.arange(len(self.problem.tasks))
+        self.scratch.focus[: len(tasks)], self.scratch.state.focused = tasks, len(tasks)
+        return len(tasks)
 
     def must_end(self, budget: Budget) -> bool:
         """Whether the budget is spent, but for the time that checking the last plan takes."""
@@ -51,8 +69,8 @@ class Walker:
 
     def keep(self, routes: Routes) -> bool:
         """Note evaluated routes, and say whether they are the best so far."""
-        record = bool(is_record.py_func(routes.totals, self.best.totals.value))
+        record = is_record.py_func(routes.totals, self.best.totals.value)  # type: ignore[attr-defined]
         if record:
             copy_routes(routes, self.best)
         self.exchange.offer(self.best)
-        return record
+        return bool(record)

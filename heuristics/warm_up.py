@@ -3,9 +3,10 @@
 import numpy as np
 
 from clearway.heuristics.annealing import anneal
+from clearway.heuristics.construction import construct
 from clearway.heuristics.crossover import cross, vary_sites
-from clearway.heuristics.neighbourhood import new_memory
-from clearway.heuristics.routes import copy_routes, new_routes, recount
+from clearway.heuristics.moves.neighbourhood import new_memory
+from clearway.heuristics.routes import copy_routes, new_routes
 from clearway.heuristics.tabu_steps import take_steps
 from clearway.heuristics.walker import Walker
 from clearway.instances.network import Network
@@ -24,8 +25,7 @@ def warm_up() -> None:
     """Call every kernel once. Their types are the same for all instances."""
     walker = Walker(Board(Network(Instance.from_dict(_ONE_ROAD))), 0, "warm-up")
     problem, walk, scratch = walker.problem, walker.walk, walker.scratch
-    copy_routes(walker.start(), walk.current)
-    recount(problem, walk.current)
+    copy_routes(walker.evaluated(construct(problem, scratch, walker.rng)), walk.current)
     anneal(problem, walk, scratch, 0, 1, 1.0, 1.0)
     take_steps(problem, walk, new_routes(problem), scratch, new_memory(problem, walk.current), 0, 1)
     cross(problem, walk.current, walker.best, scratch, 0, np.zeros(1, dtype=np.int64))

@@ -2,22 +2,20 @@
 
 import math
 
-from clearway.heuristics.arrange import arrange
+from clearway.heuristics.evaluation.arrange import arrange
+from clearway.heuristics.evaluation.replay import replay
 from clearway.heuristics.problem import FREE, Problem, Record
-from clearway.heuristics.replay import replay
-from clearway.heuristics.routes import Routes
+from clearway.heuristics.routes import Routes, copy_routes, recount
 from clearway.heuristics.scratch import Scratch, chance
-from clearway.instances.compiled import inline, inner, lean_kernel
+from clearway.instances.compiled import inline, inner
 
-# Most moves leave the latest finish as it is, so the mean finish has this share in guiding the search.
-MEAN_SHARE = 0.5
 # Any excess counts as at least this share of a typical demand, or a tiny one would hardly be felt.
 _LEAST_EXCESS = 0.02
 
 
 @inline
 def excess(rules: Record, load: float, limit: float) -> float:
-    return load - limit + _LEAST_EXCESS * rules.typical_demand if load > limit else 0.0
+    return max(load - limit, 0.0) + (load > limit) * _LEAST_EXCESS * rules.typical_demand
 
 
 @inline
@@ -28,7 +26,7 @@ def added_excess(rules: Record, load: float, added: float, limit: float) -> floa
 @inline
 def score(totals: Record, state: Record) -> float:
     penalties = totals.overload * state.overload_price + totals.overflow * state.overflow_price
-    return totals.guide + penalties + totals.blocked * state.blocked_price  # type: ignore[no-any-return]
+    return float(totals.guide + penalties + totals.blocked * state.blocked_price)
 
 
 @inline
@@ -38,18 +36,36 @@ def is_record(totals: Record, best: float) -> bool:
 
 
 @inner
+def keep_if_record(problem: Problem, routes: Routes, best: Routes) -> bool:
+    if is_record(routes.totals, best.totals.value) and problem.rules.capped:
+        # After many full loads have come and gone, round-off could hide a small site's overflow.
+        recount(problem, routes)
+        _weigh(problem, routes)
+    record = is_record(routes.totals, best.totals.value)
+    if record:
+        copy_routes(routes, best)
+    return record
+
+
+@inner
 def tally(problem: Problem, routes: Routes) -> None:
     """Price the routes as if no road were blocked. Access can only add to that."""
+    _weigh(problem, routes)
+    routes.totals.blocked = 0
+    for vehicle in range(len(routes.vehicles)):
+        routes.vehicles[vehicle].delay = 0.0
+    _price(problem, routes)
+
+
+@inline
+def _weigh(problem: Problem, routes: Routes) -> None:
     rules, totals = problem.rules, routes.totals
-    totals.overload, totals.overflow, totals.blocked = 0.0, 0.0, 0
+    totals.overload, totals.overflow = 0.0, 0.0
     for trip in range(totals.trips):
         totals.overload += excess(rules, routes.trips[trip].load, rules.load_limit)
     for site in range(len(routes.usage) * rules.capped):
         if routes.usage[site].uses > (site == totals.depot):
             totals.overflow += excess(rules, routes.usage[site].load, problem.sites[site].limit)
-    for vehicle in range(len(routes.vehicles)):
-        routes.vehicles[vehicle].delay = 0.0
-    _price(problem, routes)
 
 
 @inner
@@ -61,7 +77,7 @@ def _price(problem: Problem, routes: Routes) -> None:
         total, latest = total + finish, max(latest, finish)
     if rules.timed:
         totals.value = latest + totals.hauling / fleet
-        totals.guide = MEAN_SHARE * total + (1 - MEAN_SHARE) * fleet * latest + totals.hauling
+        totals.guide = rules.mean_share * total + (1 - rules.mean_share) * fleet * latest + totals.hauling
     else:
         fixed = _vehicles_out(problem, routes) * rules.vehicle_cost + _site_costs(problem, routes)
         totals.value = totals.guide = total + totals.hauling + rules.clear_cost + fixed
@@ -114,21 +130,18 @@ def add_access(problem: Problem, routes: Routes, scratch: Scratch, wanted: float
     _price(problem, routes)
 
 
-@lean_kernel
-def evaluate(problem: Problem, routes: Routes, scratch: Scratch) -> None:
-    tally(problem, routes)
-    add_access(problem, routes, scratch, math.inf, math.inf)
-
-
 @inner
 def adapt_prices(rules: Record, totals: Record, state: Record, pace: float) -> None:
     """Raise the penalty of each rule that the routes break, and lower the others."""
     per_tonne = rules.typical_length / rules.typical_demand
-    state.overload_price = _adapted(state.overload_price, totals.overload > 0, pace, per_tonne)
-    state.overflow_price = _adapted(state.overflow_price, totals.overflow > 0, pace, per_tonne)
-    state.blocked_price = _adapted(state.blocked_price, totals.blocked > 0, pace, rules.typical_length)
+    # Slight overloads are a bridge between good plans, so their penalty rises more slowly than it falls.
+    state.overload_price = _adapted(state.overload_price, 0.3 * pace if totals.overload else -pace, per_tonne)
+    state.overflow_price = _adapted(state.overflow_price, 0.3 * pace if totals.overflow else -pace, per_tonne)
+    state.blocked_price = _adapted(
+        state.blocked_price, pace if totals.blocked else -pace, rules.typical_length
+    )
 
 
 @inline
-def _adapted(price: float, broken: bool, pace: float, typical: float) -> float:
-    return min(price * (1 + pace), 1e12 * typical) if broken else max(price * (1 - pace), 0.05 * typical)
+def _adapted(price: float, change: float, typical: float) -> float:
+    return min(max(price * (1 + change), 0.05 * typical), 1e12 * typical)

@@ -1,18 +1,18 @@
 """Merging the vehicles' stops into one order, in which they open roads for each other in mid-trip.
 
-Under the time objective the stop that can finish first goes next. It cannot gain from a road that opens later,
-so the schedule is the best for these routes. Under the cost objective a stop with no detour goes next. If all
-have one, a short detour is the likeliest to be taken, so that every order has its chance.
+Under the time objective the stop that can finish first goes next. It cannot gain from a road that opens
+later, so the schedule is the best for these routes. Under the cost objective a stop with no detour goes
+next. If all have one, a short detour is the likeliest to be taken, so that every order has its chance.
 """
 
 import math
 import random
 
-from clearway.heuristics.arrange import block_all
+from clearway.heuristics.evaluation.arrange import block_all
+from clearway.heuristics.evaluation.ways import arrival
 from clearway.heuristics.problem import Problem
 from clearway.heuristics.routes import NONE, Routes
 from clearway.heuristics.scratch import Scratch
-from clearway.heuristics.ways import arrival
 from clearway.instances.compiled import inline, inner
 
 
@@ -84,11 +84,12 @@ def _advance(problem: Problem, routes: Routes, scratch: Scratch, vehicle: int) -
     driver.clock += routes.stops[driver.at].leg
     if driver.arrival == math.inf:
         routes.totals.blocked += 1
+        routes.totals.culprit = driver.at
     else:
         routes.vehicles[vehicle].delay += driver.arrival - driver.clock
         driver.clock = driver.arrival
     driver.clock += _service(problem, driver.at)
-    return driver.at  # type: ignore[no-any-return]
+    return int(driver.at)
 
 
 @inner

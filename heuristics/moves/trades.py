@@ -1,13 +1,13 @@
 """The tabu search's moves, each priced in constant time at intact distances.
 
-A relocation, a swap and a tail exchange are one thing here: two runs of tasks, of which one may be empty, trade
-places, and each takes its cheaper direction. A run is named by the stops on either side of it.
+A relocation, a swap and a tail exchange are one thing here: two runs of tasks, of which one may be empty,
+trade places, and each takes its cheaper direction. A run is named by the stops on either side of it.
 """
 
+from clearway.heuristics.evaluation.scoring import added_excess
+from clearway.heuristics.moves.insertion import work_price
 from clearway.heuristics.problem import Problem, Record, Table, fields
-from clearway.heuristics.recreate import work_price
 from clearway.heuristics.routes import NONE, Routes, recount, reverse, splice
-from clearway.heuristics.scoring import added_excess
 from clearway.instances.compiled import inline, inner
 from clearway.instances.network import Floats
 
@@ -39,7 +39,7 @@ def measure(problem: Problem, routes: Routes, progress: Table) -> None:
 def reversal_change(distance: Floats, stops: Table, left: int, right: int) -> float:
     first, last = stops[stops[left].next], stops[stops[right].previous]
     turned = distance[stops[left].leave, last.leave] + distance[first.enter, stops[right].enter]
-    return turned - first.leg - stops[right].leg  # type: ignore[no-any-return]
+    return float(turned - first.leg - stops[right].leg)
 
 
 @inline
@@ -48,12 +48,12 @@ def _refit(distance: Floats, stops: Table, left: int, right: int, other_left: in
     start, goal = stops[left].leave, stops[right].enter
     old = stops[right].leg + (stops[stops[left].next].leg if stops[left].next != right else 0.0)
     if stops[other_left].next == other_right:
-        return distance[start, goal] - old  # type: ignore[no-any-return]
+        return float(distance[start, goal] - old)
     enter, leave = stops[stops[other_left].next].enter, stops[stops[other_right].previous].leave
-    return (
+    return float(
         min(distance[start, enter] + distance[goal, leave], distance[start, leave] + distance[goal, enter])
         - old
-    )  # type: ignore[no-any-return]
+    )
 
 
 @inline
@@ -81,7 +81,7 @@ def trade_penalty(
             overflow += added_excess(
                 rules, routes.usage[other_site].load, -shift, problem.sites[other_site].limit
             )
-    return overload * state.overload_price + overflow * state.overflow_price  # type: ignore[no-any-return]
+    return float(overload * state.overload_price + overflow * state.overflow_price)
 
 
 @inline

@@ -6,23 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clearway.heuristics.moves import MOVE, PROGRESS, measure, reversal_change, trade_price
+from clearway.heuristics.moves.trades import MOVE, PROGRESS, measure, reversal_change, trade_price
 from clearway.heuristics.problem import FREE, Problem, Record, Table, fields, table
 from clearway.heuristics.routes import NONE, Routes
-from clearway.heuristics.scratch import below
+from clearway.heuristics.scratch import TRIP_BITS, below
 from clearway.instances.compiled import inline, inner
 from clearway.instances.network import Ints
 
-_PARTNERS = 10
-_TRIP_ENDS = 4
-_WINDOW = 40
-# Trips with the same last bits share their entries in the tabu list, which keeps it small.
-_TRIP_BITS = 63
-_FREQUENCY_PRICE = 1.0
+_WINDOW = 20  # the tasks whose moves one iteration prices
+_PARTNERS = 8  # the neighbours that each may be brought next to
+_TRIP_ENDS = 4  # the random trips at whose ends it may be put
+# A move that gains nothing pays about this many typical lengths, and more if its task is often moved.
+_FREQUENCY_PRICE = 1.5
 
 _COUNTERS = fields(
     iteration=int,
-    improved_at=int,  # the iteration of the latest record or restart
     centre=int,  # the task around which moves are sought
     aspiration=float,  # a move priced below this is allowed though it is tabu
 )
@@ -43,7 +41,7 @@ def new_memory(problem: Problem, routes: Routes) -> Memory:
     prices_are_exact = rules.access == FREE and not rules.timed
     return Memory(
         table(1, _COUNTERS)[0],
-        np.zeros((rules.tasks, _TRIP_BITS + 1), dtype=np.int64),
+        np.zeros((rules.tasks, TRIP_BITS), dtype=np.int64),
         np.zeros(len(problem.sites), dtype=np.int64),
         np.zeros(rules.tasks, dtype=np.int64),
         table(len(routes.stops), PROGRESS),
@@ -116,8 +114,8 @@ def _is_tabu(stops: Table, memory: Memory, left: int, right: int, goal: int) -> 
     """Whether either end of a run may not be moved into the trip of the stop `goal`."""
     if stops[left].next == right:
         return False
-    until = memory.tabu_until[:, stops[goal].trip & _TRIP_BITS]
-    return max(until[stops[left].next], until[stops[right].previous]) > memory.counters.iteration  # type: ignore[no-any-return]
+    until = memory.tabu_until[:, stops[goal].trip % TRIP_BITS]
+    return bool(max(until[stops[left].next], until[stops[right].previous]) > memory.counters.iteration)
 
 
 @inner
@@ -136,7 +134,7 @@ def _consider(rules: Record, stops: Table, memory: Memory, move: Record, task: i
         if within_trip and move.price < noise:
             return
         often = memory.moved[task] * rules.tasks / (memory.counters.iteration + rules.tasks)
-        move.price += _FREQUENCY_PRICE * rules.typical_length * often * 0.1 * (0.5 + random.random())
+        move.price += _FREQUENCY_PRICE * rules.typical_length * often * (0.5 + random.random())
     shortlist, place = memory.shortlist, len(memory.shortlist) - 1
     if move.price < shortlist[place].price:
         while place > 0 and shortlist[place - 1].price > move.price:
@@ -150,5 +148,5 @@ def forbid_return(stops: Table, memory: Memory, left: int, right: int, tenure: i
     """Keep both ends of a run that is about to move out of their present trip for a while."""
     if left != NONE and stops[left].next != right:
         for task in (stops[left].next, stops[right].previous):
-            memory.tabu_until[task, stops[right].trip & _TRIP_BITS] = memory.counters.iteration + tenure
+            memory.tabu_until[task, stops[right].trip % TRIP_BITS] = memory.counters.iteration + tenure
             memory.moved[task] += 1

@@ -1,16 +1,16 @@
 """Putting whole trips in an order in which they find their roads open.
 
-Clearing a road never closes another, so it never hurts to drive a trip that is unhindered now. Only edits that
-leave the intact cost no higher are made: a round trip is brought forward or reversed, and a road is cleared at
-the first moment that its own trip drives over it.
+Clearing a road never closes another, so it never hurts to drive a trip that is unhindered now. Only edits
+that leave the intact cost no higher are made: a round trip is brought forward or reversed, and a road is
+cleared at the first moment that its own trip drives over it.
 """
 
 import math
 
-from clearway.heuristics.problem import Problem, Table
+from clearway.heuristics.evaluation.ways import arrival, needs_open_way, straight_way, trace
+from clearway.heuristics.problem import DETOUR, Problem, Table
 from clearway.heuristics.routes import NONE, Routes, attach, detach, flip, reverse, splice
-from clearway.heuristics.scratch import Scratch
-from clearway.heuristics.ways import arrival, needs_open_way, straight_way, trip_bit
+from clearway.heuristics.scratch import Scratch, chance, trip_bit
 from clearway.instances.compiled import inline, inner
 
 # In `opens`: cleared already, and to be cleared later on the trip at hand.
@@ -37,19 +37,18 @@ def arrange(problem: Problem, routes: Routes, scratch: Scratch, allowance: float
     """
     block_all(problem, routes, scratch)
     for trip in range(routes.totals.trips):
-        scratch.waits_for[trip] = 0
+        scratch.notes[trip] = 0
     scratch.state.listed, rank, price = 0, 0, 0.0
+    hasty = problem.rules.access == DETOUR and not chance(10 / problem.rules.tasks)
     first = _least_busy(problem, routes.stops, scratch)
     while price <= allowance and first != NONE:
-        vehicle, driven = first, False
-        for turn in range(len(routes.vehicles)):
-            vehicle = (first + turn) % len(routes.vehicles)
-            driven = _drive_any(problem, routes, scratch, vehicle)
-            if driven:
-                break
-        if not driven:
-            vehicle = first
-            price += _force(problem, routes, scratch, vehicle)
+        trip = routes.trips[routes.stops[routes.stops[scratch.drivers[first].at].next].trip]
+        # Trying all others ahead of each trip with a detour is slow, and seldom gives a new answer.
+        settled = hasty and trip.hindered and not trip.touched
+        vehicle = NONE if settled else _drive_fleet(problem, routes, scratch, first)
+        if vehicle == NONE:
+            vehicle, extra = first, _force(problem, routes, scratch, first)
+            trip.hindered, price = extra > 0, price + extra
         rank = _complete(problem, routes.stops, scratch, vehicle, rank)
         first = _least_busy(problem, routes.stops, scratch)
     if price <= allowance:
@@ -69,40 +68,50 @@ def _least_busy(problem: Problem, stops: Table, scratch: Scratch) -> int:
     return chosen
 
 
-@inner
-def _drive_any(problem: Problem, routes: Routes, scratch: Scratch, vehicle: int) -> bool:
-    """Drive the next trip, or else a later round trip from the same site, if one is unhindered."""
+@inline
+def _drive_fleet(problem: Problem, routes: Routes, scratch: Scratch, first: int) -> int:
+    """Drive a vehicle's next trip, or a later round trip from the same site, if one is unhindered."""
     stops = routes.stops
-    left = at = scratch.drivers[vehicle].at
-    while stops[left].next < problem.rules.tasks:
-        trip = stops[stops[left].next].trip
-        unload = problem.rules.first_unload + trip
-        round_trip = stops[left].leave == stops[unload].enter == stops[at].leave
-        if scratch.waits_for[trip] == 0 and (round_trip or left == at):
-            scratch.state.walls = 0
-            for _ in range(1 + round_trip):
-                if _drive(problem, routes, scratch, left):
-                    if left != at:
-                        splice(problem.distance, stops, stops[left].next, unload, at)
-                    return True
-                if round_trip:
-                    reverse(problem.distance, stops, left, unload)
-            scratch.waits_for[trip] = scratch.state.walls
-            scratch.listed[scratch.state.listed] = trip
-            scratch.state.listed += 1
-        left = unload
+    for turn in range(len(routes.vehicles)):
+        vehicle = (first + turn) % len(routes.vehicles)
+        left = at = scratch.drivers[vehicle].at
+        while stops[left].next < problem.rules.tasks:
+            trip = stops[stops[left].next].trip
+            unload = problem.rules.first_unload + trip
+            round_trip = stops[left].leave == stops[unload].enter == stops[at].leave
+            ready = scratch.notes[trip] == 0 and (round_trip or left == at)
+            if ready and _drive_or_stall(problem, routes, scratch, left, trip):
+                if left != at:
+                    splice(problem.distance, stops, stops[left].next, unload, at)
+                return vehicle
+            left = unload
+    return NONE
+
+
+@inline
+def _drive_or_stall(problem: Problem, routes: Routes, scratch: Scratch, left: int, trip: int) -> bool:
+    """Drive the trip after `left`, either way if it is a round trip, or else note whom it waits for."""
+    stops, state, unload = routes.stops, scratch.state, problem.rules.first_unload + trip
+    round_trip, state.walls = stops[left].leave == stops[unload].enter, 0
+    for turned in range(1 + round_trip):
+        # Recast for the other direction, a trip might not get through in its own even by detours.
+        if _drive(problem, routes, scratch, left, turned == 0 or problem.rules.access != DETOUR):
+            routes.trips[trip].hindered = False
+            return True
+        if round_trip:
+            reverse(problem.distance, stops, left, unload)
+    scratch.notes[trip], scratch.listed[state.listed] = state.walls | trip_bit(trip), trip
+    state.listed += 1
     return False
 
 
-@inner
-def _drive(problem: Problem, routes: Routes, scratch: Scratch, left: int) -> bool:
+@inline
+def _drive(problem: Problem, routes: Routes, scratch: Scratch, left: int, recast: bool) -> bool:
     """Clear the roads of the trip after `left` if no leg is hindered, and else none."""
     stops, stop = routes.stops, routes.stops[left].next
     while True:
-        start, goal = stops[stops[stop].previous].leave, stops[stop].enter
-        if start != goal and needs_open_way(problem, stop):
-            if not straight_way(problem, stops, scratch, start, goal, _OWN):
-                stop = _clear_on_the_way(problem, routes, scratch, stop)
+        if _hindered(problem, stops, scratch, stop):
+            stop = _clear_on_the_way(problem, routes, scratch, stop) if recast else NONE
         if stop == NONE:
             _mark(problem, stops, scratch, stops[left].next, math.inf)
             return False
@@ -110,6 +119,14 @@ def _drive(problem: Problem, routes: Routes, scratch: Scratch, left: int) -> boo
             return True
         scratch.opens[stop] = _OPEN
         stop = stops[stop].next
+
+
+@inline
+def _hindered(problem: Problem, stops: Table, scratch: Scratch, stop: int) -> bool:
+    start, goal = stops[stops[stop].previous].leave, stops[stop].enter
+    if start == goal or not needs_open_way(problem, stop):
+        return False
+    return straight_way(problem, stops, scratch, start, goal, _OWN) == math.inf
 
 
 @inline
@@ -129,7 +146,8 @@ def _clear_on_the_way(problem: Problem, routes: Routes, scratch: Scratch, stop: 
     left = stops[stop].previous
     node = stops[left].leave
     _mark(problem, stops, scratch, stop, _OWN)
-    found = straight_way(problem, stops, scratch, node, stops[stop].enter, math.inf)
+    found = straight_way(problem, stops, scratch, node, stops[stop].enter, math.inf) < math.inf
+    found = found and trace(problem, stops, scratch, node, stops[stop].enter, math.inf)
     _mark(problem, stops, scratch, stop, math.inf)
     if not found or scratch.nodes[node].latest == _OPEN:
         return NONE
@@ -140,18 +158,24 @@ def _clear_on_the_way(problem: Problem, routes: Routes, scratch: Scratch, stop: 
     if stops[task].enter != node:
         flip(stops, task)
     attach(problem, routes, task, stops[left].next)
-    return task  # type: ignore[no-any-return]
+    return int(task)
 
 
 @inner
 def _force(problem: Problem, routes: Routes, scratch: Scratch, vehicle: int) -> float:
     """Drive a vehicle's next trip whatever is in the way, and return the price."""
     stop, price = routes.stops[scratch.drivers[vehicle].at].next, 0.0
-    while stop < problem.rules.tasks:
-        price += _charge(problem, routes, scratch, vehicle, stop)
+    while True:
+        if _hindered(problem, routes.stops, scratch, stop):
+            task = _clear_on_the_way(problem, routes, scratch, stop)
+            if task == NONE:
+                price += _charge(problem, routes, scratch, vehicle, stop)
+            else:
+                stop = task
+        if stop >= problem.rules.tasks:
+            return price
         scratch.opens[stop] = _OPEN
         stop = routes.stops[stop].next
-    return price + _charge(problem, routes, scratch, vehicle, stop)
 
 
 @inner
@@ -159,9 +183,10 @@ def _charge(problem: Problem, routes: Routes, scratch: Scratch, vehicle: int, st
     delay = arrival(problem, routes.stops, scratch, stop, 0.0) - routes.stops[stop].leg
     if delay == math.inf:
         routes.totals.blocked += 1
-        return scratch.state.blocked_price  # type: ignore[no-any-return]
+        routes.totals.culprit = stop
+        return float(scratch.state.blocked_price)
     routes.vehicles[vehicle].delay += delay
-    return delay  # type: ignore[no-any-return]
+    return float(delay)
 
 
 @inner
@@ -177,8 +202,8 @@ def _complete(problem: Problem, stops: Table, scratch: Scratch, vehicle: int, ra
     stalled, state.listed = state.listed, 0
     for index in range(stalled):
         trip = scratch.listed[index]
-        if scratch.waits_for[trip] & trip_bit(stops[driver.at].trip):
-            scratch.waits_for[trip] = 0
+        if scratch.notes[trip] & trip_bit(stops[driver.at].trip):
+            scratch.notes[trip] = 0
         else:
             scratch.listed[state.listed] = trip
             state.listed += 1

@@ -1,5 +1,7 @@
 """Random moves of whole trips, for when their order, their vehicles or their sites matter."""
 
+import math
+
 from clearway.heuristics.problem import Problem
 from clearway.heuristics.routes import NONE, Routes, add_trip, recount, reverse, splice, trip_start
 from clearway.heuristics.scratch import Scratch, below, chance
@@ -12,7 +14,8 @@ def reorder(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     task, kind = below(problem.rules.tasks), below(8)
     unload = problem.rules.first_unload + routes.stops[task].trip
     left = trip_start(problem.rules, routes.stops, task)
-    other = _boundary(problem, routes, routes.stops[unload].enter)
+    node = routes.stops[left if kind < 4 else task].enter
+    other = _boundary(problem, routes, node)
     for stop in (routes.stops[left].next, routes.stops[other].next, routes.stops[unload].next):
         if routes.stops[stop].trip != NONE:
             routes.trips[routes.stops[stop].trip].touched = True
@@ -28,16 +31,15 @@ def reorder(problem: Problem, routes: Routes, scratch: Scratch) -> None:
 
 
 @inline
-def _boundary(problem: Problem, routes: Routes, site: int) -> int:
-    """A random home or unload, by preference at `site`."""
-    rules, chosen = problem.rules, problem.rules.tasks
-    for _ in range(3):
+def _boundary(problem: Problem, routes: Routes, node: int) -> int:
+    """The nearest to `node` of a few random homes and unloads."""
+    rules, chosen, least = problem.rules, problem.rules.tasks, math.inf
+    for _ in range(1 + below(8)):
         stop = rules.tasks + below(len(routes.vehicles) + routes.totals.trips)
-        if stop < rules.first_unload or routes.trips[stop - rules.first_unload].in_use:
-            chosen = stop
-            if routes.stops[stop].enter == site:
-                break
-    return chosen  # type: ignore[no-any-return]
+        exists = stop < rules.first_unload or routes.trips[stop - rules.first_unload].in_use
+        if exists and problem.distance[node, routes.stops[stop].enter] < least:
+            chosen, least = stop, problem.distance[node, routes.stops[stop].enter]
+    return int(chosen)
 
 
 @inline

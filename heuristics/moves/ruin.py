@@ -7,8 +7,7 @@ from clearway.heuristics.routes import NONE, Routes, detach
 from clearway.heuristics.scratch import Scratch, below, chance
 from clearway.instances.compiled import inline, inner
 
-_MEAN_REMOVED = 10
-_LONGEST_STRING = 10
+_LONGEST_STRING = 20
 
 
 @inline
@@ -23,8 +22,9 @@ def ruin(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     """Remove one string from each of a few trips near a random task."""
     tasks = problem.rules.tasks
     longest = min(_LONGEST_STRING, tasks / routes.totals.trips + 1)
-    strings = 1 + int(random.random() * (4 * _MEAN_REMOVED / (1 + longest) - 1))
-    seed = _seed(problem, routes)
+    mean_removed = max(10, 6 + 0.4 * longest)
+    strings = 1 + int(random.random() * (4 * mean_removed / (1 + longest) - 1))
+    seed = _seed(problem, routes, scratch)
     for task in problem.neighbours[seed]:
         trip = routes.stops[task].trip
         # A long trip passes the same place more than once, so it may lose several strings.
@@ -37,14 +37,16 @@ def ruin(problem: Problem, routes: Routes, scratch: Scratch) -> None:
 
 
 @inline
-def _seed(problem: Problem, routes: Routes) -> int:
-    """A random task, often of an overloaded trip if there is one."""
+def _seed(problem: Problem, routes: Routes, scratch: Scratch) -> int:
+    """A random task of those in focus, or now and then one near a fault."""
+    if routes.totals.blocked > 0 and routes.totals.culprit < problem.rules.tasks and chance(0.2):
+        return int(problem.neighbours[routes.totals.culprit, below(min(problem.rules.tasks, 8))])
     if routes.totals.overload > 0 and chance(0.2):
         for _ in range(2 * routes.totals.trips):
             task = below(problem.rules.tasks)
             if routes.trips[routes.stops[task].trip].load > problem.rules.load_limit:
                 return task
-    return below(problem.rules.tasks)
+    return int(scratch.focus[below(scratch.state.focused)])
 
 
 @inner

@@ -1,0 +1,1 @@
+"""What routes are worth once blocked roads are taken into account."""

@@ -1,0 +1,56 @@
+"""Which trips must wait for which, so that insertion can steer clear of trips that wait for each other.
+
+Only legs with a single shortest path count, and only in their present direction.
+"""
+
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from clearway.heuristics.evaluation.ways import known_path
+from clearway.heuristics.problem import Problem, Table
+from clearway.heuristics.routes import NONE, Routes
+from clearway.heuristics.scratch import TRIP_BITS, Scratch, trip_bit
+from clearway.instances.compiled import inline, inner
+from clearway.instances.network import Ints
+
+
+@inner
+def chart(problem: Problem, routes: Routes, scratch: Scratch) -> None:
+    """Note the trips that drive over each task's road, and the trips that directly follow each trip."""
+    for task in range(problem.rules.tasks):
+        scratch.users[task] = 0
+    for trip in range(TRIP_BITS):
+        scratch.followers[trip] = 0
+    for task in range(problem.rules.tasks):
+        if routes.stops[task].leg > 0 and routes.stops[task].trip != NONE:
+            _chart_leg(problem, routes.stops, scratch, task)
+
+
+@inline
+def _chart_leg(problem: Problem, stops: Table, scratch: Scratch, stop: int) -> None:
+    path = scratch.paths[
+        known_path(problem, stops, scratch, stops[stops[stop].previous].leave, stops[stop].enter)
+    ]
+    for index in range(path.size * path.only):
+        road = path.roads[index]
+        scratch.users[road] |= trip_bit(stops[stop].trip)
+        if stops[road].trip != NONE and stops[road].trip != stops[stop].trip:
+            scratch.followers[stops[road].trip % TRIP_BITS] |= trip_bit(stops[stop].trip)
+
+
+@inner
+def chart_insertion(problem: Problem, stops: Table, scratch: Scratch, task: int) -> None:
+    scratch.followers[stops[task].trip % TRIP_BITS] |= scratch.users[task] & ~trip_bit(stops[task].trip)
+    for side in range(2):
+        stop = stops[task].next if side else task
+        if stops[stop].leg > 0 and stop < problem.rules.tasks:
+            _chart_leg(problem, stops, scratch, stop)
+
+
+@inline
+def all_followers(followers: Ints, trips: int) -> int:
+    """The trips that wait, directly or not, for any of these."""
+    found, pending = 0, trips
+    while pending != 0:
+        new = followers[trailing_zeros(pending)] & ~found
+        found, pending = found | new, (pending & (pending - 1)) | new
+    return found
