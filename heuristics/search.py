@@ -7,12 +7,14 @@ Its work is a generator that pauses after each short stretch, so a run can end a
 import math
 import time
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from clearway.heuristics.annealing import anneal
 from clearway.heuristics.breeding import Breeder
 from clearway.heuristics.construction import construct
 from clearway.heuristics.pace import Pace
 from clearway.heuristics.population import Population
+from clearway.heuristics.problem import FREE, Problem
 from clearway.heuristics.routes import Routes, copy_routes
 from clearway.heuristics.scratch import PRICES
 from clearway.heuristics.stopping import Budget, Stop
@@ -21,7 +23,29 @@ from clearway.plans.board import Board
 
 Steps = Iterator[None]
 
-P = dict(hot=0.5, cold=0.02, warm=0.1, size=0.2, first=0.25, child=0.2, room=0.6, single=0, rug=0.4)
+# Temperatures are in typical lengths.
+_COLD = 0.01
+_CHILD_EFFORT = 0.2  # as a share of a first member's
+_ELBOW_ROOM = 0.6  # at the start of an era, as a share of the first members' spread
+_SMALLEST, _LARGEST = 4, 60  # populations
+
+
+class _Style(NamedTuple):
+    hot: float  # where the annealing of new routes starts
+    warm: float  # and that of a child
+    breadth: float  # scales the population
+
+
+def _style(problem: Problem) -> _Style:
+    """Blocked roads, and still more sites or a fleet against the clock, call for fewer and hotter anneals."""
+    rules = problem.rules
+    if len(problem.sites) > 1 or (rules.timed and rules.first_unload - rules.tasks > 1):
+        return _Style(hot=1.0, warm=0.25, breadth=0.4)
+    return (
+        _Style(hot=0.5, warm=0.1, breadth=1.0)
+        if rules.access == FREE
+        else _Style(hot=0.5, warm=0.25, breadth=0.65)
+    )
 
 
 class Search:
@@ -43,11 +67,7 @@ class _Eras:
         self._walker, self._pace, self._walk = walker, pace, walker.walk
         self._breeder = Breeder(walker)
         self._tasks = len(walker.problem.tasks)
-        # The order of sites and the sharing of work settle at higher temperatures, and cross over less well.
-        self._rugged = len(walker.problem.sites) > 1 or bool(
-            walker.problem.rules.timed and len(walker.best.vehicles) > 1
-        )
-        self._hot = P["hot"] * (2 if self._rugged else 1)
+        self._style = _style(walker.problem)
         self._steps = self._one_after_another(walker.start(pace.budget))
 
     def run(self, budget: Budget) -> None:
@@ -60,21 +80,21 @@ class _Eras:
     def _one_after_another(self, start: Routes) -> Steps:
         """Eras grow, so that a good plan comes early however long the run is."""
         pace, walker, tasks = self._pace, self._walker, self._tasks
-        yield from self._anneal(start, min(20 * tasks, 5000), P["warm"] * min(1, 300 / tasks))
+        yield from self._anneal(start, min(20 * tasks, 5000), 0.1 * min(1, 300 / tasks))
         while True:
             planned = min(max(min(pace.wanted, 500 * tasks**2), 2 * pace.spent), pace.left_in_all)
             sweeps = min(max(planned / tasks, 0.0), 1e6)
-            size = round(P["size"] * (P["rug"] if self._rugged else 1) * math.sqrt(sweeps))
-            if size >= 4 and not P["single"]:
-                yield from self._evolve(Population(walker.problem, min(size, 60)), planned)
+            size = min(round(self._style.breadth * min(0.2, 30 / tasks) * math.sqrt(sweeps)), _LARGEST)
+            if size >= _SMALLEST:
+                yield from self._evolve(Population(walker.problem, size), planned)
             else:
                 walker.news(pace.budget)
                 start = walker.best if _found(walker.best) else self._walk.current
-                yield from self._anneal(start, planned, self._hot * min(1, math.sqrt(sweeps / 300)))
+                yield from self._anneal(start, planned, self._style.hot * min(1, math.sqrt(sweeps / 300)))
 
     def _evolve(self, population: Population, planned: float) -> Steps:
         pace, walker, began = self._pace, self._walker, self._pace.spent
-        length = P["first"] * planned / population.size
+        length = (0.2 + 1 / population.size) * planned / population.size
         while len(population.members) < population.size:
             yield from self._found_member(length)
             if not _found(walker.best):
@@ -83,15 +103,13 @@ class _Eras:
         spread, idle, joined = population.spread(), 0, False
         while (done := pace.spent - began) < planned or idle < 10 * population.size:
             progress = done / max(min(planned, done + pace.left_in_all), 1)
-            elbow_room = P["room"] * spread * max(1 - progress, 0.05)
+            elbow_room = _ELBOW_ROOM * spread * max(1 - progress, 0.05)
             # A plan from an earlier era or another thread would take over a young population.
             if progress > 0.6 and (walker.news(pace.budget) is not None or not joined):
                 population.add(walker.best, elbow_room)
                 joined = True
-            effort = P["child"] * self._breeder.breed(*population.parents(walker.rng))
-            yield from self._anneal(
-                self._walk.current, max(effort * length, 200), P["warm"] * (2 if self._rugged else 1)
-            )
+            effort = _CHILD_EFFORT * self._breeder.breed(*population.parents(walker.rng))
+            yield from self._anneal(self._walk.current, max(effort * length, 200), self._style.warm)
             walker.focus()
             idle = 0 if _found(self._walk.best) and population.add(self._walk.best, elbow_room) else idle + 1
 
@@ -101,7 +119,7 @@ class _Eras:
         routes = construct(walker.problem, walker.scratch, rng, noise=rng.random() ** 2)
         for _ in range(4):
             yield from self._anneal(
-                routes, length, self._hot * math.exp(min(rng.exponential(8 / self._tasks), 5))
+                routes, length, self._style.hot * math.exp(min(rng.exponential(8 / self._tasks), 5))
             )
             if _found(self._walk.best):
                 return
@@ -113,7 +131,7 @@ class _Eras:
         copy_routes(start, walk.current)
         walk.best.totals.value = math.inf
         earlier, stretch = state.copy(), max(20, min(5000, walker.stretch * 50))
-        cold = P["cold"] * walker.problem.rules.typical_length
+        cold = _COLD * walker.problem.rules.typical_length
         temperature, left = max(hot * walker.problem.rules.typical_length, cold), max(length, 1)
         while left > 0:
             left = math.ceil(max(min(left, pace.left_in_all, 1e15), 1))

@@ -134,8 +134,9 @@ def add_access(problem: Problem, routes: Routes, scratch: Scratch, wanted: float
 def adapt_prices(rules: Record, totals: Record, state: Record, pace: float) -> None:
     """Raise the penalty of each rule that the routes break, and lower the others."""
     per_tonne = rules.typical_length / rules.typical_demand
-    # Slight overloads are a bridge between good plans, so their penalty rises more slowly than it falls.
-    state.overload_price = _adapted(state.overload_price, 0.3 * pace if totals.overload else -pace, per_tonne)
+    # Slight overloads are a bridge between good plans, so their penalty is slow to rise unless they pile up.
+    rise = pace * min(max(0.3, totals.overload / rules.typical_demand), 5)
+    state.overload_price = _adapted(state.overload_price, rise if totals.overload else -pace, per_tonne)
     state.overflow_price = _adapted(state.overflow_price, 0.3 * pace if totals.overflow else -pace, per_tonne)
     state.blocked_price = _adapted(
         state.blocked_price, pace if totals.blocked else -pace, rules.typical_length

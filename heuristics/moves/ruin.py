@@ -41,7 +41,7 @@ def _seed(problem: Problem, routes: Routes, scratch: Scratch) -> int:
     """A random task of those in focus, or now and then one near a fault."""
     if routes.totals.blocked > 0 and routes.totals.culprit < problem.rules.tasks and chance(0.2):
         return int(problem.neighbours[routes.totals.culprit, below(min(problem.rules.tasks, 8))])
-    if routes.totals.overload > 0 and chance(0.2):
+    if routes.totals.overload > 0 and chance(0.3):
         for _ in range(2 * routes.totals.trips):
             task = below(problem.rules.tasks)
             if routes.trips[routes.stops[task].trip].load > problem.rules.load_limit:
