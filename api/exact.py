@@ -11,7 +11,7 @@ from clearway.model.bounds.packing import pack
 from clearway.model.bounds.tree import BoundTree
 from clearway.model.paper.size import MAX_SIZE, model_size
 from clearway.plans.board import Board
-from clearway.workers import Worker, surviving
+from clearway.workers import surviving
 
 _MOST_MILP_TASKS = 25  # The paper's model closes no gap on more roads than this.
 _SHORTEST_TURN = 0.2
@@ -53,12 +53,9 @@ class Director:
             self.keep_searching(self._seed)
 
     def keep_searching(self, seed: int) -> None:
-        """Search until the end in ever longer runs, so that a good plan comes early and a better later."""
+        """Search from the tabu start until the end."""
         self._has_start.wait()
-        search, seconds = Search(self.board, seed), _SHORTEST_TURN
-        while not self.board.finished:
-            search.run(Stop(seconds=self._fitted(seconds)))
-            seconds *= 2
+        Search(self.board, seed).run(Stop())
 
     def _start(self) -> None:
         """A number of steps, so that a small instance gets the same start, among equals, on every run."""
@@ -99,8 +96,7 @@ class Director:
         if self._alone and not self.board.finished:
             elapsed = time.monotonic() - self._began
             if self._searched < self._search_share(elapsed) * elapsed:
-                # In a thread, since this may be called from inside HiGHS, which the search may use too.
-                Worker(self._take_turn).wait()
+                self._take_turn()
         return self.board.finished
 
     def _search_share(self, elapsed: float) -> float:
@@ -118,15 +114,8 @@ class Director:
     def _take_turn(self) -> None:
         began = time.monotonic()
         self._search = self._search or Search(self.board, self._seed)
-        length = (began - self._began) * (0.4 if self._wants_plan else 0.05)
-        self._search.run(Stop(seconds=self._fitted(max(length, self._first_turn))))
+        shortest = min(_SHORTEST_TURN, 0.005 * self.board.network.task_count)
+        seconds = max((began - self._began) * (0.4 if self._wants_plan else 0.05), shortest)
+        # A turn that would leave only a scrap of the time takes it all, and so can plan for its end.
+        self._search.run(Stop(seconds=seconds) if self.board.remaining > 1.5 * seconds else Stop())
         self._searched += time.monotonic() - began
-
-    @property
-    def _first_turn(self) -> float:
-        return min(_SHORTEST_TURN, 0.005 * self.board.network.task_count)
-
-    def _fitted(self, seconds: float) -> float:
-        """A run that would leave only a scrap of the time takes it all, and so can plan for its end."""
-        remaining = self.board.remaining
-        return remaining if remaining < 1.5 * seconds else seconds

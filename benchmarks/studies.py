@@ -12,10 +12,10 @@ from clearway.benchmarks.published import catalogue
 from clearway.benchmarks.tables import Table, fill_page, fixed, number, percent, tally
 from clearway.instances.errors import InputError, suggestion
 
-PROOFS = Grid("gdb kshs val", "exact", "direct", 20)
+PROOFS = Grid("gdb kshs val", "exact", "direct", 60)
 ACCESS = (
     PROOFS,
-    PROOFS._replace(instances="egl"),
+    Grid("egl", "exact", "direct", 20),
     Grid("gdb kshs val", "exact", "detour", 4),
     Grid("egl", "exact", "detour", 10),
 )
