@@ -1,0 +1,116 @@
+"""The searches' own prices agree with the checker's, on instances too large for exhaustive search."""
+
+import itertools
+import random
+
+import pytest
+
+from clearway import Instance, check
+from clearway.heuristics.annealing import anneal
+from clearway.heuristics.breeding import Breeder
+from clearway.heuristics.construction import construct
+from clearway.heuristics.exchange import numbered, routes_of
+from clearway.heuristics.greedy import greedy
+from clearway.heuristics.moves.insertion import ALL_GAPS_UP_TO
+from clearway.heuristics.moves.neighbourhood import new_memory
+from clearway.heuristics.population import Population
+from clearway.heuristics.routes import copy_routes, new_routes
+from clearway.heuristics.tabu_steps import take_steps
+from clearway.heuristics.walker import Walker
+from clearway.instances.network import Network
+from clearway.plans.board import Board
+from clearway.plans.numbered import from_plan, to_plan
+
+RULES = list(itertools.product(["direct", "detour", "free"], ["cost", "time"], [1, 3]))
+
+
+def grid(side, vehicles=1, heaviest=30, **fields):
+    """Streets that are all blocked, with many tied paths."""
+    rng = random.Random(side)
+    roads = [
+        {
+            "from": f"{x},{y}",
+            "to": f"{u},{v}",
+            "length": rng.randint(1, 3),
+            "debris": rng.randint(1, heaviest),
+        }
+        for x, y in itertools.product(range(side), repeat=2)
+        for u, v in [(x + 1, y), (x, y + 1)]
+        if max(u, v) < side
+    ]
+    fleet = {"capacity": 100, "vehicles": vehicles}
+    return Instance.from_dict(
+        {"format": Instance.FORMAT, "depot": "0,0", "fleet": fleet, "roads": roads, **fields}
+    )
+
+
+def walker_at_start(instance):
+    board = Board(Network(instance))
+    walker = Walker(board, 1, "test")
+    copy_routes(walker.evaluated(construct(walker.problem, walker.scratch, walker.rng)), walker.walk.current)
+    return board.network, walker
+
+
+def assert_checker_agrees(network, walker, routes):
+    verdict = check(network.instance, to_plan(network, numbered(walker.problem, routes)))
+    totals = routes.totals
+    assert verdict.legal == (totals.overload + totals.overflow + totals.blocked == 0), verdict.violations
+    if verdict.legal:
+        assert totals.value * network.unit == pytest.approx(verdict.value, rel=1e-9)
+    return verdict.legal
+
+
+@pytest.mark.parametrize(("access", "objective", "vehicles"), RULES)
+def test_every_kind_of_step_keeps_the_books(access, objective, vehicles):
+    sites = [{"node": node, "fixed_cost": 9, "capacity": 2000} for node in ("4,4", "0,4", "2,2")]
+    options = {"sites": sites, "depot": ["0,0", "2,2"], "max_sites": 3}
+    network, walker = walker_at_start(grid(5, vehicles, 130, access=access, objective=objective, **options))
+    problem, walk, scratch = walker.problem, walker.walk, walker.scratch
+    memory, breeder, legal = new_memory(problem, walk.current), Breeder(walker), 0
+    for seed in range(10):
+        anneal(problem, walk, scratch, seed, 300, 1.0, 1.0)
+        legal += assert_checker_agrees(network, walker, walk.current)
+        take_steps(problem, walk, new_routes(problem), scratch, memory, seed, 10)
+        legal += assert_checker_agrees(network, walker, walk.current)
+        assert assert_checker_agrees(network, walker, walk.best)
+        breeder.breed(walk.best, walker.best)
+        legal += assert_checker_agrees(network, walker, walker.evaluated(walk.current))
+    assert legal > 0
+
+
+@pytest.mark.parametrize("access", ["direct", "detour"])
+def test_a_large_instance_is_improved_by_nearby_moves(access):
+    network, walker = walker_at_start(grid(19, access=access))
+    assert network.task_count > ALL_GAPS_UP_TO
+    anneal(walker.problem, walker.walk, walker.scratch, 0, 15_000, 0.05, 0.05)
+    assert assert_checker_agrees(network, walker, walker.walk.best)
+    assert walker.walk.best.totals.value < walker.best.totals.value
+
+
+def test_a_plan_survives_the_way_into_routes_and_back():
+    network, walker = walker_at_start(grid(5, 3, 250, objective="time", sites=[{"node": "4,4"}]))
+    plan = to_plan(network, numbered(walker.problem, walker.best))
+    routes = walker.evaluated(routes_of(walker.problem, from_plan(network, plan)))
+    assert plan.full_loads
+    assert check(network.instance, to_plan(network, numbered(walker.problem, routes))).value == pytest.approx(
+        check(network.instance, plan).value
+    )
+
+
+def test_greedy_clears_a_way_to_a_site_when_the_depot_takes_nothing():
+    board = Board(Network(grid(8, access="detour", sites=[{"node": "0,0", "capacity": 0}, {"node": "2,1"}])))
+    greedy(board)
+    assert board.verdict.received["0,0"] == 0
+
+
+def test_a_population_keeps_the_better_of_two_that_are_alike():
+    _, walker = walker_at_start(grid(5))
+    anneal(walker.problem, walker.walk, walker.scratch, 0, 3000, 0.5, 0.05)
+    poor, good = walker.best, walker.walk.best
+    population = Population(walker.problem, 2)
+    assert population.add(poor, 0) and population.add(good, 0)
+    assert not population.add(good, 0)
+    assert sorted(member.totals.value for member in population.members) == [
+        good.totals.value,
+        poor.totals.value,
+    ]
