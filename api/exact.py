@@ -5,17 +5,16 @@ import time
 
 from clearway.heuristics.search import Search
 from clearway.heuristics.stopping import Stop
-from clearway.heuristics.tabu import tabu
 from clearway.model.bounds.earliest import slowest_road
 from clearway.model.bounds.packing import pack
 from clearway.model.bounds.tree import BoundTree
 from clearway.model.paper.size import MAX_SIZE, model_size
 from clearway.plans.board import Board
+from clearway.start import tabu_start
 from clearway.workers import surviving
 
 _MOST_MILP_TASKS = 25  # The paper's model closes no gap on more roads than this.
 _SHORTEST_TURN = 0.2
-_START_STEPS, _LONGEST_START = 15, 2.0  # Tabu steps for each task, and seconds.
 
 
 def first_bound(board: Board) -> None:
@@ -46,7 +45,7 @@ class Director:
 
     def run(self) -> None:
         try:
-            self._start()
+            tabu_start(self.board, self._seed)
         finally:
             self._has_start.set()
         if not surviving(self.board, self._prove):
@@ -57,16 +56,9 @@ class Director:
         self._has_start.wait()
         Search(self.board, seed).run(Stop())
 
-    def _start(self) -> None:
-        """A number of steps, so that a small instance gets the same start, among equals, on every run."""
-        board = self.board
-        seconds = min(_LONGEST_START, board.remaining / 10)
-        tabu(board, self._seed, Stop(seconds=seconds, iterations=_START_STEPS * board.network.task_count))
-        board.start_value = board.snapshot().value
-        board.raise_bound(0.0, "nothing", root=True)
-
     def _prove(self) -> None:
         board, network = self.board, self.board.network
+        board.raise_bound(0.0, "nothing", root=True)
         if board.plan is None and not board.finished:
             pack(board, board.remaining / 4, self._give_way)
         if board.finished:
