@@ -79,7 +79,7 @@ def tally(flags: Iterable[object]) -> str:
 
 def fill_page(page: Path, blocks: Mapping[str, str]) -> None:
     """Put each block between `<!-- NAME -->` and `<!-- /NAME -->`, which are added at the end if missing."""
-    text = read_text(page) if page.exists() else ""
+    text = read_text(page) if page.exists() and page.stat().st_size else ""
     for name, block in blocks.items():
         opening, closing = f"<!-- {name} -->", f"<!-- /{name} -->"
         if opening not in text and closing not in text:
