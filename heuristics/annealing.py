@@ -4,13 +4,7 @@ import math
 import random
 from typing import NamedTuple
 
-from clearway.heuristics.evaluation.scoring import (
-    adapt_prices,
-    add_access,
-    keep_if_record,
-    score,
-    tally,
-)
+from clearway.heuristics.evaluation.scoring import adapt_prices, add_access, keep_if_record, score, tally
 from clearway.heuristics.moves.perturbation import perturb
 from clearway.heuristics.problem import Problem
 from clearway.heuristics.routes import Routes, copy_routes, recount

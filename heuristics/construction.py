@@ -88,12 +88,11 @@ def _next_task(problem: Problem, routes: Routes, scratch: Scratch, node: int, ro
 @inline
 def _towards_site(problem: Problem, routes: Routes, scratch: Scratch, node: int) -> int:
     """The first blocked road on the way to the nearest chosen site that no way has been cleared to yet."""
+    away = problem.distance[node]
     while True:
         aim = NONE
         for site in range(len(problem.sites)):
-            if scratch.kept[site] and (
-                aim == NONE or problem.distance[node, site] < problem.distance[node, aim]
-            ):
+            if scratch.kept[site] and (aim == NONE or away[site] < away[aim]):
                 aim = site
         if aim == NONE or not trace(problem, routes.stops, scratch, node, aim, EVER):
             return NONE
@@ -120,19 +119,16 @@ def _nearest(problem: Problem, routes: Routes, scratch: Scratch, node: int, room
         nearest = (math.inf, NONE)
         for task in range(problem.rules.tasks):
             if stops[task].trip == NONE and problem.tasks[task].demand <= room:
+                ends = problem.tasks[task].source, problem.tasks[task].target
                 for side in range(2):
-                    entry = (
-                        away[problem.tasks[task].target if side else problem.tasks[task].source],
-                        2 * task + side,
-                    )
+                    entry = away[ends[side]], 2 * task + side
                     if entry[0] <= nearest[0] and refused < entry < nearest:
                         nearest = entry
         if nearest[1] == NONE:
             break
         task = nearest[1] // 2
-        if stops[task].enter != (
-            problem.tasks[task].target if nearest[1] & 1 else problem.tasks[task].source
-        ):
+        ends = problem.tasks[task].source, problem.tasks[task].target
+        if stops[task].enter != ends[nearest[1] % 2]:
             flip(stops, task)
         if trace(problem, stops, scratch, node, stops[task].enter, math.inf):
             return task
@@ -145,13 +141,12 @@ def _end_trip(problem: Problem, routes: Routes, scratch: Scratch, unload: int) -
     """Unload at the nearest site that has room and can be reached."""
     stops, trip = routes.stops, routes.trips[routes.stops[unload].trip]
     chosen, least, last = routes.totals.depot, math.inf, stops[stops[unload].previous].leave
+    hauls_are_free = problem.rules.access != DETOUR
     use_site(routes.totals, routes.usage, chosen, -1, -trip.load)
     routes.vehicles[trip.vehicle].work -= stops[unload].leg + stops[stops[unload].next].leg
     for site in range(len(problem.sites)):
         price = problem.distance[last, site] + site_price(problem, routes, scratch, site, trip.load)
-        if price < least and (
-            problem.rules.access != DETOUR or way_round(problem, scratch, site, last, math.inf)
-        ):
+        if price < least and (hauls_are_free or way_round(problem, scratch, site, last, math.inf)):
             chosen, least = site, price
     stops[unload].enter = stops[unload].leave = chosen
     use_site(routes.totals, routes.usage, chosen, 1, trip.load)

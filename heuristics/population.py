@@ -30,7 +30,7 @@ class Population:
             to_beat = self._values[close].min() if len(close) else self._values.max()
             if routes.totals.value > to_beat * (1 + 1e-12):
                 return False
-            place = close[self._values[close].argmax()] if len(close) else self._values.argmax()
+            place = int(close[self._values[close].argmax()] if len(close) else self._values.argmax())
         gained = place == len(self.members) or routes.totals.value < self._values[place] * (1 - 1e-12)
         self.members[place : place + 1] = [Routes(*(part.copy() for part in routes))]
         self._traits[place], self._values[place] = traits, routes.totals.value

@@ -136,7 +136,7 @@ def trip_start(rules: Record, stops: Table, stop: int) -> int:
     stop = stops[stop].previous
     while stop < rules.tasks:
         stop = stops[stop].previous
-    return stop
+    return int(stop)
 
 
 @inline

@@ -28,6 +28,7 @@ _COLD = 0.01
 _CHILD_EFFORT = 0.2  # as a share of a first member's
 _ELBOW_ROOM = 0.6  # at the start of an era, as a share of the first members' spread
 _SMALLEST, _LARGEST = 4, 60  # populations
+_ENOUGH = 500  # times the square of the tasks: the iterations in which a first era settles as a rule
 
 
 class _Style(NamedTuple):
@@ -41,11 +42,9 @@ def _style(problem: Problem) -> _Style:
     rules = problem.rules
     if len(problem.sites) > 1 or (rules.timed and rules.first_unload - rules.tasks > 1):
         return _Style(hot=1.0, warm=0.25, breadth=0.4)
-    return (
-        _Style(hot=0.5, warm=0.1, breadth=1.0)
-        if rules.access == FREE
-        else _Style(hot=0.5, warm=0.25, breadth=0.65)
-    )
+    if rules.access != FREE:
+        return _Style(hot=0.5, warm=0.25, breadth=0.65)
+    return _Style(hot=0.5, warm=0.1, breadth=1.0)
 
 
 class Search:
@@ -82,12 +81,14 @@ class _Eras:
         pace, walker, tasks = self._pace, self._walker, self._tasks
         yield from self._anneal(start, min(20 * tasks, 5000), 0.1 * min(1, 300 / tasks))
         while True:
-            planned = min(max(min(pace.wanted, 500 * tasks**2), 2 * pace.spent), pace.left_in_all)
+            enough = min(pace.wanted, _ENOUGH * tasks**2)
+            planned = min(max(enough, 2 * pace.spent), pace.left_in_all)
             sweeps = min(max(planned / tasks, 0.0), 1e6)
             size = min(round(self._style.breadth * min(0.2, 30 / tasks) * math.sqrt(sweeps)), _LARGEST)
             if size >= _SMALLEST:
                 yield from self._evolve(Population(walker.problem, size), planned)
             else:
+                # With too few iterations for a population, one anneal gets them all.
                 walker.news(pace.budget)
                 start = walker.best if _found(walker.best) else self._walk.current
                 yield from self._anneal(start, planned, self._style.hot * min(1, math.sqrt(sweeps / 300)))
@@ -101,6 +102,7 @@ class _Eras:
                 return
             population.add(self._walk.best if _found(self._walk.best) else walker.best, 0)
         spread, idle, joined = population.spread(), 0, False
+        # An era outlasts its plan for as long as its children still get in.
         while (done := pace.spent - began) < planned or idle < 10 * population.size:
             progress = done / max(min(planned, done + pace.left_in_all), 1)
             elbow_room = _ELBOW_ROOM * spread * max(1 - progress, 0.05)
@@ -118,9 +120,8 @@ class _Eras:
         walker, rng = self._walker, self._walker.rng
         routes = construct(walker.problem, walker.scratch, rng, noise=rng.random() ** 2)
         for _ in range(4):
-            yield from self._anneal(
-                routes, length, self._style.hot * math.exp(min(rng.exponential(8 / self._tasks), 5))
-            )
+            heat = math.exp(min(rng.exponential(8 / self._tasks), 5))
+            yield from self._anneal(routes, length, self._style.hot * heat)
             if _found(self._walk.best):
                 return
             routes = self._walk.current

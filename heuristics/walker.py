@@ -43,9 +43,8 @@ class Walker:
         """Evaluate new routes in place, in the order that they have, and keep them if they are the best."""
         state = self.scratch.state
         rearranging, state.rearranging = state.rearranging, 0.0
-        anneal(
-            self.problem, Walk(routes, self.walk.trial, routes), self.scratch, self.next_seed(), 0, 1.0, 1.0
-        )
+        walk = Walk(current=routes, trial=self.walk.trial, best=routes)
+        anneal(self.problem, walk, self.scratch, self.next_seed(), 0, 1.0, 1.0)
         state.rearranging = rearranging
         self.keep(routes)
         return routes
@@ -59,7 +58,7 @@ class Walker:
 
     def must_end(self, budget: Budget) -> bool:
         """Whether the budget is spent, but for the time that checking the last plan takes."""
-        return budget.spent or budget.seconds_left < self.exchange.check_seconds
+        return budget.spent or budget.board.remaining < self.exchange.check_seconds
 
     def finish(self) -> None:
         self.exchange.offer(self.best, now=True)

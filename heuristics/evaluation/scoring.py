@@ -15,7 +15,7 @@ _LEAST_EXCESS = 0.02
 
 @inline
 def excess(rules: Record, load: float, limit: float) -> float:
-    return max(load - limit, 0.0) + (load > limit) * _LEAST_EXCESS * rules.typical_demand
+    return float(max(load - limit, 0.0) + (load > limit) * _LEAST_EXCESS * rules.typical_demand)
 
 
 @inline
@@ -32,7 +32,7 @@ def score(totals: Record, state: Record) -> float:
 @inline
 def is_record(totals: Record, best: float) -> bool:
     """Whether routes are legal, with a value below `best`."""
-    return totals.overload + totals.overflow + totals.blocked == 0 and totals.value < best * (1 - 1e-11)
+    return bool(totals.overload + totals.overflow + totals.blocked == 0 and totals.value < best * (1 - 1e-11))
 
 
 @inner

@@ -5,19 +5,9 @@ import random
 
 from clearway.heuristics.evaluation.scoring import added_excess
 from clearway.heuristics.moves.dependence import all_followers
-from clearway.heuristics.moves.sites import (
-    best_site,
-    site_price,
-)
+from clearway.heuristics.moves.sites import best_site, site_price
 from clearway.heuristics.problem import Problem, Record, Table
-from clearway.heuristics.routes import (
-    NONE,
-    Routes,
-    add_trip,
-    attach,
-    flip,
-    vehicle_at,
-)
+from clearway.heuristics.routes import NONE, Routes, add_trip, attach, flip, vehicle_at
 from clearway.heuristics.scratch import Scratch, below, chance, trip_bit
 from clearway.instances.compiled import inline, inner
 from clearway.instances.network import Floats, Ints
@@ -39,9 +29,8 @@ def insert(problem: Problem, routes: Routes, scratch: Scratch, task: int) -> Non
         right = own_trip
     start, goal = stops[stops[right].previous].leave, stops[right].enter
     from_enter, from_leave = problem.distance[stops[task].enter], problem.distance[stops[task].leave]
-    if (from_leave[start] + from_enter[goal] < from_enter[start] + from_leave[goal]) != chance(
-        scratch.state.blink
-    ):
+    better_turned = from_leave[start] + from_enter[goal] < from_enter[start] + from_leave[goal]
+    if better_turned != chance(scratch.state.blink):
         flip(stops, task)
     attach(problem, routes, task, right)
 
@@ -64,10 +53,8 @@ def work_price(rules: Record, vehicles: Table, state: Record, vehicle: int, adde
     if not rules.timed:
         return added
     late = vehicles[vehicle].work - state.horizon
-    return float(
-        rules.mean_share * added
-        + (1 - rules.mean_share) * len(vehicles) * (max(late + added, 0.0) - max(late, 0.0))
-    )
+    overtime = max(late + added, 0.0) - max(late, 0.0)
+    return float(rules.mean_share * added + (1 - rules.mean_share) * len(vehicles) * overtime)
 
 
 @inline

@@ -4,18 +4,9 @@ import random
 
 from clearway.heuristics.moves.dependence import chart, chart_insertion
 from clearway.heuristics.moves.insertion import ALL_GAPS_UP_TO, insert
-from clearway.heuristics.moves.sites import (
-    recall_full_loads,
-    resite_touched,
-    send_full_loads,
-)
+from clearway.heuristics.moves.sites import recall_full_loads, resite_touched, send_full_loads
 from clearway.heuristics.problem import FREE, Problem, Table
-from clearway.heuristics.routes import (
-    Routes,
-    drop_empty_trips,
-    flip,
-    link,
-)
+from clearway.heuristics.routes import Routes, drop_empty_trips, flip, link
 from clearway.heuristics.scratch import TRIP_BITS, Scratch, below, chance
 from clearway.instances.compiled import inline, inner
 from clearway.instances.network import Ints
