@@ -9,6 +9,7 @@ import numpy as np
 from clearway.instances.network import Floats
 from clearway.model.bounds.routes.cuts import Mix, violated_cuts
 from clearway.model.bounds.routes.master import Master, MasterSolution
+from clearway.model.bounds.routes.needs import WORD
 from clearway.model.bounds.routes.pricing import Priced, Pricer
 from clearway.model.bounds.routes.rows import Cuts, RouteRows
 from clearway.model.bounds.routes.walls import Crossings, fitting, walled_sets
@@ -18,7 +19,8 @@ _SMOOTHING = 0.85  # The weight of the best duals so far in those that are price
 _CONVERGED = 1e-8
 _ROUGH = 3e-4  # While cuts are still coming, the LP need be solved no closer than this.
 _TAIL_ROUNDS, _TAIL_GAIN = 3, 1e-4
-_WALL_ROUNDS, _NEW_WALLS, _LARGEST_WALL = 8, 6, 5
+_WALL_ROUNDS, _NEW_WALLS, _IDLE_WALLS = 20, 6, 30
+_WALL_SIZES = (5, 10, 25)  # Small walls keep labelling quick, so larger ones are a last resort.
 
 
 class RouteBound:
@@ -100,7 +102,12 @@ class RouteBound:
         if grown := self.pricer.forbid_cycles(mix.routes.take(np.argsort(-mix.shares))):
             master.keep_routes(self.pricer.memory.allows(master.routes))
         paid = (solution.duals[first:] != 0) | (abs(self.best.duals[first:]) > 1e-3)
-        kept = np.flatnonzero(paid | master.rows.cuts.branches)
+        # An unpaid wall costs pricing nothing, and dropping it would let the same plan come back.
+        idle_walls = np.flatnonzero(master.rows.cuts.is_wall & ~paid)[-_IDLE_WALLS:]
+        roomy = master.rows.cuts.wall.any(axis=0).sum() < 0.8 * WORD
+        kept = np.union1d(
+            np.flatnonzero(paid | master.rows.cuts.branches), idle_walls if roomy else idle_walls[:0]
+        )
         duals = np.r_[self.best.duals[:first], self.best.duals[first + kept], np.zeros(cuts.size)]
         if not grown and cuts.size == 0:
             return False
@@ -116,7 +123,9 @@ class RouteBound:
         walls, found = rows.cuts.wall[rows.cuts.is_wall, :tasks], np.zeros((0, tasks), np.bool_)
         if rows.crossings is not None and mix.routes.size:
             needs = rows.crossings.needs(mix.routes)
-            found = walled_sets(needs, mix.routes.visits(tasks), mix.shares, self._rng, _LARGEST_WALL)
+            for size in _WALL_SIZES:
+                if len(found := walled_sets(needs, mix.routes.visits(tasks), mix.shares, self._rng, size)):
+                    break
         return Cuts.walls(len(rows.legs.node), fitting(walls, found, _NEW_WALLS))
 
     def _drop_dear_routes(self, solution: MasterSolution) -> None:
