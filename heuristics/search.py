@@ -84,7 +84,7 @@ class _Eras:
             enough = min(pace.wanted, _ENOUGH * tasks**2)
             planned = min(max(enough, 2 * pace.spent), pace.left_in_all)
             sweeps = min(max(planned / tasks, 0.0), 1e6)
-            size = min(round(self._style.breadth * min(0.2, 30 / tasks) * math.sqrt(sweeps)), _LARGEST)
+            size = self._population_size(sweeps)
             if size >= _SMALLEST:
                 yield from self._evolve(Population(walker.problem, size), planned)
             else:
@@ -92,6 +92,12 @@ class _Eras:
                 walker.news(pace.budget)
                 start = walker.best if _found(walker.best) else self._walk.current
                 yield from self._anneal(start, planned, self._style.hot * min(1, math.sqrt(sweeps / 300)))
+
+    def _population_size(self, sweeps: float) -> int:
+        """The members that so many iterations for each task can support."""
+        size = min(round(self._style.breadth * min(0.2, 30 / self._tasks) * math.sqrt(sweeps)), _LARGEST)
+        # One anneal tends to keep the sites that it starts with, so several starts pay sooner.
+        return max(size, _SMALLEST) if len(self._walker.problem.sites) > 1 and sweeps >= 400 else size
 
     def _evolve(self, population: Population, planned: float) -> Steps:
         pace, walker, began = self._pace, self._walker, self._pace.spent
