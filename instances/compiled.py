@@ -7,8 +7,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.cpython.unsafe import numbers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The place of the lowest set bit, in one instruction. Only kernels can call it.
+trailing_zeros: Callable[[int], int] = numbers.trailing_zeros
 
 
 def kernel(function: Function) -> Function:
@@ -34,7 +38,7 @@ def inline(function: Function) -> Function:
 def _lean(function: Function, **options: bool) -> Function:
     options = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": False} | options
     dispatcher = numba.njit(error_model="numpy", **options)(function)
-    # numba would compile a function again for each width of integer, and each constant, that it is called with.
+    # numba would compile a function again for each width of integer, and each constant, that it is given.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)
     return cast(Function, dispatcher)

@@ -3,13 +3,11 @@
 Only legs with a single shortest path count, and only in their present direction.
 """
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from clearway.heuristics.evaluation.ways import known_path
 from clearway.heuristics.problem import Problem, Table
 from clearway.heuristics.routes import NONE, Routes
 from clearway.heuristics.scratch import TRIP_BITS, Scratch, trip_bit
-from clearway.instances.compiled import inline, inner
+from clearway.instances.compiled import inline, inner, trailing_zeros
 from clearway.instances.network import Ints
 
 
