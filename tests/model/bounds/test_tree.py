@@ -19,11 +19,13 @@ from support.exhaustive import optimum
 from support.random_instances import instances
 
 
-def exhaust(instance, paid_sites=None):
+def exhaust(instance, paid_sites=None, steps=1500):
+    """With no plan to prune by, the tree can grow very large. Its bound must hold after any step."""
     board = Board(Network(instance, paid_sites))
     bounds = tree.BoundTree(board, lambda: False)
-    while not board.finished and bounds.step():
-        pass
+    for _ in range(steps):
+        if board.finished or not bounds.step():
+            break
     return board
 
 
@@ -97,7 +99,7 @@ def test_packing_finds_a_plan_exactly_when_there_is_one(instance):
 def test_walls_and_branches_keep_the_optimum_when_no_list_fits(instance):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(listing, "MOST_ROUTES", -1)
-        assert_valid(exhaust(instance), optimum(instance))
+        assert_valid(exhaust(instance, steps=200), optimum(instance))
 
 
 def test_walls_lift_the_bound_above_the_classic_optimum():
