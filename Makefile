@@ -3,7 +3,6 @@ PYTHON ?= python3
 SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 RUN := .venv/$(SCRIPTS)
 DEV := .venv-dev/$(SCRIPTS)
-FOLDERS := $(shell find api benchmarks cli heuristics instances model plans -type d ! -name __pycache__)
 
 .PHONY: demo test lint clean
 
@@ -16,7 +15,7 @@ test: .venv-dev/installed
 lint: .venv-dev/installed
 	$(DEV)/ruff check .
 	$(DEV)/ruff format --check .
-	$(DEV)/mypy -p clearway
+	$(DEV)/mypy .
 	$(DEV)/lint-imports
 
 clean:
@@ -27,8 +26,7 @@ clean:
 	$(RUN)/python -m pip install --quiet --editable .
 	touch $@
 
-# Only the strict editable mode lets mypy see the package. It links each file, so a new file needs a reinstall.
-.venv-dev/installed: pyproject.toml $(FOLDERS)
+.venv-dev/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-dev
-	$(DEV)/python -m pip install --quiet --editable ".[dev]" --config-settings editable_mode=strict
+	$(DEV)/python -m pip install --quiet --editable ".[dev]"
 	touch $@

@@ -8,14 +8,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from clearway.benchmarks.fetching import fetch
-    from clearway.benchmarks.frame import load_runs
-    from clearway.benchmarks.harness import run
-    from clearway.benchmarks.report import write_report
+    from .harness.grid import run
+    from .harness.run_table import load_runs
+    from .report.page import write_report
+    from .sets.fetching import fetch
 
 __all__ = ["fetch", "load_runs", "run", "write_report"]
 
-_HOMES = {"fetch": "fetching", "load_runs": "frame", "run": "harness", "write_report": "report"}
+_HOMES = {
+    "fetch": "sets.fetching",
+    "load_runs": "harness.run_table",
+    "run": "harness.grid",
+    "write_report": "report.page",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from clearway import benchmarks
-from clearway.cli.bench_records import app as records
-from clearway.cli.console import say, table
-from clearway.cli.sources import Source, with_source_options
+from .. import benchmarks
+from .bench_records import app as records
+from .console import say, table
+from .sources import Source, with_source_options
 
 app = typer.Typer(no_args_is_help=True, help="Measure methods, yours too, against proven bounds.")
 app.add_typer(records, name="records")
@@ -82,7 +82,7 @@ def run(
 @app.command()
 def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A benchmark folder.")]) -> None:
     """Write the report of a benchmark folder, finished or not."""
-    from clearway.benchmarks.comparison import first_failures, summary
+    from ..benchmarks.report.comparison import first_failures, summary
 
     page, runs = benchmarks.write_report(folder), benchmarks.load_runs(folder)
     overview = summary(runs)
@@ -100,7 +100,7 @@ def fetch(
     ] = None,
 ) -> None:
     """Download public instances to the cache, and verify their checksums."""
-    from clearway.benchmarks.fetching import credit
+    from ..benchmarks.sets.fetching import credit
 
     for name in sets:
         files = benchmarks.fetch(name, origin)
@@ -124,8 +124,8 @@ def results(
     cluster: Cluster = None,
 ) -> None:
     """Run Clearway's own studies, and write their tables into a page."""
-    from clearway.benchmarks.laboratory import Laboratory
-    from clearway.benchmarks.studies import write_results
+    from ..benchmarks.studies.catalogue import write_results
+    from ..benchmarks.studies.runner import Laboratory
 
     with _progress_bar() as progress:
         write_results(Laboratory(out, scale, workers, cluster, progress), page, studies or ())

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from clearway.cli.console import ExitStatus, say
-from clearway.instances.errors import counted
+from ..instances.errors import counted
+from .console import ExitStatus, say
 
 app = typer.Typer(no_args_is_help=True, help="The best known plans and bounds for the public sets.")
 
@@ -18,7 +18,7 @@ Store = Annotated[
 @app.command()
 def check(store: Store = None) -> None:
     """Replay every record's plan, and hold its value, bound and status against it."""
-    from clearway.benchmarks.records import Records
+    from ..benchmarks.records.store import Records
 
     records = Records(store)
     faults = records.faults()
@@ -41,8 +41,8 @@ def add(
     ] = False,
 ) -> None:
     """Take in the plans and bounds that improve on the records."""
-    from clearway.benchmarks.records import Records
-    from clearway.benchmarks.records_page import write_page
+    from ..benchmarks.records.page import write_page
+    from ..benchmarks.records.store import Records
 
     records = Records(store, create=True)
     changes = records.take_in(sources, trust_bounds=trust_bounds)
@@ -59,7 +59,7 @@ def plan(
     store: Store = None,
 ) -> None:
     """Write a record's plan as a plan file."""
-    from clearway.benchmarks.records import Records
+    from ..benchmarks.records.store import Records
 
     Records(store).plan(instance, access).write(out)
     say(f"Wrote {out}")

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import clearway
-from clearway.cli.console import ExitStatus, figure, note, say, say_json
-from clearway.cli.options import InstanceFile, Json
-from clearway.cli.sources import Source, with_source_options
-from clearway.cli.summary import verdict_summary
+from .console import ExitStatus, figure, note, say, say_json
+from .options import InstanceFile, Json
+from .sources import Source, with_source_options
+from .summary import verdict_summary
 
 if TYPE_CHECKING:
-    from clearway import Instance, Verdict
+    from .. import Instance, Verdict
 
 
 @with_source_options
@@ -26,12 +25,13 @@ def check(
     source: Source,
 ) -> None:
     """Replay a plan: price it, or name every rule that it breaks."""
-    from clearway.instances.files import read_json
-    from clearway.plans.plan import as_plan
+    from .. import check, read
+    from ..instances.files.disk import read_json
+    from ..plans.plan import as_plan
 
-    instance = clearway.read(file, **source)
+    instance = read(file, **source)
     document = read_json(plan_file)
-    verdict = clearway.check(instance, as_plan(document, str(plan_file)))
+    verdict = check(instance, as_plan(document, str(plan_file)))
     differences = list(_differences(document, instance, verdict))
     for difference in differences:
         note(f"warning: {difference}")

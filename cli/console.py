@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any
 
-from clearway.instances.errors import InputWarning
+from ..instances.errors import InputWarning
 
 
 class ExitStatus(IntEnum):

@@ -1,12 +1,14 @@
 """`clearway convert`: any readable file to an instance file."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-import clearway
-from clearway.cli.sources import Source, with_source_options
+from .sources import Source, with_source_options
+
+if TYPE_CHECKING:
+    from .. import Instance
 
 Out = Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="The instance file to write.")]
 Name = Annotated[str | None, typer.Option(help="The instance's name.", show_default=False)]
@@ -23,10 +25,12 @@ def convert(
     source: Source,
 ) -> None:
     """Write any readable file as an instance file."""
-    save(clearway.read(file, name=name, **source), out)
+    from .. import read
+
+    save(read(file, name=name, **source), out)
 
 
-def save(instance: "clearway.Instance", out: Path) -> None:
+def save(instance: "Instance", out: Path) -> None:
     """Write the instance, and say what it holds."""
     instance.write(out)
     debris = [road.debris for road in instance.roads if road.debris]

@@ -4,9 +4,8 @@ from typing import Annotated
 
 import typer
 
-import clearway
-from clearway.cli.convert import Name, Out, save
-from clearway.cli.sources import Source, with_source_options
+from .convert import Name, Out, save
+from .sources import Source, with_source_options
 
 
 @with_source_options
@@ -32,7 +31,9 @@ def generate(
     source: Source,
 ) -> None:
     """Put synthetic debris, a depot, sites and a fleet on a street map or a generated town."""
+    from .. import generate
+
     if site_count is not None and "sites" in source:
         raise typer.BadParameter("give either their number or each --site, not both", param_hint="--sites")
     options: Source = {"sites": site_count, "name": name, **source}
-    save(clearway.generate(roads, blocked, seed=seed, streets=streets, **options), out)
+    save(generate(roads, blocked, seed=seed, streets=streets, **options), out)

@@ -10,10 +10,9 @@ from typing import Any, NoReturn, Protocol, TypeVar, cast
 
 import typer
 
-import clearway
-from clearway.cli.console import ExitStatus, note, say, say_json
-from clearway.cli.progress import ProgressLine
-from clearway.instances.errors import InputError
+from ..instances.errors import InputError
+from .console import ExitStatus, note, say, say_json
+from .progress import ProgressLine
 
 
 class Answer(Protocol):
@@ -49,11 +48,13 @@ class Job:
 
     def run(self, solver: Callable[..., Found], *arguments: Any, **options: Any) -> Found:
         """The solver's answer, or after Ctrl-C its best so far."""
+        from .. import Interrupted
+
         # A slow start must not leave the solver with no time at all.
         left = max(self._time_limit - (time.monotonic() - self._started), min(self._time_limit, 1.0))
         try:
             return solver(*arguments, time_limit=left, progress=self._progress, **options)
-        except clearway.Interrupted as interruption:
+        except Interrupted as interruption:
             self.interrupted = True
             return cast(Found, interruption.result)
         finally:

@@ -10,16 +10,15 @@ from typing import Annotated
 
 import typer
 
-import clearway
-from clearway.cli.bench import app as bench
-from clearway.cli.check import check
-from clearway.cli.console import ExitStatus, note, say, speaking_plainly
-from clearway.cli.convert import convert
-from clearway.cli.generate import generate
-from clearway.cli.map import map_command
-from clearway.cli.sites import sites
-from clearway.cli.solve import bound, solve
-from clearway.instances.errors import InputError
+from ..instances.errors import InputError
+from .bench import app as bench
+from .check import check
+from .console import ExitStatus, note, say, speaking_plainly
+from .convert import convert
+from .generate import generate
+from .map import map_command
+from .sites import sites
+from .solve import bound, solve
 
 app = typer.Typer(
     add_completion=False,
@@ -73,7 +72,11 @@ def run(arguments: list[str] | None = None) -> int:
         except MemoryError:
             note("error: out of memory")
             return ExitStatus.NO_ANSWER
-        except clearway.SolverError:
+        except RuntimeError as error:
+            from .. import SolverError  # It would slow down --help.
+
+            if not isinstance(error, SolverError):
+                raise
             traceback.print_exc()
             note("internal error: the solver contradicted itself, so it gives no result.")
             note("This is a bug in Clearway. Please report it, with the instance and the command.")

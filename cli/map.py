@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-import clearway
-from clearway.cli.console import ExitStatus, note, say
-from clearway.cli.sources import Source, with_source_options
+from .console import ExitStatus, note, say
+from .sources import Source, with_source_options
 
 
 @with_source_options
@@ -30,12 +29,13 @@ def map_command(
 
     A result is shown under the access, objective and vehicles that it was solved with.
     """
-    from clearway.plans.maps.replay import NoLegalPlan
+    from .. import InputError, read, write_map
+    from ..maps.verification import NoLegalPlan
 
     if out.resolve() in (Path(instance).resolve(), result.resolve()):
-        raise clearway.InputError(f"{out}: this file is an input, and would be overwritten")
+        raise InputError(f"{out}: this file is an input, and would be overwritten")
     try:
-        clearway.write_map(clearway.read(instance, **source), result, out)
+        write_map(read(instance, **source), result, out)
     except NoLegalPlan as error:
         note(*f"error: {error}".splitlines())
         raise typer.Exit(ExitStatus.NO_ANSWER) from error

@@ -5,10 +5,10 @@ import sys
 import time
 from typing import TYPE_CHECKING
 
-from clearway.cli.console import figure, note, percent
+from .console import figure, note, percent
 
 if TYPE_CHECKING:
-    from clearway import Progress
+    from .. import Progress
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 

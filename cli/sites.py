@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-import clearway
-from clearway.cli.console import figure, percent, table
-from clearway.cli.job import Job
-from clearway.cli.options import (
+from .console import figure, percent, table
+from .job import Job
+from .options import (
     InstanceFile,
     Json,
     Method,
@@ -20,11 +19,11 @@ from clearway.cli.options import (
     Threads,
     TimeLimit,
 )
-from clearway.cli.sources import Source, with_source_options
-from clearway.cli.summary import heading
+from .sources import Source, with_source_options
+from .summary import heading
 
 if TYPE_CHECKING:
-    from clearway import Instance, Scenario, Study
+    from .. import Instance, Scenario, Study
 
 
 @with_source_options
@@ -45,14 +44,16 @@ def sites(
     source: Source,
 ) -> None:
     """Find the best plan for each number of disposal sites."""
+    from .. import read, sites
+
     job = Job(file, time_limit, out, as_json, quiet)
     if plot is not None:
-        from clearway.study_plot import format_of
+        from ..solver.site_study.plot import format_of
 
         format_of(plot)
         job.will_write(plot)
-    instance = clearway.read(file, **source)
-    study = job.run(clearway.sites, instance, each=each, method=method.value, seed=seed, threads=threads)
+    instance = read(file, **source)
+    study = job.run(sites, instance, each=each, method=method.value, seed=seed, threads=threads)
     job.deliver(study, partial(_summary, instance))
     if plot is not None:
         study.plot(plot)

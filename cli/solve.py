@@ -6,11 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-import clearway
-from clearway.cli.job import Job
-from clearway.cli.options import InstanceFile, Json, Method, MethodName, Out, Quiet, Seed, Threads, TimeLimit
-from clearway.cli.sources import Source, with_source_options
-from clearway.cli.summary import bound_summary, result_summary
+from .job import Job
+from .options import InstanceFile, Json, Method, MethodName, Out, Quiet, Seed, Threads, TimeLimit
+from .sources import Source, with_source_options
+from .summary import bound_summary, result_summary
 
 
 def _stopping_rule(metavar: str, text: str) -> Any:
@@ -28,8 +27,9 @@ def solve(
         Path | None, typer.Option(metavar="PLAN", help="A plan or a result to improve on.")
     ] = None,
     out: Out = None,
-    write_model: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="First write the paper's model, as .lp or .mps.")
+    model_file: Annotated[
+        Path | None,
+        typer.Option("--write-model", metavar="FILE", help="First write the paper's model, as .lp or .mps."),
     ] = None,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -41,14 +41,16 @@ def solve(
     source: Source,
 ) -> None:
     """Find the best plan, and prove how good it is."""
+    from .. import read, read_plan, solve, write_model
+
     job = Job(file, time_limit, out, as_json, quiet)
-    job.will_write(write_model)
-    instance = clearway.read(file, **source)
-    plan = None if start is None else clearway.read_plan(start)
-    if write_model is not None:
-        clearway.write_model(instance, write_model)
+    job.will_write(model_file)
+    instance = read(file, **source)
+    plan = None if start is None else read_plan(start)
+    if model_file is not None:
+        write_model(instance, model_file)
     result = job.run(
-        clearway.solve,
+        solve,
         instance,
         method.value,
         seed=seed,
@@ -76,8 +78,10 @@ def bound(
     source: Source,
 ) -> None:
     """Find a lower bound: a value that no legal plan can beat."""
+    from .. import bound, read
+
     job = Job(file, time_limit, out, as_json, quiet)
-    instance = clearway.read(file, **source)
-    result = job.run(clearway.bound, instance, seed=seed, threads=threads)
+    instance = read(file, **source)
+    result = job.run(bound, instance, seed=seed, threads=threads)
     job.deliver(result, partial(bound_summary, instance))
     job.exit(answered=result.lower_bound is not None)

@@ -6,11 +6,11 @@ import textwrap
 from collections import Counter, defaultdict
 from typing import TYPE_CHECKING
 
-from clearway.cli.console import figure, percent, table
-from clearway.instances.errors import counted
+from ..instances.errors import counted
+from .console import figure, percent, table
 
 if TYPE_CHECKING:
-    from clearway import Instance, Plan, Result, Verdict
+    from .. import Instance, Plan, Result, Verdict
 
 _WIDTH = 100
 _LINES_ON_A_SCREEN = 40
@@ -85,7 +85,7 @@ def _sites(instance: Instance, received: dict[str, float]) -> list[str]:
 
 def _trips(instance: Instance, plan: Plan, result: Result) -> list[str]:
     """Each vehicle's trips in order. A trip ends with an unload."""
-    from clearway.plans.plan import Clear
+    from ..plans.plan import Clear
 
     roads = {road.id: road for road in instance.roads}
     trips: dict[int, list[str]] = defaultdict(list)

@@ -4,12 +4,12 @@ import math
 import random
 from typing import NamedTuple
 
-from clearway.heuristics.evaluation.scoring import adapt_prices, add_access, keep_if_record, score, tally
-from clearway.heuristics.moves.perturbation import perturb
-from clearway.heuristics.problem import Problem
-from clearway.heuristics.routes import Routes, copy_routes, recount
-from clearway.heuristics.scratch import Scratch
-from clearway.instances.compiled import inline, lean_kernel
+from ..core.compiled import inline, lean_kernel
+from .evaluation.scoring import adapt_prices, add_access, keep_if_record, score, tally
+from .moves.perturbation import perturb
+from .routes import Routes, copy_routes, recount
+from .scratch import Scratch
+from .search_data import Problem
 
 _PRICE_PACE = 0.002
 

@@ -5,10 +5,11 @@ import random
 
 import numpy as np
 
-from clearway.heuristics.evaluation.ways import EVER, trace, way_round
-from clearway.heuristics.moves.sites import send_full_loads, site_price
-from clearway.heuristics.problem import DETOUR, FREE, Problem
-from clearway.heuristics.routes import (
+from ..core.compiled import inline, inner, lean_kernel
+from .evaluation.open_paths import EVER, trace, way_round
+from .initial_sites import choose_sites
+from .moves.site_assignment import send_full_loads, site_price
+from .routes import (
     NONE,
     Routes,
     add_trip,
@@ -19,9 +20,8 @@ from clearway.heuristics.routes import (
     recount,
     use_site,
 )
-from clearway.heuristics.scratch import Scratch
-from clearway.heuristics.siting import choose_sites
-from clearway.instances.compiled import inline, inner, lean_kernel
+from .scratch import Scratch
+from .search_data import DETOUR, FREE, Problem
 
 
 def construct(problem: Problem, scratch: Scratch, rng: np.random.Generator, noise: float = 0.0) -> Routes:

@@ -1,8 +1,8 @@
 """One constructive pass, as a baseline."""
 
-from clearway.heuristics.construction import construct
-from clearway.heuristics.walker import Walker
-from clearway.plans.board import Board
+from ..core.incumbent import Board
+from .construction import construct
+from .search_state import Walker
 
 
 def greedy(board: Board) -> None:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clearway.heuristics.problem import Problem, Record, Table, fields, table
-from clearway.instances.compiled import inline, inner, lean_kernel
-from clearway.instances.network import Floats, Ints
+from ..core.compiled import inline, inner, lean_kernel
+from ..core.network import Floats, Ints
+from .search_data import Problem, Record, Table, fields, table
 
 NONE = -1
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clearway.heuristics.problem import Problem, Record, Table, fields, table
-from clearway.instances.compiled import inline
-from clearway.instances.network import Bools, Floats, Ints
+from ..core.compiled import inline
+from ..core.network import Bools, Floats, Ints
+from .search_data import Problem, Record, Table, fields, table
 
 # Sets of trips are the bits of one number, so trips this far apart in number pass for each other.
 TRIP_BITS = 64

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass
 
-from clearway.plans.board import Board
+from ..core.incumbent import Board
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 import math
 
-from clearway.heuristics.annealing import anneal
-from clearway.heuristics.moves.neighbourhood import new_memory
-from clearway.heuristics.routes import Routes, copy_routes, new_routes
-from clearway.heuristics.stopping import Budget, Stop
-from clearway.heuristics.tabu_steps import take_steps
-from clearway.heuristics.walker import Walker
-from clearway.plans.board import Board
+from ..core.incumbent import Board
+from .annealing import anneal
+from .moves.neighbourhood import new_memory
+from .routes import Routes, copy_routes, new_routes
+from .search_state import Walker
+from .stopping import Budget, Stop
+from .tabu_steps import take_steps
 
 _SHAKES = 10
 

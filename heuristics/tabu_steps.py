@@ -3,17 +3,17 @@
 import math
 import random
 
-from clearway.heuristics.annealing import Walk
-from clearway.heuristics.evaluation.scoring import adapt_prices, add_access, keep_if_record, score, tally
-from clearway.heuristics.moves.location import change_sites
-from clearway.heuristics.moves.neighbourhood import Memory, fill_shortlist, forbid_return
-from clearway.heuristics.moves.perturbation import begin_move
-from clearway.heuristics.moves.sites import resite_touched
-from clearway.heuristics.moves.trades import make_move
-from clearway.heuristics.problem import Problem
-from clearway.heuristics.routes import NONE, Routes, add_trip, copy_routes, drop_empty_trips
-from clearway.heuristics.scratch import Scratch, below, chance
-from clearway.instances.compiled import inline, inner, lean_kernel
+from ..core.compiled import inline, inner, lean_kernel
+from .annealing import Walk
+from .evaluation.scoring import adapt_prices, add_access, keep_if_record, score, tally
+from .moves.location import change_sites
+from .moves.neighbourhood import Memory, fill_shortlist, forbid_return
+from .moves.perturbation import begin_move
+from .moves.site_assignment import resite_touched
+from .moves.tabu_moves import make_move
+from .routes import NONE, Routes, add_trip, copy_routes, drop_empty_trips
+from .scratch import Scratch, below, chance
+from .search_data import Problem
 
 _PRICE_PACE = 0.05
 # A move is tabu for this many iterations, and at random for up to as many again.

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from clearway.heuristics.annealing import anneal
-from clearway.heuristics.construction import construct
-from clearway.heuristics.crossover import cross, vary_sites
-from clearway.heuristics.moves.neighbourhood import new_memory
-from clearway.heuristics.routes import copy_routes, new_routes
-from clearway.heuristics.tabu_steps import take_steps
-from clearway.heuristics.walker import Walker
-from clearway.instances.network import Network
-from clearway.instances.problem import Instance
-from clearway.plans.board import Board
+from ..core.incumbent import Board
+from ..core.network import Network
+from ..instances.problem import Instance
+from .annealing import anneal
+from .construction import construct
+from .memetic.crossover import cross, vary_sites
+from .moves.neighbourhood import new_memory
+from .routes import copy_routes, new_routes
+from .search_state import Walker
+from .tabu_steps import take_steps
 
 _ONE_ROAD = {
     "format": Instance.FORMAT,

@@ -1,1 +1,1 @@
-"""The problem's data: instances, their readers and generators, and distances."""
+"""The problem as users state it: its data, readers, generators and examples."""

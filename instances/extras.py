@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from clearway.instances.errors import InputError
+from .errors import InputError
 
 
 def require(module: str, extra: str, purpose: str) -> Any:

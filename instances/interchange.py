@@ -4,10 +4,10 @@ from typing import Any, Unpack
 
 import networkx as nx
 
-from clearway.instances.options import Options, refuse_unknown
-from clearway.instances.problem import Draft, Instance
-from clearway.instances.readers import debris, graphs, sheets, tables
-from clearway.instances.settings import complete
+from .options import Options, refuse_unknown
+from .problem import Draft, Instance
+from .readers import debris, graphs, sheets, tables
+from .settings import complete
 
 # Under this key, a graph's or a frame's own attributes carry the depot, the fleet and the rest.
 _KEY = "clearway"

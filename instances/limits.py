@@ -1,6 +1,6 @@
 """The largest input that is accepted. Each limit is checked before the work that it protects."""
 
-from clearway.instances.errors import InputError
+from .errors import InputError
 
 FILE_BYTES = 200_000_000
 NESTING = 50

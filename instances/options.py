@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
-from clearway.instances.errors import suggestion
-from clearway.instances.files import PathLike
+from .errors import suggestion
+from .files.disk import PathLike
 
 
 class Settings(TypedDict, total=False):

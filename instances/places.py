@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from clearway.instances.errors import InputError, shown, warn
-from clearway.instances.problem import Draft
+from .errors import InputError, shown, warn
+from .problem import Draft
 
 Point = tuple[float, float]
 

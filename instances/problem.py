@@ -7,9 +7,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, StrictBool, TypeAdapter, field_validator, model_validator
 
-from clearway.instances import limits
-from clearway.instances.documents import Amount, Document, Id, Label, Number, Positive, Record, Whole
-from clearway.instances.errors import shown, suggestion
+from . import limits
+from .errors import shown, suggestion
+from .files.documents import Amount, Document, Id, Label, Number, Positive, Record, Whole
 
 Access = Literal["direct", "detour", "free"]
 Objective = Literal["cost", "time"]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from clearway.instances.problem import Instance
+from .problem import Instance
 
 
 class Reach:

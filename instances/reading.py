@@ -4,13 +4,13 @@ import re
 from pathlib import Path
 from typing import Any, Unpack
 
-from clearway.instances.errors import InputError, suggestion
-from clearway.instances.files import PathLike, as_text, read_bytes
-from clearway.instances.json_text import parse_json
-from clearway.instances.options import Layout, Options, refuse_unknown
-from clearway.instances.problem import Draft, Instance
-from clearway.instances.readers import arc_routing, debris, graphs, layers, markup, osm, sheets, tables
-from clearway.instances.settings import complete
+from .errors import InputError, suggestion
+from .files.disk import PathLike, as_text, read_bytes
+from .files.json_text import parse_json
+from .options import Layout, Options, refuse_unknown
+from .problem import Draft, Instance
+from .readers import arc_routing, debris, graphs, layers, osm, sheets, tables, xml_text
+from .settings import complete
 
 EXAMPLES = Path(__file__).parent / "examples"
 
@@ -65,7 +65,7 @@ def _parse(file: Path, layout: Layout, source: str) -> Draft:
     if re.match(r'\s*(\{|\[\s*[\[\]{"\d])', text) or file.suffix.lower() in (".json", ".geojson"):
         return _from_json(parse_json(text, source), file, layout, source)
     if re.match(r"\s*<[?!a-z]", text):
-        root = markup.parse_xml(text, source)
+        root = xml_text.parse_xml(text, source)
         if root.tag == "osm":
             return osm.read_osm(root, layout, source)
         return graphs.read_graphml(root, layout, source)

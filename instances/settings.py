@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from clearway.instances.errors import InputError, counted, listed, located, shown, warn
-from clearway.instances.options import Settings
-from clearway.instances.places import Places, connected_parts, ends
-from clearway.instances.problem import Draft, Instance, Site
+from .errors import InputError, counted, listed, located, shown, warn
+from .options import Settings
+from .places import Places, connected_parts, ends
+from .problem import Draft, Instance, Site
 
 USUAL_CAPACITY = 50
 

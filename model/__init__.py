@@ -1,1 +1,1 @@
-"""Pyomo models, cuts, lower bounds and the HiGHS driver."""
+"""The paper's mixed-integer model in Pyomo, and the solve-and-cut loop that solves it."""

@@ -1,1 +1,1 @@
-"""Plans, results, the independent checker, and maps."""
+"""Plans, results and the independent checker, in plain Python."""

@@ -8,11 +8,11 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from clearway.instances.problem import TOLERANCE, Instance, Road, Site
-from clearway.plans.plan import Clear, FullLoads, Plan, Unload, as_plan
-from clearway.plans.result import Result
-from clearway.plans.verdict import Verdict, Visit
-from clearway.plans.ways import Way, Ways, other_end
+from ..instances.problem import TOLERANCE, Instance, Road, Site
+from .plan import Clear, FullLoads, Plan, Unload, as_plan
+from .result import Result
+from .shortest_paths import Way, Ways, other_end
+from .verdict import Verdict, Visit
 
 _NO_WAY = Way(0.0, ())
 

@@ -4,9 +4,9 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Discriminator, Field, PlainSerializer, Tag
 
-from clearway.instances.documents import Document, Id, Record, Whole
-from clearway.instances.errors import InputError
-from clearway.instances.files import PathLike, read_json
+from ..instances.errors import InputError
+from ..instances.files.disk import PathLike, read_json
+from ..instances.files.documents import Document, Id, Record, Whole
 
 
 class Clear(Record):

@@ -4,10 +4,10 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
-from clearway.instances.documents import Document, Number, Record
-from clearway.instances.files import PathLike, read_json
-from clearway.instances.problem import Access, Objective
-from clearway.plans.plan import NestedPlan
+from ..instances.files.disk import PathLike, read_json
+from ..instances.files.documents import Document, Number, Record
+from ..instances.problem import Access, Objective
+from .plan import NestedPlan
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 

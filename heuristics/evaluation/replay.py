@@ -8,12 +8,12 @@ next. If all have one, a short detour is the likeliest to be taken, so that ever
 import math
 import random
 
-from clearway.heuristics.evaluation.arrange import block_all
-from clearway.heuristics.evaluation.ways import arrival
-from clearway.heuristics.problem import Problem
-from clearway.heuristics.routes import NONE, Routes
-from clearway.heuristics.scratch import Scratch
-from clearway.instances.compiled import inline, inner
+from ...core.compiled import inline, inner
+from ..routes import NONE, Routes
+from ..scratch import Scratch
+from ..search_data import Problem
+from .open_paths import arrival
+from .trip_order import block_all
 
 
 @inner

@@ -2,12 +2,12 @@
 
 import math
 
-from clearway.heuristics.evaluation.arrange import arrange
-from clearway.heuristics.evaluation.replay import replay
-from clearway.heuristics.problem import FREE, Problem, Record
-from clearway.heuristics.routes import Routes, copy_routes, recount
-from clearway.heuristics.scratch import Scratch, chance
-from clearway.instances.compiled import inline, inner
+from ...core.compiled import inline, inner
+from ..routes import Routes, copy_routes, recount
+from ..scratch import Scratch, chance
+from ..search_data import FREE, Problem, Record
+from .replay import replay
+from .trip_order import arrange
 
 # Any excess counts as at least this share of a typical demand, or a tiny one would hardly be felt.
 _LEAST_EXCESS = 0.02

@@ -3,12 +3,12 @@
 Only legs with a single shortest path count, and only in their present direction.
 """
 
-from clearway.heuristics.evaluation.ways import known_path
-from clearway.heuristics.problem import Problem, Table
-from clearway.heuristics.routes import NONE, Routes
-from clearway.heuristics.scratch import TRIP_BITS, Scratch, trip_bit
-from clearway.instances.compiled import inline, inner, trailing_zeros
-from clearway.instances.network import Ints
+from ...core.compiled import inline, inner, trailing_zeros
+from ...core.network import Ints
+from ..evaluation.open_paths import known_path
+from ..routes import NONE, Routes
+from ..scratch import TRIP_BITS, Scratch, trip_bit
+from ..search_data import Problem, Table
 
 
 @inner

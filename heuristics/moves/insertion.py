@@ -3,14 +3,14 @@
 import math
 import random
 
-from clearway.heuristics.evaluation.scoring import added_excess
-from clearway.heuristics.moves.dependence import all_followers
-from clearway.heuristics.moves.sites import best_site, site_price
-from clearway.heuristics.problem import Problem, Record, Table
-from clearway.heuristics.routes import NONE, Routes, add_trip, attach, flip, vehicle_at
-from clearway.heuristics.scratch import Scratch, below, chance, trip_bit
-from clearway.instances.compiled import inline, inner
-from clearway.instances.network import Floats, Ints
+from ...core.compiled import inline, inner
+from ...core.network import Floats, Ints
+from ..evaluation.scoring import added_excess
+from ..routes import NONE, Routes, add_trip, attach, flip, vehicle_at
+from ..scratch import Scratch, below, chance, trip_bit
+from ..search_data import Problem, Record, Table
+from .dependence import all_followers
+from .site_assignment import best_site, site_price
 
 # With more tasks than this, only the gaps beside a task's neighbours and at the ends of trips are priced.
 ALL_GAPS_UP_TO = 600

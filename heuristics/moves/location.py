@@ -2,11 +2,11 @@
 
 import math
 
-from clearway.heuristics.moves.sites import choose_site, send_full_loads
-from clearway.heuristics.problem import Problem
-from clearway.heuristics.routes import NONE, Routes, recount, splice, trip_start, use_site
-from clearway.heuristics.scratch import Scratch, below, chance
-from clearway.instances.compiled import inline, inner
+from ...core.compiled import inline, inner
+from ..routes import NONE, Routes, recount, splice, trip_start, use_site
+from ..scratch import Scratch, below, chance
+from ..search_data import Problem
+from .site_assignment import choose_site, send_full_loads
 
 
 @inner

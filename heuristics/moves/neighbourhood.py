@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clearway.heuristics.moves.trades import MOVE, PROGRESS, measure, reversal_change, trade_price
-from clearway.heuristics.problem import FREE, Problem, Record, Table, fields, table
-from clearway.heuristics.routes import NONE, Routes
-from clearway.heuristics.scratch import TRIP_BITS, below
-from clearway.instances.compiled import inline, inner
-from clearway.instances.network import Ints
+from ...core.compiled import inline, inner
+from ...core.network import Ints
+from ..routes import NONE, Routes
+from ..scratch import TRIP_BITS, below
+from ..search_data import FREE, Problem, Record, Table, fields, table
+from .tabu_moves import MOVE, PROGRESS, measure, reversal_change, trade_price
 
 _WINDOW = 20  # the tasks whose moves one iteration prices
 _PARTNERS = 8  # the neighbours that each may be brought next to

@@ -2,16 +2,16 @@
 
 import random
 
-from clearway.heuristics.moves.location import change_sites
-from clearway.heuristics.moves.recreate import recreate
-from clearway.heuristics.moves.reorder import reorder
-from clearway.heuristics.moves.ruin import ruin
-from clearway.heuristics.moves.sites import resite_touched
-from clearway.heuristics.moves.split import split
-from clearway.heuristics.problem import FREE, Problem
-from clearway.heuristics.routes import Routes
-from clearway.heuristics.scratch import Scratch, chance
-from clearway.instances.compiled import inline, inner
+from ...core.compiled import inline, inner
+from ..routes import Routes
+from ..scratch import Scratch, chance
+from ..search_data import FREE, Problem
+from .location import change_sites
+from .recreate import recreate
+from .reorder import reorder
+from .ruin import ruin
+from .site_assignment import resite_touched
+from .split import split
 
 # How often a change of sites or of order stands alone, with no ruin after it.
 _ALONE = 0.7

@@ -2,14 +2,14 @@
 
 import random
 
-from clearway.heuristics.moves.dependence import chart, chart_insertion
-from clearway.heuristics.moves.insertion import ALL_GAPS_UP_TO, insert
-from clearway.heuristics.moves.sites import recall_full_loads, resite_touched, send_full_loads
-from clearway.heuristics.problem import FREE, Problem, Table
-from clearway.heuristics.routes import Routes, drop_empty_trips, flip, link
-from clearway.heuristics.scratch import TRIP_BITS, Scratch, below, chance
-from clearway.instances.compiled import inline, inner
-from clearway.instances.network import Ints
+from ...core.compiled import inline, inner
+from ...core.network import Ints
+from ..routes import Routes, drop_empty_trips, flip, link
+from ..scratch import TRIP_BITS, Scratch, below, chance
+from ..search_data import FREE, Problem, Table
+from .dependence import chart, chart_insertion
+from .insertion import ALL_GAPS_UP_TO, insert
+from .site_assignment import recall_full_loads, resite_touched, send_full_loads
 
 
 @inner

@@ -2,10 +2,10 @@
 
 import math
 
-from clearway.heuristics.problem import Problem
-from clearway.heuristics.routes import NONE, Routes, add_trip, recount, reverse, splice, trip_start
-from clearway.heuristics.scratch import Scratch, below, chance
-from clearway.instances.compiled import inline, inner
+from ...core.compiled import inline, inner
+from ..routes import NONE, Routes, add_trip, recount, reverse, splice, trip_start
+from ..scratch import Scratch, below, chance
+from ..search_data import Problem
 
 
 @inner

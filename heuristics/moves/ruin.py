@@ -2,10 +2,10 @@
 
 import random
 
-from clearway.heuristics.problem import Problem
-from clearway.heuristics.routes import NONE, Routes, detach
-from clearway.heuristics.scratch import Scratch, below, chance
-from clearway.instances.compiled import inline, inner
+from ...core.compiled import inline, inner
+from ..routes import NONE, Routes, detach
+from ..scratch import Scratch, below, chance
+from ..search_data import Problem
 
 _LONGEST_STRING = 20
 

@@ -6,10 +6,10 @@ once.
 
 import math
 
-from clearway.heuristics.problem import Problem
-from clearway.heuristics.routes import Routes, add_trip, link, recount
-from clearway.heuristics.scratch import Scratch
-from clearway.instances.compiled import inline, inner
+from ...core.compiled import inline, inner
+from ..routes import Routes, add_trip, link, recount
+from ..scratch import Scratch
+from ..search_data import Problem
 
 
 @inner

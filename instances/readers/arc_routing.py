@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from clearway.instances import limits
-from clearway.instances.errors import InputError, counted, listed, located, shown, suggestion, warn
-from clearway.instances.problem import Draft
+from .. import limits
+from ..errors import InputError, counted, listed, located, shown, suggestion, warn
+from ..problem import Draft
 
 _SPELLINGS = {
     "nodes": "VERTICES NODES",

@@ -6,7 +6,7 @@ import unicodedata
 from numbers import Real
 from typing import Any
 
-from clearway.instances.errors import InputError, located, shown, warn
+from ..errors import InputError, located, shown, warn
 
 # Where a road stands in its file, and the cell for each of its fields.
 Cells = tuple[str, dict[str, Any]]

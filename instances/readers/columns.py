@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
-from clearway.instances.errors import InputError, listed, shown, suggestion
-from clearway.instances.options import Layout
+from ..errors import InputError, listed, shown, suggestion
+from ..options import Layout
 
 # A field's own name wins over the others, which are written as `plain` leaves them.
 NAMES = {

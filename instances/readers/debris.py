@@ -3,14 +3,14 @@
 from collections import Counter
 from typing import Any
 
-from clearway.instances.errors import InputError, listed, shown, warn
-from clearway.instances.files import as_text, read_bytes
-from clearway.instances.options import Layout
-from clearway.instances.problem import Draft
-from clearway.instances.readers import sheets
-from clearway.instances.readers.columns import DEBRIS_FIELDS
-from clearway.instances.readers.streets import ALIASES, share_out
-from clearway.instances.readers.tables import read_table
+from ..errors import InputError, listed, shown, warn
+from ..files.disk import as_text, read_bytes
+from ..options import Layout
+from ..problem import Draft
+from . import sheets
+from .columns import DEBRIS_FIELDS
+from .streets import ALIASES, share_out
+from .tables import read_table
 
 
 def joined(draft: Draft, layout: Layout, source: str) -> Draft:

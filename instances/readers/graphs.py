@@ -11,15 +11,15 @@ from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
-from clearway.instances.errors import InputError, counted, library_errors, shown, warn
-from clearway.instances.extras import require
-from clearway.instances.options import Layout
-from clearway.instances.places import LONGITUDE_LATITUDE, Point
-from clearway.instances.problem import Draft
-from clearway.instances.readers.columns import known_fields
-from clearway.instances.readers.earth import metres, to_degrees
-from clearway.instances.readers.streets import Way, as_draft, drivable, read_fields
-from clearway.instances.readers.twins import merge_twins
+from ..errors import InputError, counted, library_errors, shown, warn
+from ..extras import require
+from ..options import Layout
+from ..places import LONGITUDE_LATITUDE, Point
+from ..problem import Draft
+from .columns import known_fields
+from .coordinates import metres, to_degrees
+from .opposite_arcs import merge_twins
+from .streets import Way, as_draft, drivable, read_fields
 
 
 def read_graphml(root: ElementTree.Element, layout: Layout, source: str) -> Draft:

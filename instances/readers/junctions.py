@@ -5,13 +5,13 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
-from clearway.instances.errors import counted, warn
-from clearway.instances.extras import require
-from clearway.instances.places import LONGITUDE_LATITUDE, METRES_PER_DEGREE, Point
-from clearway.instances.problem import Draft
-from clearway.instances.readers.earth import metres
-from clearway.instances.readers.streets import Way, as_draft, share_out
-from clearway.instances.readers.twins import merge_twins
+from ..errors import counted, warn
+from ..extras import require
+from ..places import LONGITUDE_LATITUDE, METRES_PER_DEGREE, Point
+from ..problem import Draft
+from .coordinates import metres
+from .opposite_arcs import merge_twins
+from .streets import Way, as_draft, share_out
 
 _GAP_METRES = 0.5
 

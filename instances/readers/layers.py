@@ -10,16 +10,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from clearway.instances.errors import InputError, counted, library_errors, listed, shown, warn
-from clearway.instances.extras import require
-from clearway.instances.options import Layout
-from clearway.instances.places import LONGITUDE_LATITUDE, Point
-from clearway.instances.problem import Draft
-from clearway.instances.readers.cells import as_text
-from clearway.instances.readers.earth import metres, to_degrees
-from clearway.instances.readers.junctions import cut_into_roads, name_nodes
-from clearway.instances.readers.sheets import zip_members
-from clearway.instances.readers.streets import Way, drivable, read_fields, share_out
+from ..errors import InputError, counted, library_errors, listed, shown, warn
+from ..extras import require
+from ..options import Layout
+from ..places import LONGITUDE_LATITUDE, Point
+from ..problem import Draft
+from .cells import as_text
+from .coordinates import metres, to_degrees
+from .junctions import cut_into_roads, name_nodes
+from .sheets import zip_members
+from .streets import Way, drivable, read_fields, share_out
 
 _SHAPEFILE, _GEOPACKAGE, _ZIP = b"\0\0\x27\x0a", b"SQLite format 3\0", b"PK\x03\x04"
 _END_ATTRIBUTES = (("from", "to"), ("u", "v"), ("source", "target"), ("from_node", "to_node"))

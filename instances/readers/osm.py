@@ -8,13 +8,13 @@ from dataclasses import replace
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
-from clearway.instances.errors import InputError, counted, shown, warn
-from clearway.instances.options import Layout
-from clearway.instances.places import Point
-from clearway.instances.problem import Draft
-from clearway.instances.readers.earth import metres
-from clearway.instances.readers.junctions import cut_into_roads
-from clearway.instances.readers.streets import OSM_CREDIT, Way, drivable, read_fields, share_out
+from ..errors import InputError, counted, shown, warn
+from ..options import Layout
+from ..places import Point
+from ..problem import Draft
+from .coordinates import metres
+from .junctions import cut_into_roads
+from .streets import OSM_CREDIT, Way, drivable, read_fields, share_out
 
 
 def read_osm(root: Element, layout: Layout, source: str) -> Draft:

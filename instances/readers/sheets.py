@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from clearway.instances import limits
-from clearway.instances.errors import InputError, library_errors, listed, located, shown
-from clearway.instances.options import Layout
+from .. import limits
+from ..errors import InputError, library_errors, listed, located, shown
+from ..options import Layout
 
 Row = tuple[str, list[Any]]
 

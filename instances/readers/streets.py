@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from clearway.instances import limits
-from clearway.instances.errors import InputError, counted, listed, located, warn
-from clearway.instances.options import Layout
-from clearway.instances.places import Point
-from clearway.instances.problem import Draft
-from clearway.instances.readers.cells import AMOUNTS, Cells, as_text, parse_cells
-from clearway.instances.readers.columns import DEBRIS_FIELDS, column_choices, match_columns
+from .. import limits
+from ..errors import InputError, counted, listed, located, warn
+from ..options import Layout
+from ..places import Point
+from ..problem import Draft
+from .cells import AMOUNTS, Cells, as_text, parse_cells
+from .columns import DEBRIS_FIELDS, column_choices, match_columns
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from clearway.instances import limits
-from clearway.instances.errors import InputError, counted, listed, located, shown, suggestion, warn
-from clearway.instances.options import Layout
-from clearway.instances.problem import Draft
-from clearway.instances.readers.cells import Cells, as_text, parse_cells, readings
-from clearway.instances.readers.columns import column_choices, known_fields, match_columns, plain
-from clearway.instances.readers.sheets import Row, Sheet
+from .. import limits
+from ..errors import InputError, counted, listed, located, shown, suggestion, warn
+from ..options import Layout
+from ..problem import Draft
+from .cells import Cells, as_text, parse_cells, readings
+from .columns import column_choices, known_fields, match_columns, plain
+from .sheets import Row, Sheet
 
 _HEADER_WITHIN = 100
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me)?:?|gesamt|合計|総計", re.I)

@@ -7,15 +7,15 @@ from typing import Any, Unpack
 
 import networkx as nx
 
-from clearway.instances import limits
-from clearway.instances.errors import InputError, counted, located, shown, warn
-from clearway.instances.files import PathLike
-from clearway.instances.options import Options, refuse_unknown
-from clearway.instances.places import Places, ends, main_part
-from clearway.instances.problem import Draft, Instance
-from clearway.instances.reading import read_draft
-from clearway.instances.settings import USUAL_CAPACITY, complete
-from clearway.instances.synthetic.town import town
+from .. import limits
+from ..errors import InputError, counted, located, shown, warn
+from ..files.disk import PathLike
+from ..options import Options, refuse_unknown
+from ..places import Places, ends, main_part
+from ..problem import Draft, Instance
+from ..reading import read_draft
+from ..settings import USUAL_CAPACITY, complete
+from .town import town
 
 _TONNES_PER_ROAD = 12
 _METRES_PER_MINUTE = 250

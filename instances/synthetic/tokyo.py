@@ -6,12 +6,12 @@ writes the bundled files again.
 
 from random import Random
 
-from clearway.instances.places import Places
-from clearway.instances.problem import Draft, Instance
-from clearway.instances.reading import EXAMPLES
-from clearway.instances.settings import complete
-from clearway.instances.synthetic.scenario import debris_shares, spread_out
-from clearway.instances.synthetic.town import town
+from ..places import Places
+from ..problem import Draft, Instance
+from ..reading import EXAMPLES
+from ..settings import complete
+from .scenario import debris_shares, spread_out
+from .town import town
 
 _SEED = 2014
 _WIDTH_KM = 2.83

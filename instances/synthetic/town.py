@@ -7,8 +7,8 @@ from random import Random
 
 from networkx.utils import UnionFind
 
-from clearway.instances.places import Point
-from clearway.instances.problem import Draft
+from ..places import Point
+from ..problem import Draft
 
 Link = tuple[int, int]
 

@@ -5,14 +5,14 @@ import threading
 import pytest
 
 from clearway import read
+from clearway.core.compiled import watch_compilation
+from clearway.core.incumbent import Board
+from clearway.core.network import Network
 from clearway.heuristics.greedy import greedy
-from clearway.heuristics.search import Search
+from clearway.heuristics.memetic.search import Search
 from clearway.heuristics.stopping import Stop
 from clearway.heuristics.tabu import tabu
 from clearway.heuristics.warm_up import warm_up
-from clearway.instances.compiled import watch_compilation
-from clearway.instances.network import Network
-from clearway.plans.board import Board
 
 
 def search(board, seed, stop):

@@ -4,13 +4,13 @@ import pytest
 from hypothesis import assume, given, settings
 
 from clearway import read
+from clearway.core.incumbent import Board
+from clearway.core.network import Network
 from clearway.heuristics.greedy import greedy
-from clearway.heuristics.search import Search
+from clearway.heuristics.memetic.search import Search
 from clearway.heuristics.stopping import Stop
 from clearway.heuristics.tabu import tabu
-from clearway.instances.network import Network
 from clearway.instances.reach import Reach
-from clearway.plans.board import Board
 from support.data import CASES, shared_file
 from support.exhaustive import optimum
 from support.random_instances import instances, random_instance, rescaled

@@ -6,20 +6,20 @@ import random
 import pytest
 
 from clearway import Instance, check
+from clearway.core.incumbent import Board
+from clearway.core.network import Network
+from clearway.core.numbered_plan import from_plan, to_plan
 from clearway.heuristics.annealing import anneal
-from clearway.heuristics.breeding import Breeder
 from clearway.heuristics.construction import construct
-from clearway.heuristics.exchange import numbered, routes_of
 from clearway.heuristics.greedy import greedy
+from clearway.heuristics.incumbent_exchange import numbered, routes_of
+from clearway.heuristics.memetic.breeding import Breeder
+from clearway.heuristics.memetic.population import Population
 from clearway.heuristics.moves.insertion import ALL_GAPS_UP_TO
 from clearway.heuristics.moves.neighbourhood import new_memory
-from clearway.heuristics.population import Population
 from clearway.heuristics.routes import copy_routes, new_routes
+from clearway.heuristics.search_state import Walker
 from clearway.heuristics.tabu_steps import take_steps
-from clearway.heuristics.walker import Walker
-from clearway.instances.network import Network
-from clearway.plans.board import Board
-from clearway.plans.numbered import from_plan, to_plan
 
 RULES = list(itertools.product(["direct", "detour", "free"], ["cost", "time"], [1, 3]))
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import clearway
-from clearway.instances.files import write_file
+from clearway.instances.files.disk import write_file
 from support.data import CASES, DATA
 
 

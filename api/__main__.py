@@ -1,6 +1,0 @@
-"""`python -m clearway`."""
-
-from clearway.cli.main import main
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,1 @@
+"""The best plans and bounds known for the public instances."""

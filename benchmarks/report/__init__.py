@@ -1,0 +1,1 @@
+"""A benchmark folder's tables, charts and report page."""

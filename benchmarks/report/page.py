@@ -1,0 +1,82 @@
+"""A folder's report: one page that needs no other file, and its tables and charts for a paper."""
+
+import base64
+from collections import Counter
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+
+from ...instances.errors import InputError, counted
+from ...instances.files.disk import PathLike, write_file
+from ..harness.folder import Folder
+from ..harness.run_table import RunTable
+from ..sets.published import DATA
+from . import charts, comparison
+
+
+def write_report(folder: PathLike) -> Path:
+    """Write `report.html`, `tables.md`, `tables.tex` and the charts into a benchmark folder."""
+    table = RunTable(Folder(folder))
+    frame, path = table.frame(), table.folder.path
+    if frame.empty:
+        raise InputError(f"{folder}: it has no runs yet")
+    makers = (comparison.summary, comparison.by_instance, comparison.paired_tests, comparison.failures)
+    tables = [each for each in (make(frame) for make in makers) if each.rows]
+    protocol = _protocol(table, frame)
+    facts = "\n".join(f"- {name}: {text}" for name, text in protocol)
+    sections = [f"## {each.title}\n\n{each.markdown()}" for each in tables]
+    write_file(path / "tables.md", "\n\n".join([*sections, f"## Protocol\n\n{facts}\n"]))
+    latex = (each.latex() for each in tables)
+    write_file(path / "tables.tex", "\n\n".join([r"% Needs \usepackage{booktabs,longtable}", *latex]) + "\n")
+    drawn = charts.draw(frame, table.runs)
+    for chart in drawn:
+        write_file(path / f"{chart.name}.svg", chart.svg)
+    template = jinja2.Template((DATA / "report.html").read_text(encoding="utf-8"), autoescape=True)
+    page = template.render(
+        name=path.resolve().name,
+        headline=_headline(frame),
+        tables=tables,
+        charts=[(chart, base64.b64encode(chart.svg.encode()).decode()) for chart in drawn],
+        protocol=protocol,
+    )
+    write_file(path / "report.html", page)
+    return path / "report.html"
+
+
+def _headline(frame: pd.DataFrame) -> str:
+    instances, methods, seeds = (frame[column].nunique() for column in ("instance", "method", "seed"))
+    solved = frame.groupby("instance")["optimal"].any().sum()
+    text = (
+        f"{counted(len(frame), 'run')} of {counted(methods, 'method')} on {counted(instances, 'instance')}, "
+        f"with {counted(seeds, 'seed')}. The checker passed {frame['legal'].sum():,} of them. "
+        f"A plan meets the lower bound on {counted(solved, 'instance')}."
+    )
+    if missing := instances * methods * seeds - len(frame):
+        text += (
+            f" The grid lacks {counted(missing, 'run')}, so the methods' means are not over the same runs."
+        )
+    return text
+
+
+def _protocol(table: RunTable, frame: pd.DataFrame) -> list[tuple[str, str]]:
+    folder, settings = table.folder, table.folder.manifest.settings
+    limits = sorted({bound.time_limit for name in folder.manifest.instances if (bound := folder.bound(name))})
+    bounds = (
+        f"clearway bound, given {' or '.join(f'{limit:g}' for limit in limits)} s, and " if limits else ""
+    )
+    overrides = ", ".join(f"{name} {value}" for name, value in settings.overrides.items())
+    machines = Counter(str(run.machine) for run in table.runs if run.machine)
+    return [
+        ("Time limit", f"{settings.time_limit:g} s of wall time, with {counted(settings.threads, 'thread')}"),
+        ("Access", ", ".join(frame["access"].unique())),
+        ("Objective", ", ".join(frame["objective"].unique())),
+        ("Overrides", overrides or "none"),
+        ("Lower bounds", f"the highest from {bounds}the runs of built-in methods"),
+        *(
+            (f"Method {each.name}", each.target)
+            for each in folder.manifest.methods
+            if each.name != each.target
+        ),
+        *((f"Machine of {counted(count, 'run')}", machine) for machine, count in machines.items()),
+    ]

@@ -1,0 +1,1 @@
+"""The built-in studies, which make the tables of the results page."""

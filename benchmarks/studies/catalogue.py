@@ -1,0 +1,171 @@
+"""The project's own studies, each of which makes one table of the results page."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from ...instances.errors import InputError, suggestion
+from ..harness.run_table import refuse_contradiction
+from ..report.comparison import mean_values
+from ..report.tables import Table, fill_page, fixed, number, percent, tally
+from ..sets.published import catalogue
+from .runner import Grid, Laboratory
+
+PROOFS = Grid("gdb kshs val", "exact", "direct", 60)
+ACCESS = (
+    PROOFS,
+    Grid("egl", "exact", "direct", 20),
+    Grid("gdb kshs val", "exact", "detour", 4),
+    Grid("egl", "exact", "detour", 10),
+)
+BOUNDS = (Grid("egl", "greedy", "free", 20, bounded=True), Grid("bmcv", "greedy", "free", 8, bounded=True))
+CASES = Grid("tokyo-east tokyo-west-1 tokyo-west-2 tokyo-west-3 egl-e1-A", "exact", "direct", 60)
+HEURISTICS = Grid("gdb8 gdb23 val4C val10D egl-e1-A egl-e4-C egl-s4-C", "greedy tabu search", "direct", 2, 3)
+WARM_START = Grid("test-network gdb19 kshs1 kshs3 gdb4 gdb14", "milp tabu+milp", "direct", 10)
+CUTS = Grid("gdb8 kshs4 val2C val6C egl-e1-A egl-s1-A", "bound-by-stage", "direct", 20)
+PEER = Grid("val10D egl-e2-B egl-s1-A egl-s4-C C01 E09", "search pyvrp", "free", 10, 3)
+
+
+def proofs(lab: Laboratory) -> Table:
+    rows = []
+    for family, runs in _by_set(lab.runs(PROOFS)):
+        proven = runs["own_status"] == "optimal"
+        seconds, open_gaps = runs.loc[proven, "seconds"], runs.loc[~proven, "gap"]
+        rows.append(
+            [family, tally(proven), fixed(seconds.median()), fixed(seconds.max()), percent(open_gaps.mean())]
+        )
+    header = ["Set", "Proven", "Median time to proof s", "Longest s", "Mean gap of the rest %"]
+    return Table("Proofs", "A gap is (value - lower bound) / value.", header, rows)
+
+
+def cases(lab: Laboratory) -> Table:
+    rows = [
+        [
+            run.instance,
+            run.own_status,
+            number(run.value),
+            number(run.own_bound),
+            percent(run.gap),
+            fixed(run.seconds),
+        ]
+        for run in lab.runs(CASES).itertuples()
+    ]
+    header = ["Instance", "Status", "Plan", "Lower bound", "Gap %", "Time s"]
+    return Table("Cases", "A run ends once proven.", header, rows, labels=2)
+
+
+def bounds(lab: Laboratory) -> Table:
+    rows = []
+    for family, runs in _by_set(pd.concat([lab.runs(grid) for grid in BOUNDS])):
+        for run in runs.itertuples():
+            refuse_contradiction(
+                run.instance, run.lower_bound, "bound", run.published_upper_free, "the literature"
+            )
+        short = 1 - runs["lower_bound"] / runs["published_lower_free"]
+        rows.append([family, tally(short <= 0), percent(short.mean()), percent(short.max())])
+    header = ["Set", "At or above the published bound", "Mean shortfall %", "Worst %"]
+    return Table("Bounds", "The shortfall of `bound` from the best published lower bound.", header, rows)
+
+
+def heuristics(lab: Laboratory) -> Table:
+    runs = lab.runs(HEURISTICS)
+    lower = _exact(lab, HEURISTICS)["lower_bound"]
+    gaps = 1 - mean_values(runs).rdiv(lower, axis=0)
+    for run in runs[runs["legal"]].itertuples():
+        refuse_contradiction(run.instance, lower[run.instance], "exact", run.value, run.method)
+    note = "The gap of the mean value to the bound of `exact`: (value - bound) / value."
+    return _shares("Heuristics", note, gaps, "Lower bound", lower)
+
+
+def warm_start(lab: Laboratory) -> Table:
+    runs = lab.runs(WARM_START).set_index(["instance", "method"])
+    methods = WARM_START.methods.split()
+    rows = []
+    for instance in runs.index.unique("instance"):
+        rows.append([instance])
+        for run in (runs.loc[instance, method] for method in methods):
+            rows[-1] += [number(run["value"]), number(run["own_bound"]), fixed(run["seconds"])]
+    header = ["Instance", *(f"{method}: {each}" for method in methods for each in ("plan", "bound", "s"))]
+    note = "The paper's model alone, and from a tabu start whose time is included. A run ends once proven."
+    return Table("Warm start", note, header, rows)
+
+
+def cuts(lab: Laboratory) -> Table:
+    stages = pd.DataFrame.from_dict(lab.stages(CUTS), orient="index")
+    plans = _exact(lab, CUTS)["value"]
+    for instance, bound in stages.max(axis=1).items():
+        refuse_contradiction(instance, bound, "a stage of the bound", plans[instance], "exact")
+    note = "The gap between the plan of `exact` and the bound after each stage, which builds on the last."
+    return _shares("Cuts", note, 1 - stages.div(plans, axis=0), "Plan", plans)
+
+
+def access(lab: Laboratory) -> Table:
+    rows = []
+    for rule, frame in pd.concat([lab.runs(grid) for grid in ACCESS]).groupby("access", sort=False):
+        for family, runs in _by_set(frame):
+            free = runs["published_upper_free"]
+            least = (runs["lower_bound"] / free - 1).clip(lower=0)
+            found = runs["value"] / free - 1
+            rows.append(
+                [
+                    rule,
+                    family,
+                    tally(found <= 0),
+                    tally(least > 0),
+                    percent(least.mean()),
+                    percent(found.mean()),
+                ]
+            )
+    header = [
+        "Access",
+        "Set",
+        "Costs nothing",
+        "Proven to cost more",
+        "Mean bound over free %",
+        "Mean plan over free %",
+    ]
+    note = "Plans and bounds against the best published value for `free` access."
+    return Table("Access", note, header, rows, labels=2)
+
+
+def pyvrp(lab: Laboratory) -> Table:
+    runs = lab.runs(PEER)
+    published = runs.groupby("instance", sort=False)["published_upper_free"].first()
+    note = "The excess of the mean value over the best published one. PyVRP has its default settings."
+    return _shares("PyVRP", note, mean_values(runs).div(published, axis=0) - 1, "Published", published)
+
+
+STUDIES: dict[str, Callable[[Laboratory], Table]] = {
+    study.__name__.replace("_", "-"): study
+    for study in (proofs, cases, bounds, heuristics, warm_start, cuts, access, pyvrp)
+}
+
+
+def write_results(lab: Laboratory, page: Path, names: Iterable[str] = ()) -> None:
+    """Run or resume the named studies, or all, and put each one's table into the page as it ends."""
+    chosen = list(names) or list(STUDIES)
+    for name in chosen:
+        if name not in STUDIES:
+            raise InputError(f"the studies are {', '.join(STUDIES)}, not {name!r}{suggestion(name, STUDIES)}")
+    for name in chosen:
+        table = STUDIES[name](lab).markdown()
+        scale = f" --scale {lab.scale:g}" if lab.scale != 1 else ""
+        fill_page(page, {name: f"{table}\n{lab.method()}\nMade by `clearway bench results {name}{scale}`."})
+
+
+def _exact(lab: Laboratory, grid: Grid) -> pd.DataFrame:
+    """The run of `exact` on each of a grid's instances, which other studies need too."""
+    return lab.runs(PROOFS._replace(instances=grid.instances)).set_index("instance")
+
+
+def _by_set(frame: pd.DataFrame) -> Iterable[tuple[str, pd.DataFrame]]:
+    families = {public.name: public.family for public in catalogue()}
+    return list(frame.groupby(frame["instance"].map(families), sort=False))
+
+
+def _shares(title: str, note: str, shares: pd.DataFrame, base_name: str, base: pd.Series) -> Table:
+    """A share for each instance and column, beside what it is a share of, and the columns' means."""
+    rows = [[name, number(base[name]), *map(percent, row)] for name, row in shares.iterrows()]
+    rows.append(["Mean", "", *map(percent, shares.mean(skipna=False))])
+    return Table(title, note, ["Instance", base_name, *(f"{column} %" for column in shares.columns)], rows)

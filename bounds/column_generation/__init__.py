@@ -1,0 +1,1 @@
+"""Column generation over ng-routes: the master LP, pricing, cuts and branching."""

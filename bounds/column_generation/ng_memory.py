@@ -1,0 +1,76 @@
+"""The memory of ng-routes (Baldacci, Mingozzi and Roberti), which rules out short cycles cheaply."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ...core.compiled import inline, kernel
+from ...core.network import Ints
+from .legs import Legs
+from .routes import Routes
+
+_FIRST_MEMORY, _MEMORY = 5, 20  # How many tasks one task remembers: at first, and at most.
+
+
+class Memory(NamedTuple):
+    """A route cannot return to a task while every task since has remembered it.
+
+    `tasks[t, bit]` lists what `t` remembers, itself first, and `bit[t, u]` is the place of `u` there, or -1.
+    """
+
+    tasks: Ints
+    bit: Ints
+
+    @classmethod
+    def nearest(cls, legs: Legs) -> Self:
+        count = legs.network.task_count
+        apart = legs.length[: 2 * count, : 2 * count].reshape(count, 2, count, 2).sum(axis=(1, 3))
+        np.fill_diagonal(apart, -1)
+        near = np.argsort(apart, axis=1, kind="stable")[:, :_FIRST_MEMORY]
+        memory = cls(np.full((count, _MEMORY), -1), np.full((count, count), -1))
+        memory.tasks[:, : near.shape[1]] = near
+        np.put_along_axis(memory.bit, near, np.arange(near.shape[1]), axis=1)
+        return memory
+
+    def forbid_cycles(self, tasks: list[int]) -> bool:
+        """Remember enough to rule out a route's cycles, where there is room. Says whether it changed."""
+        changed, last = False, dict[int, int]()
+        for at, task in enumerate(tasks):
+            forgetful = {other for other in tasks[last.get(task, at) : at] if self.bit[other, task] < 0}
+            if all(self.tasks[other, -1] < 0 for other in forgetful):
+                for other in forgetful:
+                    bit = self.bit[other].max() + 1
+                    self.tasks[other, bit], self.bit[other, task], changed = task, bit, True
+            last[task] = at
+        return changed
+
+    def allows(self, routes: Routes) -> Ints:
+        """The routes that keep to this memory."""
+        return np.flatnonzero(_keep_to(self, routes.first, routes.places))
+
+
+@inline
+def remembered(memory: Memory, task: int, mask: int, following: int) -> int:
+    """What a route remembers at `following` after `mask` at `task`, or -1 if it may not go there."""
+    kept, bit = 1, 0
+    while mask:
+        if mask & 1:
+            other = memory.tasks[task, bit]
+            if other == following:
+                return -1
+            if memory.bit[following, other] >= 0:
+                kept |= 1 << memory.bit[following, other]
+        mask, bit = mask >> 1, bit + 1
+    return kept
+
+
+@kernel
+def _keep_to(memory: Memory, first: Ints, places: Ints) -> Ints:
+    allowed = np.empty(len(first) - 1, np.int64)
+    for route in range(len(allowed)):
+        mask = 1
+        for at in range(first[route] + 1, first[route + 1]):
+            if mask > 0:
+                mask = remembered(memory, places[at - 1] >> 1, mask, places[at] >> 1)
+        allowed[route] = mask > 0
+    return allowed

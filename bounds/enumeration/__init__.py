@@ -1,0 +1,1 @@
+"""Enumerating every route within a gap, and solving the set partitioning over them."""

@@ -1,0 +1,80 @@
+"""The graph on which the cutting-plane bound counts drives."""
+
+from copy import copy
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...core.compiled import kernel
+from ...core.network import Floats, Ints, Network
+
+_MOST_LINKS = 20_000
+
+
+class Links:
+    """Shortest paths between terminals that pass no other terminal or, if those are too many, the roads.
+
+    Fewer nodes mean fewer cuts, so a map with little debris needs only a few rounds of them.
+    """
+
+    def __init__(self, network: Network) -> None:
+        terminals = network.terminal_count
+        self.node_count, self.ends, self.length = len(network.nodes), network.ends, network.length
+        if terminals < len(network.nodes):
+            pairs = np.empty((2 * max(_MOST_LINKS, len(network.roads)), 2), np.int64)
+            if (count := _direct_pairs(network.distance, pairs)) >= 0:
+                self.node_count, self.ends = terminals, np.unique(np.sort(pairs[:count], axis=1), axis=0)
+                self.length = network.distance[self.ends[:, 0], self.ends[:, 1]]
+        self.task_ends = network.ends[: network.task_count]
+        self._link_sides = self._incidence(self.ends, -1)
+        self._task_sides = self._incidence(self.task_ends, -1)
+        self._task_nodes = self._incidence(self.task_ends, 1)
+
+    def among(self, links: Ints) -> "Links":
+        """The same graph with only some of its links."""
+        some = copy(self)
+        some.ends, some.length = self.ends[links], self.length[links]
+        some._link_sides = self._incidence(some.ends, -1)
+        return some
+
+    def crossing(self, sets: Any) -> Any:
+        """For node sets as sparse rows: the links across each border."""
+        return (sets @ self._link_sides != 0).astype(np.float64)
+
+    def tasks_crossing(self, sets: Any) -> Any:
+        return (sets @ self._task_sides != 0).astype(np.float64)
+
+    def tasks_touching(self, sets: Any) -> Any:
+        return (sets @ self._task_nodes != 0).astype(np.float64)
+
+    def _incidence(self, ends: Ints, sign: int) -> Any:
+        cells = ends.ravel(), np.arange(len(ends)).repeat(2)
+        return sparse.csr_array((np.tile([1.0, sign], len(ends)), cells), shape=(self.node_count, len(ends)))
+
+
+@kernel
+def _direct_pairs(distance: Floats, pairs: Ints) -> int:
+    """Fill `pairs` with the terminals that have none on the way between them. Returns -1 if they overflow."""
+    terminals, count = len(distance), 0
+    covered = np.empty(terminals, np.bool_)
+    for start in range(terminals):
+        covered[:] = False
+        covered[start] = True
+        while True:
+            near = -1
+            for other in range(terminals):
+                if not covered[other] and (near < 0 or distance[start, other] < distance[start, near]):
+                    near = other
+            if near < 0:
+                break
+            if count == len(pairs):
+                return -1
+            pairs[count, 0], pairs[count, 1], covered[near] = start, near, True
+            count += 1
+            for other in range(terminals):
+                whole, rest = distance[start, other], distance[near, other]
+                # The rest must be strictly shorter, or two pairs could each stand in for the other.
+                if rest < whole * (1 - 1e-9) and distance[start, near] + rest <= whole * (1 + 1e-13):
+                    covered[other] = True
+    return count

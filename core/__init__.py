@@ -1,0 +1,1 @@
+"""What every solver stands on: the numbered network, the best plan and bound so far, HiGHS and numba."""

@@ -1,0 +1,98 @@
+"""Routes to and from the board."""
+
+import time
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..core.incumbent import PROOF_GAP, Board
+from ..core.numbered_plan import NumberedPlan, from_plan, to_plan
+from ..plans.plan import Plan
+from .routes import Routes, new_routes
+from .search_data import FREE, Problem
+
+# The share of the time that may go into checking plans in mid-run.
+_CHECKING_SHARE = 0.03
+
+_starts: WeakKeyDictionary[Board, dict[str, Plan | None]] = WeakKeyDictionary()
+
+
+def numbered(problem: Problem, routes: Routes) -> NumberedPlan:
+    """Evaluated routes as a plan."""
+    tasks, sources = int(problem.rules.tasks), problem.tasks["source"].tolist()
+    following, enter, rank = (routes.stops[field].tolist() for field in ("next", "enter", "rank"))
+    homes = [home for home in range(tasks, problem.rules.first_unload) if following[home] != home]
+    ranked = []
+    for vehicle, home in enumerate(homes):
+        stop = following[home]
+        while stop != home:
+            place = 2 * stop + (enter[stop] != sources[stop]) if stop < tasks else ~enter[stop]
+            ranked.append((rank[stop], vehicle, place))
+            stop = following[stop]
+    if problem.rules.access != FREE:
+        ranked.sort()
+    full_loads = {
+        (task, site): int(routes.hauled[task, site]) for task, site in np.argwhere(routes.hauled).tolist()
+    }
+    return NumberedPlan(int(routes.totals.depot), [stop[1:] for stop in ranked], full_loads)
+
+
+def routes_of(problem: Problem, plan: NumberedPlan) -> Routes:
+    """A plan as routes, yet to be evaluated. The last vehicle takes the trips of any that are of no use."""
+    routes, rules = new_routes(problem), problem.rules
+    stops, totals = routes.stops, routes.totals
+    rings = [[home] for home in range(rules.tasks, rules.first_unload)]
+    for vehicle, place in sorted(plan.stops, key=lambda stop: stop[0]):
+        if place < 0:
+            stop, ends = rules.first_unload + totals.trips, (~place, ~place)
+            totals.trips += 1
+        else:
+            stop, task = place // 2, problem.tasks[place // 2]
+            ends = (task.target, task.source) if place % 2 else (task.source, task.target)
+        stops["enter"][stop], stops["leave"][stop] = ends
+        rings[min(vehicle, len(rings) - 1)].append(stop)
+    for ring in rings:
+        stops["next"][ring], stops["previous"][ring] = np.roll(ring, -1), np.roll(ring, 1)
+    routes.trips["in_use"][: totals.trips] = True
+    totals.depot = plan.depot
+    for cell, count in plan.full_loads.items():
+        routes.hauled[cell] = count
+    return routes
+
+
+class Exchange:
+    """One search's dealings with the board. The checker is slow, so offers are spaced out."""
+
+    def __init__(self, board: Board, problem: Problem, method: str) -> None:
+        self.check_seconds = 0.0
+        self._board, self._problem, self._method = board, problem, method
+        self._next_offer = 0.0
+        self._seen = np.inf
+
+    def offer(self, routes: Routes, *, now: bool = False) -> None:
+        """Offer legal routes if they beat the board, and it is time or they would end the run."""
+        board, started = self._board, time.monotonic()
+        value = routes.totals.value
+        if value >= board.upper * (1 - 1e-11):
+            return
+        if now or started >= self._next_offer or value <= board.lower * (1 + PROOF_GAP):
+            board.offer(to_plan(board.network, numbered(self._problem, routes)), self._method)
+            self.check_seconds = time.monotonic() - started
+            self._next_offer = started + self.check_seconds / _CHECKING_SHARE
+
+    def start(self, repeatable: bool) -> Routes | None:
+        """The board's plan. A repeatable run takes the one that its method's first thread found."""
+        with self._board.lock:
+            plan, first_seen = self._board.plan, _starts.setdefault(self._board, {})
+            if repeatable:
+                plan = first_seen.setdefault(self._method, plan)
+        return None if plan is None else routes_of(self._problem, from_plan(self._board.network, plan))
+
+    def news(self, known: float) -> Routes | None:
+        """The board's plan, if it is better than the value `known` and has not been taken before."""
+        with self._board.lock:
+            plan, upper = self._board.plan, self._board.upper
+        if plan is None or upper >= min(known, self._seen) * (1 - 1e-9):
+            return None
+        self._seen = upper
+        return routes_of(self._problem, from_plan(self._board.network, plan))

@@ -1,0 +1,75 @@
+"""What the searches share: a start, working memory, random numbers, and the way to the board."""
+
+import math
+
+import numpy as np
+
+from ..core.incumbent import Board
+from ..core.network import Ints
+from .annealing import Walk, anneal
+from .construction import construct
+from .evaluation.scoring import is_record
+from .incumbent_exchange import Exchange
+from .routes import Routes, copy_routes, new_routes
+from .scratch import new_scratch
+from .search_data import problem_of
+from .stopping import Budget
+
+
+class Walker:
+    """`best` holds the best legal routes of the whole search. Its value is infinite until there are some."""
+
+    def __init__(self, board: Board, seed: int, method: str) -> None:
+        self.problem = problem = problem_of(board.network)
+        self.scratch = new_scratch(problem)
+        self.rng = np.random.default_rng(seed % 2**64)
+        self.exchange = Exchange(board, problem, method)
+        self.walk = Walk(new_routes(problem), new_routes(problem), new_routes(problem))
+        self.best = new_routes(problem)
+        # The tabu iterations that fit between two looks at the clock. No clock sets it, so that runs repeat.
+        self.stretch = 20_000 // (len(problem.tasks) * math.isqrt(len(self.best.vehicles)))
+
+    def start(self, budget: Budget) -> Routes:
+        """The board's plan, or else the greedy one."""
+        start = self.exchange.start(budget.repeatable)
+        return self.evaluated(construct(self.problem, self.scratch, self.rng) if start is None else start)
+
+    def news(self, budget: Budget) -> Routes | None:
+        """A better plan that someone else has found. A repeatable run takes none."""
+        routes = None if budget.repeatable else self.exchange.news(self.best.totals.value)
+        return None if routes is None else self.evaluated(routes)
+
+    def evaluated(self, routes: Routes) -> Routes:
+        """Evaluate new routes in place, in the order that they have, and keep them if they are the best."""
+        state = self.scratch.state
+        rearranging, state.rearranging = state.rearranging, 0.0
+        walk = Walk(current=routes, trial=self.walk.trial, best=routes)
+        anneal(self.problem, walk, self.scratch, self.next_seed(), 0, 1.0, 1.0)
+        state.rearranging = rearranging
+        self.keep(routes)
+        return routes
+
+    def focus(self, tasks: Ints | None = None) -> int:
+        """Start every ruin near one of these tasks, or anywhere if there are none. Returns their number."""
+        if tasks is None or len(tasks) == 0:
+            tasks = np.arange(len(self.problem.tasks))
+        self.scratch.focus[: len(tasks)], self.scratch.state.focused = tasks, len(tasks)
+        return len(tasks)
+
+    def must_end(self, budget: Budget) -> bool:
+        """Whether the budget is spent, but for the time that checking the last plan takes."""
+        return budget.spent or budget.board.remaining < self.exchange.check_seconds
+
+    def finish(self) -> None:
+        self.exchange.offer(self.best, now=True)
+
+    def next_seed(self) -> int:
+        return int(self.rng.integers(2**31))
+
+    def keep(self, routes: Routes) -> bool:
+        """Note evaluated routes, and say whether they are the best so far."""
+        record = is_record.py_func(routes.totals, self.best.totals.value)  # type: ignore[attr-defined]
+        if record:
+            copy_routes(routes, self.best)
+        self.exchange.offer(self.best)
+        return bool(record)

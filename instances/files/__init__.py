@@ -1,0 +1,1 @@
+"""Reading and writing files safely: bytes, encodings, JSON and validated documents."""

@@ -1,0 +1,99 @@
+"""The words, numbers and colours that the page and the figure share."""
+
+from typing import NamedTuple
+
+from ..instances.errors import counted
+from ..instances.problem import TOLERANCE, Instance
+from ..plans.result import relative_gap
+from .itinerary import Story, Trip
+from .layout import ends_of
+
+# No red or grey, which stand for blocked and open roads. Neighbours differ for colour-blind readers too.
+COLOURS = (
+    "#1667b8",
+    "#e69500",
+    "#0f9d76",
+    "#8e44ad",
+    "#35b4e0",
+    "#8c5a2b",
+    "#e377c2",
+    "#8fa31e",
+    "#1b2a6b",
+    "#0b5c4d",
+)
+
+# A network of up to this many nodes shows their names, if they are short and it is no street map.
+_NAMED_NODES = 50
+_SHORT_NAME = 8
+
+
+class NodeMarks(NamedTuple):
+    """Apart from the open sites: the nodes that show their name, and the other, unused sites."""
+
+    named: list[str]
+    unused: list[str]
+
+
+def is_small(instance: Instance) -> bool:
+    return len(ends_of(instance.roads)) <= _NAMED_NODES
+
+
+def node_marks(story: Story) -> NodeMarks:
+    instance, opened = story.instance, story.verdict.received
+    nodes = ends_of(instance.roads) if is_small(instance) and not instance.crs else []
+    named = [node for node in nodes if len(node) <= _SHORT_NAME and node not in opened]
+    return NodeMarks(named, [site.node for site in story.sites if site.node not in {*named, *opened}])
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def amount(number: float) -> str:
+    """A number for reading: at most two decimals, or three digits of a small one."""
+    if 0 < abs(number) < 1:
+        return f"{number:.3g}"
+    return f"{number:,.2f}".rstrip("0").removesuffix(".")
+
+
+def trip_name(trip: Trip) -> str:
+    return "Drive home" if trip.number is None else f"Trip {trip.number}"
+
+
+def setting(story: Story) -> str:
+    """What was solved, in one line."""
+    instance = story.instance
+    parts = [
+        f"{len(story.clearings):,} of {counted(len(instance.roads), 'road')} with "
+        f"{'synthetic ' if instance.synthetic else ''}debris",
+        f"{counted(len(story.vehicles), 'vehicle')} of {amount(instance.fleet.capacity)} t",
+        counted(sum(trip.number is not None for trip in story.trips), "trip"),
+    ]
+    if story.shuttles:
+        parts.append(counted(sum(shuttle.count for shuttle in story.shuttles), "full load"))
+    return " · ".join([*parts, f"{instance.access} access"])
+
+
+def headline(story: Story) -> dict[str, str]:
+    """The plan's value, and its bound, gap and status where a result gives them."""
+    value, result = story.verdict.value or 0.0, story.result
+    facts = {story.instance.objective.capitalize(): amount(value)}
+    if result is not None and result.lower_bound is not None:
+        gap = relative_gap(value, result.lower_bound) or 0.0
+        facts |= {"Lower bound": amount(result.lower_bound), "Gap": _percentage(gap)}
+    proven = result is not None and result.status == "optimal"
+    return facts | {"Status": "optimal" if proven else "feasible"}
+
+
+def off_the_clock(story: Story) -> str:
+    """Why a plan's time may be more than its timeline shows."""
+    extra = story.verdict.breakdown["full_loads"] if story.instance.objective == "time" else 0
+    return (
+        f"The time includes {amount(extra)} for full loads, which are not on the timeline." if extra else ""
+    )
+
+
+def _percentage(share: float) -> str:
+    if share < TOLERANCE:
+        return "0%"
+    return "<0.01%" if share < 1e-4 else f"{share:.2%}"

@@ -1,0 +1,127 @@
+"""A figure for a paper: the map between its title, its legend and its credit."""
+
+import io
+import textwrap
+import warnings
+from typing import Any
+
+from matplotlib import rcParams, style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+
+from ..instances.errors import warn
+from . import captions
+from .drawing import INK, MUTED, Drawing
+from .fonts import families_for
+from .geometry import Chart
+from .itinerary import Story
+from .labels import printable
+
+_WIDTH = 7.0  # inches: the text width of a journal page
+_STYLE = {
+    "font.size": 8,
+    "lines.solid_capstyle": "butt",
+    "text.color": INK,
+    "text.parse_math": False,  # A name with dollar signs is no formula.
+    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "clearway",
+}
+# Without a date, the same plan gives the same file.
+_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def figure(story: Story, kind: str) -> bytes:
+    """The figure as a `png`, `svg` or `pdf` file."""
+    file = io.BytesIO()
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        sheet = _compose(story, Chart.of(story.instance))
+        missing = _choose_fonts(sheet)
+        sheet.savefig(file, format=kind, dpi=200, bbox_inches="tight", metadata=_METADATA[kind])
+    if missing and kind != "svg":
+        note = f"no installed font has {''.join(sorted(missing)[:8])}, so the figure shows boxes"
+        warn(story.instance.name, f"{note}: install one such as Noto Sans, or write .svg")
+    return file.getvalue()
+
+
+def _compose(story: Story, chart: Chart) -> Figure:
+    corner, size = chart.frame(story)
+    margin = 0.07 * float(size.max() or 1.0)
+    width, height = size + 2 * margin
+    sheet = Figure(figsize=(_WIDTH, _WIDTH * min(max(height / width, 0.25), 0.8)))
+    axes = sheet.add_axes((0, 0, 1, 1))
+    per_inch = max(width / _WIDTH, height / sheet.get_figheight())
+    centre, half = corner + size / 2, per_inch * sheet.get_size_inches() / 2
+    axes.set(xlim=(centre[0] - half[0], centre[0] + half[0]), ylim=(centre[1] - half[1], centre[1] + half[1]))
+    axes.set_axis_off()
+    drawing = Drawing(axes, story, chart, unit=per_inch / 72)
+    drawing.draw()
+    _add_title(sheet, story)
+    notes = [captions.off_the_clock(story), story.instance.description, chart.caveat, story.instance.credit]
+    _add_key(sheet, drawing, notes)
+    return sheet
+
+
+def _add_title(sheet: Figure, story: Story) -> None:
+    facts = " · ".join(f"{label} {value}" for label, value in captions.headline(story).items())
+    lines: list[tuple[str, int, dict[str, Any]]] = [
+        (printable(story.instance.name, 60), 30, {"fontsize": 12, "fontweight": "bold"}),
+        (facts.replace("Status ", ""), 16, {"fontsize": 9}),
+        (captions.setting(story), 4, {"color": MUTED}),
+    ]
+    for text, rise, look in lines:
+        sheet.axes[0].annotate(text, (0, 1), (0, rise), "axes fraction", "offset points", **look)
+
+
+def _add_key(sheet: Figure, drawing: Drawing, notes: list[str | None]) -> None:
+    """What explains the colours, and then the notes, downward from the foot of the map."""
+    axes, line = sheet.axes[0], 1 / 6 / sheet.get_figheight()
+    lines = 1
+    if not drawing.by_trip:
+        rows = 1 if drawing.clock else len(drawing.story.vehicles)
+        strip = sheet.add_axes((0.12, -(rows + 0.5) * line, 0.86, rows * line), frame_on=False)
+        _draw_timeline(strip, drawing)
+        lines += rows + 1
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, -lines * line, 1, 0)}
+    legend = axes.legend(handles=drawing.key, ncols=4, frameon=False, borderpad=0, borderaxespad=0, **place)
+    text = "\n".join(textwrap.fill(printable(note, 600), 145) for note in notes if note)
+    axes.annotate(text, (0, 0), (0, -8), legend, "offset points", va="top", fontsize=6.5, color=MUTED)
+
+
+def _draw_timeline(strip: Axes, drawing: Drawing) -> None:
+    """The colour of each moment or else a lane for each vehicle, solid while it clears a road."""
+    story, finish = drawing.story, drawing.story.finish or 1.0
+    if drawing.clock:
+        strip.imshow([range(256)], drawing.clock, aspect="auto", extent=(0, finish, -0.35, 0.35))
+        names = ["Cleared at"]
+    else:
+        for row, vehicle in enumerate(story.vehicles):
+            passages = [each for trip in story.trips if trip.vehicle == vehicle for each in trip.passages]
+            for clears, alpha in (False, 0.3), (True, 1.0):
+                spans = [(each.start, each.finish - each.start) for each in passages if each.clears == clears]
+                strip.broken_barh(spans, (row - 0.35, 0.7), color=captions.colour(row), alpha=alpha, lw=0)
+        names = [f"Vehicle {vehicle}" for vehicle in story.vehicles]
+        for label, alpha in ("Clearing", 1.0), ("Driving", 0.3):
+            drawing.key.append(Line2D([], [], color=MUTED, alpha=alpha, linewidth=7, label=label))
+    strip.set(xlim=(0, finish), ylim=(len(names) - 0.5, -0.5), yticks=range(len(names)), yticklabels=names)
+    strip.locator_params("x", nbins=6)
+    strip.tick_params(length=0, labelcolor=INK)
+    strip.xaxis.set_major_formatter(lambda time, _: captions.amount(time) if time else "Time 0")
+
+
+def _choose_fonts(sheet: Figure) -> set[str]:
+    """Give all text fonts that can show it, and return the characters that none can."""
+    texts = sheet.findobj(Text)
+    families, missing = families_for("".join(text.get_text() for text in texts))
+    # A borrowed font may have no bold face, and outlines that a PDF cannot embed as TrueType.
+    borrowed = len(families) > 1
+    for text in texts:
+        text.set(
+            fontfamily=[*families, "sans-serif"], fontweight="normal" if borrowed else text.get_fontweight()
+        )
+    if borrowed:
+        rcParams["pdf.fonttype"] = 3
+    return missing

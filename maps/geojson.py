@@ -1,0 +1,105 @@
+"""A plan as GeoJSON: a feature for each road, trip, row of full loads and site, told apart by `kind`."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from ..instances.errors import warn
+from .geometry import Chart
+from .itinerary import Story
+from .layout import Points
+
+Shape = tuple[Points, dict[str, Any]]
+
+_DECIMALS = 7  # of a degree: about a centimetre
+
+
+def geojson(story: Story) -> str:
+    """The plan in WGS84, or in the instance's plain coordinates if it does not say where on Earth it is."""
+    instance, chart = story.instance, Chart.of(story.instance)
+    if chart.projection is None:
+        warn(instance.name, "without coordinates and a crs, the GeoJSON is a drawing with no place on Earth")
+    elif chart.laid_out:
+        warn(instance.name, chart.caveat)
+    shapes = [*_roads(story, chart), *_trips(story, chart), *_shuttles(story, chart), *_sites(story, chart)]
+    collection = {
+        "type": "FeatureCollection",
+        "name": instance.name,
+        "description": instance.description or "",
+        "attribution": instance.credit or "",
+        "features": [_feature(chart, *shape) for shape in shapes],
+    }
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _feature(chart: Chart, points: Points, properties: dict[str, Any]) -> dict[str, Any]:
+    if chart.projection is not None:
+        points = chart.projection.unflatten(points).round(_DECIMALS)
+    geometry = {"type": "Point" if points.ndim == 1 else "LineString", "coordinates": points.tolist()}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _roads(story: Story, chart: Chart) -> Iterator[Shape]:
+    for road in story.instance.roads:
+        properties = {
+            "kind": "road",
+            "road": road.id,
+            "name": road.name,
+            "from": road.source,
+            "to": road.target,
+            "distance": road.length,
+            "tonnes": road.debris,
+            "blocked": road.is_blocked,
+        }
+        if road.id in story.clearings:
+            order, trip, passage = story.clearings[road.id]
+            properties |= {"order": order, "vehicle": trip.vehicle, "trip": trip.number}
+            properties |= {"start": passage.start, "finish": passage.finish}
+        yield chart.courses[road.id], properties
+
+
+def _trips(story: Story, chart: Chart) -> Iterator[Shape]:
+    for trip in story.trips:
+        properties = {
+            "kind": "home" if trip.number is None else "trip",
+            "vehicle": trip.vehicle,
+            "trip": trip.number,
+            "from": trip.passages[0].entry,
+            "to": trip.goal,
+            "distance": trip.distance,
+            "tonnes": trip.tonnes,
+            "start": trip.start,
+            "finish": trip.finish,
+        }
+        yield chart.route(trip.passages), properties
+
+
+def _shuttles(story: Story, chart: Chart) -> Iterator[Shape]:
+    for shuttle in story.shuttles:
+        properties = {
+            "kind": "full_loads",
+            "road": shuttle.road.id,
+            "to": shuttle.site,
+            "count": shuttle.count,
+            "distance": shuttle.distance,
+            "tonnes": shuttle.tonnes,
+        }
+        # A road that ends at its site has no way to drive, so the road itself stands for it.
+        yield (
+            chart.route(shuttle.passages) if shuttle.passages else chart.courses[shuttle.road.id],
+            properties,
+        )
+
+
+def _sites(story: Story, chart: Chart) -> Iterator[Shape]:
+    received = story.verdict.received
+    for site in story.sites:
+        properties = {
+            "kind": "site",
+            "site": site.node,
+            "depot": site.node == story.plan.depot,
+            "open": site.node in received,
+            "tonnes": received.get(site.node, 0.0),
+            "capacity": site.capacity,
+        }
+        yield chart.nodes[site.node], properties

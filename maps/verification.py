@@ -1,0 +1,74 @@
+"""Checking that a plan, and what its result claims, belong to the instance that is to be drawn."""
+
+import math
+import os
+from typing import Any
+
+from ..instances.errors import InputError, warn
+from ..instances.files.disk import PathLike, read_json
+from ..instances.problem import Instance
+from ..plans.checker import check
+from ..plans.plan import Plan, as_plan
+from ..plans.result import Result
+from ..plans.verdict import Verdict
+from .itinerary import Story
+
+PlanSource = Plan | Result | dict[str, Any] | PathLike
+
+_VIOLATIONS_SHOWN = 5
+
+
+class NoLegalPlan(InputError):
+    """There is nothing to draw: the plan is missing, illegal, or for another instance."""
+
+
+def replay(instance: Instance, given: PlanSource) -> Story:
+    """The story of a legal plan. A result's own access, objective and vehicles override the instance's."""
+    document, source = _load(given)
+    if isinstance(document, Plan):
+        return Story(instance, document, _checked(instance, document, source))
+    if document.plan is None:
+        cause = f"{document.status}: {document.reason}" if document.reason else document.status
+        raise NoLegalPlan(f"{source}: this result holds no plan to draw ({cause})")
+    instance = instance.replace(
+        access=document.access, objective=document.objective, vehicles=document.vehicles
+    )
+    if document.instance != instance.name:
+        source = f"{source}, which was solved for {document.instance!r}"
+    verdict = _checked(instance, document.plan, source)
+    result = document if _claims_hold(instance, document, verdict, source) else None
+    return Story(instance, document.plan, verdict, result)
+
+
+def _load(given: PlanSource) -> tuple[Plan | Result, str]:
+    if isinstance(given, Plan | Result):
+        return given, type(given).__name__.lower()
+    data, source = (read_json(given), str(given)) if isinstance(given, str | os.PathLike) else (given, "plan")
+    if isinstance(data, dict) and data.get("format") == Result.FORMAT:
+        return Result.from_dict(data, source), source
+    return as_plan(data, source), source
+
+
+def _checked(instance: Instance, plan: Plan, source: str) -> Verdict:
+    verdict = check(instance, plan)
+    if verdict.legal:
+        return verdict
+    lines = list(verdict.violations[:_VIOLATIONS_SHOWN])
+    if (more := len(verdict.violations) - len(lines)) > 0:
+        lines.append(f"and {more} more, which `clearway check` lists")
+    heading = f"{source}: the plan is not legal for {instance.name!r} under {instance.access} access:"
+    raise NoLegalPlan("\n  ".join([heading, *lines]))
+
+
+def _claims_hold(instance: Instance, result: Result, verdict: Verdict, source: str) -> bool:
+    """A bound or an "optimal" is shown only beside the value that it was proven for."""
+    renamed = result.instance != instance.name
+    if result.value is not None and math.isclose(result.value, verdict.value or 0.0, rel_tol=1e-6):
+        if renamed:
+            warn(source, f"its bound holds only if {instance.name!r} is the same instance")
+        return True
+    mismatch = f"its value is {result.value}, but its plan's on {instance.name!r} is {verdict.value}"
+    if renamed:
+        raise NoLegalPlan(f"{source}: {mismatch}")
+    warn(source, f"{mismatch}, so its bound and status are left out")
+    return False

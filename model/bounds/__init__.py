@@ -1,1 +1,0 @@
-"""Lower bounds: cuts on the road network, then routes, then a list of every route that matters."""

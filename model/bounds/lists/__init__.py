@@ -1,1 +1,0 @@
-"""Closing the gap on a complete list of routes."""

@@ -1,1 +1,0 @@
-"""The cutting-plane bound on the road network."""

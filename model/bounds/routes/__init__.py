@@ -1,1 +1,0 @@
-"""The route-based bound: column generation, its cuts and its branches."""

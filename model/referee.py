@@ -1,0 +1,62 @@
+"""What the solve-and-cut loop reports to."""
+
+import math
+from abc import ABC, abstractmethod
+
+from ..core.incumbent import PROOF_GAP, Work
+from ..core.network import Floats
+from ..plans.plan import Plan
+from .graph import Graph
+from .solutions import Answer
+
+
+class OutOfTime(Exception):
+    """The run is over, in the midst of work that is of no use unfinished."""
+
+
+class Referee(ABC):
+    """Keeps the best solution, the bound and the clock. Values are in the network's unit."""
+
+    @property
+    @abstractmethod
+    def remaining(self) -> float:
+        """The seconds left: none once the run is over, for whatever reason."""
+
+    @property
+    @abstractmethod
+    def upper(self) -> float:
+        """The value of the best legal solution."""
+
+    @abstractmethod
+    def see(self, plan: Plan, values: Floats | None, objective: float) -> None:
+        """Take a solution's plan. It comes with the values of all columns if it violates no lazy cut."""
+
+    @abstractmethod
+    def raise_bound(self, bound: float, *, root: bool = False) -> None:
+        """Take a lower bound, which is infinite if there is no legal solution."""
+
+    @property
+    def cutoff(self) -> float:
+        """Solutions above this are of no interest."""
+        return self.upper
+
+    @property
+    def horizon(self) -> float:
+        """The cutoff, if it also limits when a solution ends: a changed objective need not."""
+        return math.inf
+
+    def start(self, graph: Graph) -> Answer | None:
+        """A legal answer for the next round to start from."""
+        return None
+
+    def count(self, work: Work, amount: int) -> None:
+        """Note work that was done, if statistics are kept."""
+        return None
+
+    def settles(self, bound: float) -> bool:
+        """Whether nothing at or above `bound` can improve on the best solution."""
+        return bound >= self.upper or math.isclose(bound, self.upper, rel_tol=PROOF_GAP, abs_tol=1e-12)
+
+    def poll(self) -> None:
+        if self.remaining <= 0:
+            raise OutOfTime

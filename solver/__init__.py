@@ -1,0 +1,1 @@
+"""`solve`, `bound`, `solve_model` and the site study: who runs when."""

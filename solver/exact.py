@@ -1,0 +1,113 @@
+"""The `exact` method: who runs when, until plan and bound meet."""
+
+import threading
+import time
+
+from ..bounds.site_packing import pack
+from ..bounds.slowest_road import slowest_road
+from ..bounds.tree import BoundTree
+from ..core.incumbent import Board
+from ..heuristics.memetic.search import Search
+from ..heuristics.stopping import Stop
+from ..model.size import MAX_SIZE, model_size
+from .tabu_start import tabu_start
+from .workers import surviving
+
+_MOST_MILP_TASKS = 25  # The paper's model closes no gap on more roads than this.
+_SHORTEST_TURN = 0.2
+
+
+def first_bound(board: Board) -> None:
+    """The cutting-plane bound, within a tenth of the time: enough for a search to know its gap."""
+    tree = BoundTree(board, lambda: board.finished)
+    while (
+        tree.in_first_cuts
+        and not board.finished
+        and board.remaining >= 0.9 * board.time_limit
+        and tree.step()
+    ):
+        pass
+
+
+class Director:
+    """Runs the tabu start, then the tree of bounds, then the paper's model if the tree can do no more.
+
+    When `alone`, on one core, the search takes turns with the bounds. Unless it `wants_plan`, as `bound` does
+    not, those turns are short.
+    """
+
+    def __init__(self, board: Board, seed: int, *, alone: bool, wants_plan: bool) -> None:
+        self.board, self._seed, self._alone, self._wants_plan = board, seed, alone, wants_plan
+        self._search: Search | None = None
+        self._began = time.monotonic()
+        self._searched = 0.0
+        self._has_start = threading.Event()
+
+    def run(self) -> None:
+        try:
+            tabu_start(self.board, self._seed)
+        finally:
+            self._has_start.set()
+        if not surviving(self.board, self._prove):
+            self.keep_searching(self._seed)
+
+    def keep_searching(self, seed: int) -> None:
+        """Search from the tabu start until the end."""
+        self._has_start.wait()
+        Search(self.board, seed).run(Stop())
+
+    def _prove(self) -> None:
+        board, network = self.board, self.board.network
+        board.raise_bound(0.0, "nothing", root=True)
+        if board.plan is None and not board.finished:
+            pack(board, board.remaining / 4, self._give_way)
+        if board.finished:
+            return
+        if network.timed and network.site_limit.any():
+            board.raise_bound(slowest_road(network), "slowest road", root=True)
+        tree = BoundTree(board, self._give_way)
+        model_is_due = network.task_count <= _MOST_MILP_TASKS and model_size(network) <= MAX_SIZE
+        while not board.finished:
+            if tree.step():
+                # The first rounds of cuts are quick, and prove many instances on their own.
+                if not tree.in_first_cuts or time.monotonic() - self._began > board.time_limit / 4:
+                    self._give_way()
+            elif model_is_due and (self._searched > 0.002 * network.task_count**2 or not self._alone):
+                model_is_due = False
+                self._solve_model()
+            else:
+                self._take_turn()
+
+    def _solve_model(self) -> None:
+        from ..model.solving import solve_milp  # Pyomo takes a second to import.
+
+        solve_milp(self.board, self.board.remaining * (0.85 if self._alone else 1))
+
+    def _give_way(self) -> bool:
+        """Let the search have its turn if one is due, and say whether the run is over."""
+        if self._alone and not self.board.finished:
+            elapsed = time.monotonic() - self._began
+            if self._searched < self._search_share(elapsed) * elapsed:
+                self._take_turn()
+        return self.board.finished
+
+    def _search_share(self, elapsed: float) -> float:
+        """More time goes to the side that closed more of the gap in the second half of the run so far."""
+        if not self._wants_plan:
+            return 0.1
+        now = self.board.snapshot()
+        earlier = [each for each in self.board.trace if each.seconds <= now.seconds - elapsed / 2][-1:]
+        if not earlier or now.value is None or earlier[0].value is None:
+            return 0.5
+        by_plan = earlier[0].value - now.value
+        by_bound = (now.lower_bound or 0) - (earlier[0].lower_bound or 0)
+        return 0.3 + 0.6 * by_plan / (by_plan + by_bound) if by_plan + by_bound > 0 else 0.5
+
+    def _take_turn(self) -> None:
+        began = time.monotonic()
+        self._search = self._search or Search(self.board, self._seed)
+        shortest = min(_SHORTEST_TURN, 0.005 * self.board.network.task_count)
+        seconds = max((began - self._began) * (0.4 if self._wants_plan else 0.05), shortest)
+        # A turn that would leave only a scrap of the time takes it all, and so can plan for its end.
+        self._search.run(Stop(seconds=seconds) if self.board.remaining > 1.5 * seconds else Stop())
+        self._searched += time.monotonic() - began

@@ -1,0 +1,94 @@
+"""Which jobs each method runs. The models are imported only by the methods that need them."""
+
+import os
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from ..core.compiled import watch_compilation
+from ..core.incumbent import Board
+from ..heuristics.greedy import greedy
+from ..heuristics.memetic.search import Search
+from ..heuristics.stopping import Stop
+from ..heuristics.tabu import tabu
+from ..heuristics.warm_up import warm_up
+from .progress import Listener, Progress
+from .workers import Job, Worker, run_jobs
+
+Method = Literal["exact", "milp", "tabu", "search", "greedy"]
+
+# Far apart, so that the threads of one seed never repeat those of another.
+_SEED_STRIDE = 1_000_003
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to run. Without `threads`, proofs take a second core if there is one, and searches take one."""
+
+    method: Method | Literal["bound"] = "exact"
+    seed: int = 0
+    threads: int | None = None
+    stop: Stop = Stop()  # noqa: RUF009
+    needs_gap: bool = False
+
+    @property
+    def proves(self) -> bool:
+        return self.method in ("exact", "bound")
+
+    @property
+    def seeds(self) -> list[int]:
+        """One for each thread."""
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        threads = self.threads or (min(cores, 2) if self.proves else 1)
+        return [self.seed + _SEED_STRIDE * thread for thread in range(threads)]
+
+
+def prepare(settings: Settings, progress: Listener | None = None) -> float:
+    """Load or compile the method's kernels. Returns the seconds spent compiling."""
+    if settings.method == "milp":
+        return 0.0
+    announcements: list[Progress] = []
+    with watch_compilation(
+        lambda: announcements.append(Progress(0, None, None, None, 0, "compiling"))
+    ) as watch:
+        worker, ended = Worker(partial(_warm_up, settings), daemon=True), False
+        while not ended:
+            ended = worker.wait(0.1)
+            if announcements and progress is not None:
+                progress(announcements.pop())
+    return watch.seconds
+
+
+def run(board: Board, settings: Settings, progress: Listener | None = None) -> None:
+    """Run a prepared method until the board is finished, or the method has no more to do."""
+    if settings.needs_gap and settings.method in ("tabu", "search"):
+        from .exact import first_bound
+
+        run_jobs(board, [partial(first_bound, board)], "bound", progress)
+    run_jobs(board, _jobs(board, settings), settings.method, progress)
+
+
+def _warm_up(settings: Settings) -> None:
+    warm_up()
+    if settings.proves or settings.needs_gap:
+        from ..bounds.warm_up import warm_up as warm_up_bounds
+
+        warm_up_bounds()
+
+
+def _jobs(board: Board, settings: Settings) -> list[Job]:
+    if settings.method == "milp":
+        from ..model.solving import solve_milp
+
+        return [partial(solve_milp, board)]
+    if settings.method == "greedy":
+        return [partial(greedy, board)]
+    if settings.method == "tabu":
+        return [partial(tabu, board, seed, settings.stop) for seed in settings.seeds]
+    if settings.method == "search":
+        return [partial(Search(board, seed).run, settings.stop) for seed in settings.seeds]
+    from .exact import Director
+
+    first, *others = settings.seeds
+    director = Director(board, first, alone=not others, wants_plan=settings.method == "exact")
+    return [director.run, *(partial(director.keep_searching, seed) for seed in others)]

@@ -1,0 +1,81 @@
+"""Turning the state of a run into its result."""
+
+import time
+from typing import Any
+
+from ..core.incumbent import Board
+from ..instances.problem import Instance
+from ..plans.plan import Plan
+from ..plans.result import Result, Statistics, Status, Timing, relative_gap
+from ..plans.verdict import Verdict
+from .methods import Settings
+
+
+def status_of(board: Board) -> Status:
+    if board.plan is None:
+        return "unknown" if board.reason is None else "infeasible"
+    return "optimal" if board.proven else "feasible"
+
+
+def result_of(board: Board, settings: Settings) -> Result:
+    """The best plan and bound on a board."""
+    with board.lock:
+        last, unit = board.snapshot(), board.network.unit
+        statistics = Statistics(
+            plan_method=board.plan_method,
+            bound_method=board.bound_method,
+            start_value=board.start_value,
+            root_bound=None
+            if board.root_bound is None
+            else min(board.root_bound * unit, last.lower_bound or 0),
+            **{str(work): amount for work, amount in board.work.items()},
+        )
+        return make_result(
+            board.network.instance,
+            settings,
+            board.started,
+            status_of(board),
+            board.plan,
+            board.verdict,
+            lower_bound=last.lower_bound,
+            reason=board.reason,
+            warnings=tuple(board.warnings),
+            statistics=statistics,
+            trace=(*board.trace, last),
+        )
+
+
+def make_result(
+    instance: Instance,
+    settings: Settings,
+    started: float,
+    status: Status,
+    plan: Plan | None = None,
+    verdict: Verdict | None = None,
+    *,
+    lower_bound: float | None = None,
+    **fields: Any,
+) -> Result:
+    """A result whose figures about the plan all come from the checker's verdict."""
+    if verdict is not None:
+        fields |= {
+            "value": verdict.value,
+            "gap": relative_gap(verdict.value, lower_bound),
+            "travel": verdict.travel,
+            "breakdown": verdict.breakdown,
+            "received": verdict.received,
+            "schedule": tuple(Timing(start=visit.start, finish=visit.finish) for visit in verdict.visits),
+        }
+    return Result(
+        instance=instance.name,
+        access=instance.access,
+        objective=instance.objective,
+        vehicles=instance.fleet.vehicles,
+        method=settings.method,
+        seed=settings.seed,
+        status=status,
+        lower_bound=lower_bound,
+        seconds=time.monotonic() - started,
+        plan=plan,
+        **fields,
+    )

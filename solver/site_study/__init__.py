@@ -1,0 +1,1 @@
+"""The site study: the best plan for each number or combination of sites."""

@@ -1,0 +1,167 @@
+"""The site study: the best plan for each number of sites, or each combination, within one time limit."""
+
+import math
+import time
+from dataclasses import replace
+
+from ...core.incumbent import Board
+from ...core.network import Network
+from ...instances.problem import Instance
+from ...plans.checker import check
+from ...plans.plan import Plan
+from ..methods import Method, Settings, prepare, run
+from ..progress import Interrupted, Listener
+from ..screening import empty_plan, lack_of_room, out_of_reach
+from ..solving import check_method, check_options
+from .result import Study, scenarios_of
+from .rows import Row, rows_of
+
+# A shorter turn than these seconds would all go into setting up.
+_SHORTEST_TURN, _SHORTEST_TURN_PER_TASK = 0.05, 0.002
+# A quick opening round gives every row a plan and settles the easy ones, so the hard ones share the rest.
+_OPENING_PART = 0.15
+
+
+def sites(
+    instance: Instance,
+    time_limit: float = 60.0,
+    *,
+    each: bool = False,
+    method: Method = "exact",
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Listener | None = None,
+) -> Study:
+    """The best plan when exactly 1, 2, ... sites are paid for, the depot's included, used or not.
+
+    With `each` there is a scenario for every combination of sites instead. All share `time_limit`.
+    Ctrl-C raises `Interrupted`, which holds the study so far.
+    """
+    check_method(method)
+    check_options(time_limit, seed, threads=threads)
+    sweep = _Sweep(instance, each, Settings(method, int(seed), threads), time_limit, progress)
+    try:
+        sweep.run()
+    except KeyboardInterrupt:
+        raise Interrupted(sweep.study()) from None
+    return sweep.study()
+
+
+class _Sweep:
+    """Gives the rows turns at the solver, and passes on what each turn finds."""
+
+    def __init__(
+        self, instance: Instance, each: bool, settings: Settings, time_limit: float, progress: Listener | None
+    ) -> None:
+        self.started = time.monotonic()
+        self.instance, self.each, self.settings = instance, each, settings
+        self.time_limit, self.progress = time_limit, progress
+        self.rows = rows_of(instance, each)
+        tasks = sum(road.debris > 0 for road in instance.roads)
+        self.shortest_turn = max(_SHORTEST_TURN, _SHORTEST_TURN_PER_TASK * tasks)
+        self.tried: set[Row] = set()
+        self.warnings: list[str] = []
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def has_plan(self) -> bool:
+        return any(row.plan is not None for row in self.rows)
+
+    @property
+    def has_time(self) -> bool:
+        """A last scrap of time would be overrun in setting up, which only a first plan is worth."""
+        return self.time_limit - self.seconds > (self.shortest_turn / 2 if self.has_plan else 0)
+
+    def run(self) -> None:
+        if empty_plan(self.instance) is not None:
+            self.settle_without_debris()
+        elif (reason := out_of_reach(self.instance)) is not None:
+            for row in self.rows:
+                row.raise_bound(math.inf, reason)
+        else:
+            self.started += prepare(self.settings, self.progress)
+            # Plans pass upwards and bounds downwards, so the smallest row and the largest go first.
+            waiting = list(dict.fromkeys([self.rows[0], self.rows[-1], *self.rows]))
+            part = _OPENING_PART if len(waiting) > 1 else 1
+            while waiting and self.has_time:
+                waiting, part = self.take_turns(waiting, until=self.time_limit * part), 1
+                self.settings = replace(self.settings, seed=self.settings.seed + 1)
+
+    def settle_without_debris(self) -> None:
+        plans = [Plan(depot=depot, stops=()) for depot in self.instance.depots]
+        checked = [(plan, check(self.instance, plan)) for plan in plans]
+        for row in self.rows:
+            for plan, verdict in checked:
+                row.offer(plan, verdict)
+            row.raise_bound(row.value)
+
+    def take_turns(self, rows: list[Row], until: float) -> list[Row]:
+        """Give each open row an equal share of the time up to `until`. Returns those that could use more."""
+        unfinished = []
+        while (rows := [row for row in rows if not row.settled]) and self.has_time:
+            now = self.seconds
+            share = min(max((until - now) / len(rows), self.shortest_turn), self.time_limit - now)
+            row = rows.pop(0)
+            if self.solve(row, share):
+                unfinished.append(row)
+                if not self.has_plan:
+                    self.shortest_turn = 2 * share  # The instance is too large for turns this short.
+        return unfinished
+
+    def solve(self, row: Row, seconds: float) -> bool:
+        """Work on one row, and say whether it was the clock that ended its turn."""
+        started = time.monotonic()
+        network = Network(row.instance(), paid_sites=row.count)
+        methods = [self.settings.method]
+        # A plan handed on from fewer sites can be a far worse start than a new one that uses them all.
+        if row.plan is not None and row not in self.tried and methods[0] not in ("milp", "greedy"):
+            methods.insert(0, "greedy")
+        self.tried.add(row)
+        for method in methods:
+            board = Board(network, seconds, started=started)
+            self.work(board, row, replace(self.settings, method=method))
+            if board.remaining <= 0:
+                return True
+        return False
+
+    def work(self, board: Board, row: Row, settings: Settings) -> None:
+        network = board.network
+        if row.plan is not None:
+            board.offer(row.plan, "start")
+        if (known := row.lower - row.sunk * (1 + 1e-12)) > 0:
+            board.raise_bound(known / network.unit, "another scenario")
+        try:
+            if (reason := lack_of_room(network)) is not None:
+                board.declare_infeasible(reason, "site capacities")
+            elif not board.finished:
+                run(board, settings, self.listener(row))
+        finally:
+            self.pass_on(board, row)
+
+    def listener(self, row: Row) -> Listener | None:
+        progress = self.progress
+        return progress and (lambda now: progress(replace(now, seconds=self.seconds, phase=row.label)))
+
+    def pass_on(self, board: Board, row: Row) -> None:
+        with board.lock:
+            if board.plan is not None and board.plan is not row.plan:
+                row.offer(board.plan, check(self.instance, board.plan))  # at the true site costs
+            row.raise_bound(row.sunk + min(board.lower, board.upper) * board.network.unit, board.reason)
+            self.warnings += board.warnings
+        for other in self.rows:
+            other.learn_from(row)
+
+    def study(self) -> Study:
+        return Study(
+            instance=self.instance.name,
+            access=self.instance.access,
+            objective=self.instance.objective,
+            vehicles=self.instance.fleet.vehicles,
+            each=self.each,
+            seconds=self.seconds,
+            warnings=tuple(dict.fromkeys(self.warnings)),
+            scenarios=scenarios_of(self.instance, self.rows),
+        )

@@ -1,0 +1,119 @@
+"""`solve` and `bound`: from an instance to a result."""
+
+import math
+import time
+from numbers import Integral, Real
+from typing import Any, get_args
+
+from ..core.incumbent import Board
+from ..core.network import Network
+from ..heuristics.stopping import Stop
+from ..instances.errors import InputError
+from ..instances.problem import Instance
+from ..plans.checker import check
+from ..plans.plan import Plan, as_plan
+from ..plans.result import Result
+from .methods import Method, Settings, prepare, run
+from .outcome import make_result, result_of
+from .progress import Interrupted, Listener
+from .screening import empty_plan, lack_of_room, out_of_reach
+
+
+def solve(
+    instance: Instance,
+    method: Method = "exact",
+    time_limit: float = 60.0,
+    seed: int = 0,
+    *,
+    start: Plan | Result | dict[str, Any] | None = None,
+    threads: int | None = None,
+    iterations: int | None = None,
+    stagnation: int | None = None,
+    target: float | None = None,
+    target_gap: float | None = None,
+    progress: Listener | None = None,
+) -> Result:
+    """Find the best plan within `time_limit` seconds of wall time, one-time compilation aside.
+
+    The result is never worse than `start`, which must be legal. A run also ends once a plan is proven, its
+    value is at most `target`, or its gap is at most `target_gap` (0.01 is 1%). `tabu` and `search` also end
+    after `iterations`, or after `stagnation` iterations without a better plan; the same seed and number of
+    iterations give the same plan. Ctrl-C raises `Interrupted`, which holds the result so far.
+    """
+    check_method(method)
+    check_options(time_limit, seed, threads=threads, iterations=iterations, stagnation=stagnation)
+    _check_amounts(target=target, target_gap=target_gap)
+    if method not in ("tabu", "search") and (iterations or stagnation):
+        raise InputError(f"iterations and stagnation limit the methods tabu and search, not {method}")
+    stop = Stop(iterations=iterations, stagnation=stagnation)
+    settings = Settings(method, int(seed), threads, stop, needs_gap=target_gap is not None)
+    first = None if start is None else as_plan(start, "start")
+    return _solve(instance, settings, time_limit, progress, first, target=target, target_gap=target_gap)
+
+
+def bound(
+    instance: Instance,
+    time_limit: float = 60.0,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Listener | None = None,
+) -> Result:
+    """The best lower bound within `time_limit` seconds, as the result's `lower_bound`.
+
+    A little of the time goes to a plan, since knowing one lets the bound discard routes and stop early.
+    """
+    check_options(time_limit, seed, threads=threads)
+    return _solve(instance, Settings("bound", int(seed), threads), time_limit, progress)
+
+
+def check_method(method: str) -> None:
+    if method not in get_args(Method):
+        raise InputError(f"method: {method!r} is not one of {', '.join(get_args(Method))}")
+
+
+def check_options(time_limit: float, seed: int, **counts: int | None) -> None:
+    """Refuse a time limit, a seed, or a count such as `threads`, that makes no sense."""
+    _check_amounts(time_limit=time_limit)
+    if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
+        raise InputError(f"seed: expected a whole number from 0 to {2**32 - 1}, found {seed!r}")
+    for name, count in counts.items():
+        if count is not None and (not isinstance(count, Integral) or count < 1):
+            raise InputError(f"{name}: expected a whole number of at least 1, found {count!r}")
+
+
+def _check_amounts(**amounts: float | None) -> None:
+    for name, amount in amounts.items():
+        if amount is not None and (not isinstance(amount, Real) or math.isnan(amount) or amount < 0):
+            raise InputError(f"{name}: expected a number of at least 0, found {amount!r}")
+
+
+def _solve(
+    instance: Instance,
+    settings: Settings,
+    time_limit: float,
+    progress: Listener | None,
+    start: Plan | None = None,
+    **targets: float | None,
+) -> Result:
+    started = time.monotonic()
+    if start is not None and (violations := check(instance, start).violations):
+        raise InputError(f"start: the plan is not legal: {'; '.join(violations[:5])}")
+    if (plan := empty_plan(instance)) is not None:
+        verdict = check(instance, plan)
+        return make_result(instance, settings, started, "optimal", plan, verdict, lower_bound=verdict.value)
+    if (reason := out_of_reach(instance)) is not None:
+        return make_result(instance, settings, started, "infeasible", reason=reason)
+
+    board = Board(Network(instance), time_limit, started=started, **targets)
+    try:
+        if start is not None:
+            board.offer(start, "start")
+        if (reason := lack_of_room(board.network)) is not None:
+            board.declare_infeasible(reason, "site capacities")
+        else:
+            board.discount(prepare(settings, progress))
+            run(board, settings, progress)
+    except KeyboardInterrupt:
+        raise Interrupted(result_of(board, settings)) from None
+    return result_of(board, settings)
