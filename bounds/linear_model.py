@@ -13,7 +13,7 @@ from ..core.network import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Block:
+class LinearModel:
     """Least `offset + cost @ x` with `floor <= matrix @ x <= ceiling` and `lower <= x <= upper`."""
 
     offset: float

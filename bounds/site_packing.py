@@ -3,23 +3,23 @@
 import numpy as np
 
 from ..core.highs import MipSolution
-from ..core.incumbent import Board, Check
+from ..core.incumbent import Check, Incumbent
 from ..core.network import Floats, Ints, Network
 from ..core.numbered_plan import NumberedPlan, to_plan
 from .linear_model import rows_of
 from .siting import Siting
 
 
-def pack(board: Board, seconds: float, should_stop: Check) -> None:
+def pack(incumbent: Incumbent, seconds: float, should_stop: Check) -> None:
     """Prove that the loads cannot be shared among the sites, or try one trip for each road as a plan."""
-    network, siting = board.network, Siting(board.network)
+    network, siting = incumbent.network, Siting(incumbent.network)
     solution = _packed(siting, siting.load, seconds / 2, should_stop)
     if solution.ending == "infeasible":
-        board.declare_infeasible(_reason(network), "site capacities")
-    elif not _offered(board, siting, solution.values):
+        incumbent.declare_infeasible(_reason(network), "site capacities")
+    elif not _offered(incumbent, siting, solution.values):
         # Loads rounded down may overfill a site by a hair. Rounded up they cannot, but then prove nothing.
         rounded_up = siting.load + siting.grid * (siting.load < network.demand * (1 - 1e-12))
-        _offered(board, siting, _packed(siting, rounded_up, seconds / 2, should_stop).values)
+        _offered(incumbent, siting, _packed(siting, rounded_up, seconds / 2, should_stop).values)
 
 
 def _packed(siting: Siting, loads: Floats, seconds: float, should_stop: Check) -> MipSolution:
@@ -39,13 +39,13 @@ def _packed(siting: Siting, loads: Floats, seconds: float, should_stop: Check) -
     return block.program(integer=True, mip_max_improving_sols=1).solve_mip(seconds, should_stop=should_stop)
 
 
-def _offered(board: Board, siting: Siting, values: Floats | None) -> bool:
+def _offered(incumbent: Incumbent, siting: Siting, values: Floats | None) -> bool:
     if values is None:
         return False
-    network, depot = board.network, int(values[siting.depot].argmax())
+    network, depot = incumbent.network, int(values[siting.depot].argmax())
     site_of = values[siting.block.width :].reshape(network.task_count, -1).argmax(axis=1)
     stops = _single_trips(network, depot, site_of)
-    return board.offer_if_legal(
+    return incumbent.offer_if_legal(
         to_plan(network, NumberedPlan(depot, stops, siting.full_loads(values))), "site packing"
     )
 

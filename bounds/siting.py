@@ -4,7 +4,7 @@ import numpy as np
 
 from ..core.network import Floats, Network
 from ..core.objective_step import common_divisor
-from .linear_model import Block, rows_of
+from .linear_model import LinearModel, rows_of
 
 _GRID = 2**13  # The most steps to a vehicle's capacity.
 _MOST_LINKS = 20_000  # Beyond this, one row a site ties the full loads to it.
@@ -14,12 +14,13 @@ class Siting:
     """Columns `opened` (y), `depot`, `received` (from routes) and `hauled` (full loads by task and site).
 
     Relaxations minimise the fleet's whole effort. Under the time objective that is all vehicles' busy time,
-    of which the last one home has at least an equal share; a plan's value is at least `effort / sharers`.
+    of which the last one home has at least an equal share. A plan's
+    value is at least `effort / effort_divisor`.
     """
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.sharers = network.vehicles if network.timed else 1
+        self.effort_divisor = network.vehicles if network.timed else 1
         sites = network.site_count
         self.heavy = np.flatnonzero(network.full_loads)
         self.opened, self.depot, self.received = np.arange(3 * sites).reshape(3, sites)
@@ -35,7 +36,7 @@ class Siting:
         self.limited = np.flatnonzero(network.site_limit < debris)
         self.block = self._limit_sites(self._haul_full_loads(self._choose_sites(self._columns())))
 
-    def undecided(self, block: Block, values: Floats, *, fractional: bool = True) -> int | None:
+    def undecided(self, block: LinearModel, values: Floats, *, fractional: bool = True) -> int | None:
         """The column to branch on, if any: the depot before the sites."""
         for columns in (self.depot, self.opened):
             free = columns[block.lower[columns] < block.upper[columns]]
@@ -46,7 +47,7 @@ class Siting:
         free = choices[block.lower[choices] < block.upper[choices]]
         return None if fractional or len(free) == 0 else int(free[np.argmax(values[free])])
 
-    def decided(self, block: Block, column: int, value: int) -> Block:
+    def decided(self, block: LinearModel, column: int, value: int) -> LinearModel:
         """The block with one choice made, and with the choices that follow from it."""
         network, block = self.network, block.fixing(column, value)
         candidates = np.flatnonzero(block.upper[self.depot])
@@ -66,7 +67,7 @@ class Siting:
                 block = block.fixing(site, 1)  # Opening a free site harms no plan.
         return block
 
-    def root(self) -> Block:
+    def root(self) -> LinearModel:
         """The block with only the choices that the instance has already made."""
         depots, block = self.network.depots, self.block
         if len(depots) == 1:
@@ -80,13 +81,13 @@ class Siting:
             (int(self.heavy[row]), int(site)): int(counts[row, site]) for row, site in np.argwhere(counts)
         }
 
-    def _columns(self) -> Block:
+    def _columns(self) -> LinearModel:
         network = self.network
         work = float(network.length[: network.task_count].sum() + network.clear_time.sum())
         nothing = np.zeros(network.site_count)
         counts = np.repeat(network.full_loads[self.heavy], network.site_count)
         return (
-            Block.empty(work + network.clear_cost)
+            LinearModel.empty(work + network.clear_cost)
             .with_columns(network.site_cost, 1, integer=True)
             .with_columns(nothing, np.isin(self.opened, network.depots), integer=True)
             .with_columns(nothing, self._most_received)
@@ -95,7 +96,7 @@ class Siting:
             )
         )
 
-    def _choose_sites(self, block: Block) -> Block:
+    def _choose_sites(self, block: LinearModel) -> LinearModel:
         network, each = self.network, self.opened
         least = -np.inf if network.paid_sites is None else network.paid_sites
         tied = rows_of(len(each), (each, self.opened, 1), (each, self.depot, -1))
@@ -105,7 +106,7 @@ class Siting:
             .with_rows(tied, 0, np.where(network.site_listed, np.inf, 0))
         )
 
-    def _haul_full_loads(self, block: Block) -> Block:
+    def _haul_full_loads(self, block: LinearModel) -> LinearModel:
         if len(self.heavy) == 0:
             return block
         counts = self.network.full_loads[self.heavy]
@@ -117,7 +118,7 @@ class Siting:
         whole = rows_of(len(tasks), (tasks, self.hauled, 1))
         return block.with_rows(whole, counts, counts).with_rows(needs_site, ceiling=0)
 
-    def _limit_sites(self, block: Block) -> Block:
+    def _limit_sites(self, block: LinearModel) -> LinearModel:
         network, sites = self.network, self.limited
         if len(sites) == 0:
             return block

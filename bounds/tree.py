@@ -12,22 +12,22 @@ from itertools import count
 import numpy as np
 
 from ..core.highs import HighsFailure
-from ..core.incumbent import Board, Check
+from ..core.incumbent import Check, Incumbent
 from ..core.network import Floats
 from .column_generation.branching import branches
-from .column_generation.generation import RouteBound
+from .column_generation.generation import ColumnGeneration
 from .column_generation.labelling import Labeller, TooManyLabels
 from .column_generation.legs import Legs
 from .column_generation.master import Master
-from .column_generation.ng_memory import Memory
+from .column_generation.ng_memory import NgMemory
 from .column_generation.pricing import Pricer
 from .column_generation.routes import Routes
 from .column_generation.rows import Cuts, RouteRows
 from .column_generation.walls import Crossings
 from .column_generation.warm_start import first_routes, inherited_rows
-from .enumeration.widening import Closer
-from .linear_model import Block
-from .road_cuts.cutting_planes import RoadBound
+from .enumeration.widening import GapCloser
+from .linear_model import LinearModel
+from .road_cuts.cutting_planes import RoadCutBound
 from .road_cuts.inequalities import RoadCuts
 from .road_cuts.links import Links
 from .siting import Siting
@@ -60,8 +60,8 @@ class _Node:
 class BoundTree:
     """Always works on the node with the lowest bound, which is then the bound of the whole instance."""
 
-    def __init__(self, board: Board, should_stop: Check) -> None:
-        self.board, self.network, self._should_stop = board, board.network, should_stop
+    def __init__(self, incumbent: Incumbent, should_stop: Check) -> None:
+        self.incumbent, self.network, self._should_stop = incumbent, incumbent.network, should_stop
         self.siting, self.links = Siting(self.network), Links(self.network)
         self.in_first_cuts = True
         self._ranks = count(0, -1)  # Among equals, the newest node goes first.
@@ -78,7 +78,7 @@ class BoundTree:
         except TooManyLabels:
             busy = False
         except HighsFailure as failure:  # The node keeps its bound, and other methods may still lift it.
-            self.board.warn_of(failure)
+            self.incumbent.warn_of(failure)
             busy = False
         if not node.split:
             heappush(self._nodes, node)
@@ -86,15 +86,15 @@ class BoundTree:
             node.work = iter(())  # Free its LPs.
         lowest = self._nodes[0]
         if lowest.bound == math.inf:
-            self.board.declare_infeasible("no choice of sites has room for the debris", lowest.method)
+            self.incumbent.declare_infeasible("no choice of sites has room for the debris", lowest.method)
         else:
             at_root = lowest is self._root and lowest.method != "route listing"
-            self.board.raise_bound(lowest.bound / self.siting.sharers, lowest.method, root=at_root)
+            self.incumbent.raise_bound(lowest.bound / self.siting.effort_divisor, lowest.method, root=at_root)
         return busy or lowest is not node
 
     @property
     def _cutoff(self) -> float:
-        return self.board.cutoff * self.siting.sharers
+        return self.incumbent.cutoff * self.siting.effort_divisor
 
     @cached_property
     def _legs(self) -> Legs:
@@ -102,11 +102,11 @@ class BoundTree:
 
     @cached_property
     def _pricer(self) -> Pricer:
-        return Pricer(Labeller(self.network, self._should_stop), Memory.nearest(self._legs))
+        return Pricer(Labeller(self.network, self._should_stop), NgMemory.nearest(self._legs))
 
     @cached_property
-    def _closer(self) -> Closer:
-        return Closer(self.board, self._should_stop)
+    def _closer(self) -> GapCloser:
+        return GapCloser(self.incumbent, self._should_stop)
 
     @cached_property
     def _crossings(self) -> Crossings | None:
@@ -117,12 +117,12 @@ class BoundTree:
         parent.split = True
         child = _Node(parent.bound, next(self._ranks), parent.method)
         heappush(self._nodes, child)
-        self.board.count("nodes")
+        self.incumbent.count("nodes")
         return child
 
-    def _on_roads(self, node: _Node, choices: Block, cuts: RoadCuts | None) -> Work:
-        board, siting = self.board, self.siting
-        road = RoadBound(board, siting, self.links, choices, cuts)
+    def _on_roads(self, node: _Node, choices: LinearModel, cuts: RoadCuts | None) -> Work:
+        incumbent, siting = self.incumbent, self.siting
+        road = RoadCutBound(incumbent, siting, self.links, choices, cuts)
         routed = self.network.task_count <= MOST_ROUTED_TASKS
         began = paused = time.monotonic()
         for _ in node.follow(road.rounds(), "road cuts"):
@@ -130,7 +130,7 @@ class BoundTree:
             if node is self._root or node.bound > self._cutoff or time.monotonic() > paused + _PAUSE_AFTER:
                 yield True
                 paused = time.monotonic()
-            if routed and time.monotonic() > began + board.time_limit / 8:
+            if routed and time.monotonic() > began + incumbent.time_limit / 8:
                 break
         self.in_first_cuts = False
         # Sites that are partly open weaken routes as much as they do roads, and this LP is far quicker.
@@ -144,13 +144,13 @@ class BoundTree:
             del road
             yield True
             with suppress(TooManyLabels):
-                yield from self._on_routes(node, rows, first_routes(board, rows), duals, self._pricer)
+                yield from self._on_routes(node, rows, first_routes(incumbent, rows), duals, self._pricer)
                 return
-            road = RoadBound(board, siting, self.links, choices, cuts)
-        yield from node.follow(road.rounds(exact_seconds=board.time_limit / 20), "road cuts")
+            road = RoadCutBound(incumbent, siting, self.links, choices, cuts)
+        yield from node.follow(road.rounds(exact_seconds=incumbent.time_limit / 20), "road cuts")
 
     def _on_routes(self, node: _Node, rows: RouteRows, routes: Routes, duals: Floats, pricer: Pricer) -> Work:
-        generator = RouteBound(self.board, Master(rows, routes, node.bound), pricer.copy(), duals)
+        generator = ColumnGeneration(self.incumbent, Master(rows, routes, node.bound), pricer.copy(), duals)
         yield from node.follow(generator.rounds(), "column generation")
         if generator.solution is None:
             return
@@ -175,11 +175,11 @@ class BoundTree:
                 yield False
             yield from self._on_listings(node, generator)
 
-    def _on_listings(self, node: _Node, generator: RouteBound) -> Work:
-        if self.board.plan is not None or self.network.task_count <= _FEW_TASKS:
+    def _on_listings(self, node: _Node, generator: ColumnGeneration) -> Work:
+        if self.incumbent.plan is not None or self.network.task_count <= _FEW_TASKS:
             yield from node.follow(self._closer.rounds(generator, node.bound), "route listing")
 
-    def _on_borders(self, node: _Node, generator: RouteBound) -> Generator[bool, None, list[Cuts]]:
+    def _on_borders(self, node: _Node, generator: ColumnGeneration) -> Generator[bool, None, list[Cuts]]:
         """The branches of a node. Walls are tried first, once, and again wherever nothing else is left."""
         walled = generator.master.rows.crossings is not None
         sides = self._sides(generator) if walled or self._walls_tried or self._crossings is None else []
@@ -192,17 +192,17 @@ class BoundTree:
             generator.drop_walls()  # They slow pricing down.
         return sides
 
-    def _sides(self, generator: RouteBound) -> list[Cuts]:
-        master, solution, board = generator.master, generator.solution, self.board
+    def _sides(self, generator: ColumnGeneration) -> list[Cuts]:
+        master, solution, incumbent = generator.master, generator.solution, self.incumbent
         if solution is None:
             return []
         return branches(
             master.rows,
             solution.mix,
-            lambda tried: master.trials(tried, board.remaining) - solution.objective,
+            lambda tried: master.trials(tried, incumbent.remaining) - solution.objective,
         )
 
-    def _undecided(self, generator: RouteBound, *, fractional: bool = True) -> int | None:
+    def _undecided(self, generator: ColumnGeneration, *, fractional: bool = True) -> int | None:
         block = generator.master.rows.block
         values = block.lower if generator.solution is None else generator.solution.mix.values
         return self.siting.undecided(block, values, fractional=fractional)

@@ -8,12 +8,12 @@ from ..core.network import Network
 from ..instances.problem import Instance
 from .column_generation.labelling import Labeller
 from .column_generation.legs import Legs
-from .column_generation.ng_memory import Memory
-from .column_generation.prerequisites import Needs
+from .column_generation.ng_memory import NgMemory
+from .column_generation.prerequisites import Prerequisites
 from .column_generation.pricing import Pricer
 from .column_generation.rows import RouteRows
-from .enumeration.enumerator import Lister
-from .road_cuts.capacity_separation import Traffic, crowded_sets
+from .enumeration.enumerator import Enumerator
+from .road_cuts.capacity_separation import SupportGraph, capacity_sets
 from .road_cuts.cut_tree import light_cuts
 from .road_cuts.links import Links
 from .siting import Siting
@@ -25,15 +25,17 @@ def warm_up() -> None:
     network = Network(Instance.model_validate({"depot": "A", "fleet": {"capacity": 1}, "roads": roads}))
     ends, ones = Links(network).ends, np.ones(1)
     light_cuts(2, ends, ones, 2)
-    crowded_sets(Traffic(ends, ones, ones, np.zeros(2)), np.ones((1, 2), np.bool_), np.random.default_rng(0))
+    capacity_sets(
+        SupportGraph(ends, ones, ones, np.zeros(2)), np.ones((1, 2), np.bool_), np.random.default_rng(0)
+    )
     siting, legs = Siting(network), Legs(network)
-    rows, memory = RouteRows.of(siting, legs, siting.root()), Memory.nearest(legs)
-    lister = Lister(
+    rows, memory = RouteRows.of(siting, legs, siting.root()), NgMemory.nearest(legs)
+    enumerator = Enumerator(
         rows,
         np.zeros(rows.block.height),
         Pricer(Labeller(network, lambda: False), memory),
-        Needs(network, blocking=True),
+        Prerequisites(network, blocking=True),
     )
-    routes = lister.within(2.0).routes
+    routes = enumerator.within(2.0).routes
     rows.entries(routes)
     memory.allows(routes)

@@ -125,10 +125,10 @@ def results(
 ) -> None:
     """Run Clearway's own studies, and write their tables into a page."""
     from ..benchmarks.studies.catalogue import write_results
-    from ..benchmarks.studies.runner import Laboratory
+    from ..benchmarks.studies.runner import StudyRunner
 
     with _progress_bar() as progress:
-        write_results(Laboratory(out, scale, workers, cluster, progress), page, studies or ())
+        write_results(StudyRunner(out, scale, workers, cluster, progress), page, studies or ())
     say(f"Wrote {page}")
 
 

@@ -12,7 +12,7 @@ from ..plans.plan import Plan
 from ..plans.result import Snapshot, relative_gap
 from ..plans.verdict import Verdict
 from .network import Network
-from .objective_step import granule
+from .objective_step import objective_step
 
 PROOF_GAP = 1e-6
 # How far the floating-point noise of an LP may lift a bound, as a share of it.
@@ -26,7 +26,7 @@ class SolverError(RuntimeError):
     """The solver contradicted itself: an illegal plan, or a bound above a checked plan. This is a bug."""
 
 
-class Board:
+class Incumbent:
     """The best checked plan, the best bound and the clock of one run. Threads may share it.
 
     `upper` and `lower` are in the network's unit. `target` and `target_gap` end a run early.
@@ -44,7 +44,7 @@ class Board:
         self.network = network
         self.started = time.monotonic() if started is None else started
         self.time_limit = time_limit
-        self.granule = granule(network)
+        self.objective_step = objective_step(network)
         self.plan: Plan | None = None
         self.verdict: Verdict | None = None
         self.upper, self.lower = math.inf, -math.inf
@@ -124,9 +124,9 @@ class Board:
     def rounded_up(self, bound: float) -> float:
         """The least value at or above `bound` that a plan can have."""
         noise = ROUND_OFF * bound
-        if self.granule <= 2 * noise or self.granule == 0:
+        if self.objective_step <= 2 * noise or self.objective_step == 0:
             return bound
-        return math.ceil((bound - noise) / self.granule - 1e-6) * self.granule
+        return math.ceil((bound - noise) / self.objective_step - 1e-6) * self.objective_step
 
     def idle_sites(self, verdict: Verdict) -> list[int]:
         """The cheapest unused sites that bring a plan's sites to the number that the site study pays for."""
@@ -148,8 +148,8 @@ class Board:
     @property
     def cutoff(self) -> float:
         """A plan worth finding has at most this value: if there is none, the best plan is optimal."""
-        if self.granule > 4 * PROOF_GAP * self.upper:
-            return self.upper - self.granule + max(PROOF_GAP * self.upper, self.granule / 100)
+        if self.objective_step > 4 * PROOF_GAP * self.upper:
+            return self.upper - self.objective_step + max(PROOF_GAP * self.upper, self.objective_step / 100)
         return self.upper * (1 - PROOF_GAP / 10)
 
     @property

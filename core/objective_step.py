@@ -10,7 +10,7 @@ from .network import Floats, Network
 _FINEST = 10_000  # Beyond this many parts of the smallest amount, rounding gains nothing.
 
 
-def granule(network: Network) -> float:
+def objective_step(network: Network) -> float:
     """The common divisor of all lengths, costs and times, in the network's unit, or 0 if they have none."""
     shared = network.vehicles if network.timed and network.full_loads.any() else 1
     fixed = [network.clear_cost, network.vehicle_cost]

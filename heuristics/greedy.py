@@ -1,12 +1,12 @@
 """One constructive pass, as a baseline."""
 
-from ..core.incumbent import Board
+from ..core.incumbent import Incumbent
 from .construction import construct
-from .search_state import Walker
+from .search_state import SearchState
 
 
-def greedy(board: Board) -> None:
+def greedy(incumbent: Incumbent) -> None:
     """Offer the nearest-road plan. Tight site capacities can leave it without one."""
-    walker = Walker(board, 0, "greedy")
-    walker.evaluated(construct(walker.problem, walker.scratch, walker.rng))
-    walker.finish()
+    searcher = SearchState(incumbent, 0, "greedy")
+    searcher.evaluated(construct(searcher.problem, searcher.scratch, searcher.rng))
+    searcher.finish()

@@ -1,11 +1,11 @@
-"""Routes to and from the board."""
+"""Routes to and from the incumbent."""
 
 import time
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..core.incumbent import PROOF_GAP, Board
+from ..core.incumbent import PROOF_GAP, Incumbent
 from ..core.numbered_plan import NumberedPlan, from_plan, to_plan
 from ..plans.plan import Plan
 from .routes import Routes, new_routes
@@ -14,7 +14,7 @@ from .search_data import FREE, Problem
 # The share of the time that may go into checking plans in mid-run.
 _CHECKING_SHARE = 0.03
 
-_starts: WeakKeyDictionary[Board, dict[str, Plan | None]] = WeakKeyDictionary()
+_starts: WeakKeyDictionary[Incumbent, dict[str, Plan | None]] = WeakKeyDictionary()
 
 
 def numbered(problem: Problem, routes: Routes) -> NumberedPlan:
@@ -61,38 +61,38 @@ def routes_of(problem: Problem, plan: NumberedPlan) -> Routes:
 
 
 class Exchange:
-    """One search's dealings with the board. The checker is slow, so offers are spaced out."""
+    """One search's dealings with the incumbent. The checker is slow, so offers are spaced out."""
 
-    def __init__(self, board: Board, problem: Problem, method: str) -> None:
+    def __init__(self, incumbent: Incumbent, problem: Problem, method: str) -> None:
         self.check_seconds = 0.0
-        self._board, self._problem, self._method = board, problem, method
+        self._incumbent, self._problem, self._method = incumbent, problem, method
         self._next_offer = 0.0
         self._seen = np.inf
 
     def offer(self, routes: Routes, *, now: bool = False) -> None:
-        """Offer legal routes if they beat the board, and it is time or they would end the run."""
-        board, started = self._board, time.monotonic()
+        """Offer legal routes if they beat the incumbent, and it is time or they would end the run."""
+        incumbent, started = self._incumbent, time.monotonic()
         value = routes.totals.value
-        if value >= board.upper * (1 - 1e-11):
+        if value >= incumbent.upper * (1 - 1e-11):
             return
-        if now or started >= self._next_offer or value <= board.lower * (1 + PROOF_GAP):
-            board.offer(to_plan(board.network, numbered(self._problem, routes)), self._method)
+        if now or started >= self._next_offer or value <= incumbent.lower * (1 + PROOF_GAP):
+            incumbent.offer(to_plan(incumbent.network, numbered(self._problem, routes)), self._method)
             self.check_seconds = time.monotonic() - started
             self._next_offer = started + self.check_seconds / _CHECKING_SHARE
 
     def start(self, repeatable: bool) -> Routes | None:
-        """The board's plan. A repeatable run takes the one that its method's first thread found."""
-        with self._board.lock:
-            plan, first_seen = self._board.plan, _starts.setdefault(self._board, {})
+        """The incumbent's plan. A repeatable run takes the one that its method's first thread found."""
+        with self._incumbent.lock:
+            plan, first_seen = self._incumbent.plan, _starts.setdefault(self._incumbent, {})
             if repeatable:
                 plan = first_seen.setdefault(self._method, plan)
-        return None if plan is None else routes_of(self._problem, from_plan(self._board.network, plan))
+        return None if plan is None else routes_of(self._problem, from_plan(self._incumbent.network, plan))
 
     def news(self, known: float) -> Routes | None:
-        """The board's plan, if it is better than the value `known` and has not been taken before."""
-        with self._board.lock:
-            plan, upper = self._board.plan, self._board.upper
+        """The incumbent's plan, if it is better than the value `known` and has not been taken before."""
+        with self._incumbent.lock:
+            plan, upper = self._incumbent.plan, self._incumbent.upper
         if plan is None or upper >= min(known, self._seen) * (1 - 1e-9):
             return None
         self._seen = upper
-        return routes_of(self._problem, from_plan(self._board.network, plan))
+        return routes_of(self._problem, from_plan(self._incumbent.network, plan))

@@ -1,10 +1,10 @@
-"""What the searches share: a start, working memory, random numbers, and the way to the board."""
+"""What the searches share: a start, working memory, random numbers, and the way to the incumbent."""
 
 import math
 
 import numpy as np
 
-from ..core.incumbent import Board
+from ..core.incumbent import Incumbent
 from ..core.network import Ints
 from .annealing import Walk, anneal
 from .construction import construct
@@ -16,21 +16,21 @@ from .search_data import problem_of
 from .stopping import Budget
 
 
-class Walker:
+class SearchState:
     """`best` holds the best legal routes of the whole search. Its value is infinite until there are some."""
 
-    def __init__(self, board: Board, seed: int, method: str) -> None:
-        self.problem = problem = problem_of(board.network)
+    def __init__(self, incumbent: Incumbent, seed: int, method: str) -> None:
+        self.problem = problem = problem_of(incumbent.network)
         self.scratch = new_scratch(problem)
         self.rng = np.random.default_rng(seed % 2**64)
-        self.exchange = Exchange(board, problem, method)
+        self.exchange = Exchange(incumbent, problem, method)
         self.walk = Walk(new_routes(problem), new_routes(problem), new_routes(problem))
         self.best = new_routes(problem)
         # The tabu iterations that fit between two looks at the clock. No clock sets it, so that runs repeat.
         self.stretch = 20_000 // (len(problem.tasks) * math.isqrt(len(self.best.vehicles)))
 
     def start(self, budget: Budget) -> Routes:
-        """The board's plan, or else the greedy one."""
+        """The incumbent's plan, or else the greedy one."""
         start = self.exchange.start(budget.repeatable)
         return self.evaluated(construct(self.problem, self.scratch, self.rng) if start is None else start)
 
@@ -58,7 +58,7 @@ class Walker:
 
     def must_end(self, budget: Budget) -> bool:
         """Whether the budget is spent, but for the time that checking the last plan takes."""
-        return budget.spent or budget.board.remaining < self.exchange.check_seconds
+        return budget.spent or budget.incumbent.remaining < self.exchange.check_seconds
 
     def finish(self) -> None:
         self.exchange.offer(self.best, now=True)

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass
 
-from ..core.incumbent import Board
+from ..core.incumbent import Incumbent
 
 
 @dataclass(frozen=True)
@@ -19,22 +19,22 @@ class Stop:
 class Budget:
     """What is left of one run. Under an iteration limit, the clock can end the run but never steers it."""
 
-    def __init__(self, board: Board, stop: Stop) -> None:
+    def __init__(self, incumbent: Incumbent, stop: Stop) -> None:
         self.repeatable = stop.iterations is not None
         self.iterations = 0
-        self.board, self.stop = board, stop
+        self.incumbent, self.stop = incumbent, stop
         self._started = time.monotonic()
         self._improved_at = 0
 
     def spend(self, iterations: int, improved: bool) -> None:
         self.iterations += iterations
-        self.board.count("iterations", iterations)
+        self.incumbent.count("iterations", iterations)
         if improved:
             self._improved_at = self.iterations
 
     @property
     def seconds_left(self) -> float:
-        return min(self._started + self.stop.seconds - time.monotonic(), self.board.remaining)
+        return min(self._started + self.stop.seconds - time.monotonic(), self.incumbent.remaining)
 
     def allow(self, iterations: int) -> int:
         """As many of these iterations as the limits permit."""
@@ -51,4 +51,4 @@ class Budget:
 
     @property
     def spent(self) -> bool:
-        return self.board.finished or self.seconds_left <= 0 or self.allow(1) <= 0
+        return self.incumbent.finished or self.seconds_left <= 0 or self.allow(1) <= 0

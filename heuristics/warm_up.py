@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.incumbent import Board
+from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..instances.problem import Instance
 from .annealing import anneal
@@ -10,7 +10,7 @@ from .construction import construct
 from .memetic.crossover import cross, vary_sites
 from .moves.neighbourhood import new_memory
 from .routes import copy_routes, new_routes
-from .search_state import Walker
+from .search_state import SearchState
 from .tabu_steps import take_steps
 
 _ONE_ROAD = {
@@ -23,10 +23,10 @@ _ONE_ROAD = {
 
 def warm_up() -> None:
     """Call every kernel once. Their types are the same for all instances."""
-    walker = Walker(Board(Network(Instance.from_dict(_ONE_ROAD))), 0, "warm-up")
-    problem, walk, scratch = walker.problem, walker.walk, walker.scratch
-    copy_routes(walker.evaluated(construct(problem, scratch, walker.rng)), walk.current)
+    searcher = SearchState(Incumbent(Network(Instance.from_dict(_ONE_ROAD))), 0, "warm-up")
+    problem, walk, scratch = searcher.problem, searcher.walk, searcher.scratch
+    copy_routes(searcher.evaluated(construct(problem, scratch, searcher.rng)), walk.current)
     anneal(problem, walk, scratch, 0, 1, 1.0, 1.0)
     take_steps(problem, walk, new_routes(problem), scratch, new_memory(problem, walk.current), 0, 1)
-    cross(problem, walk.current, walker.best, scratch, 0, np.zeros(1, dtype=np.int64))
+    cross(problem, walk.current, searcher.best, scratch, 0, np.zeros(1, dtype=np.int64))
     vary_sites(problem, walk.current, scratch, 0)

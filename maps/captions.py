@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..instances.errors import counted
 from ..instances.problem import TOLERANCE, Instance
 from ..plans.result import relative_gap
-from .itinerary import Story, Trip
+from .itinerary import Itinerary, Trip
 from .layout import ends_of
 
 # No red or grey, which stand for blocked and open roads. Neighbours differ for colour-blind readers too.
@@ -38,11 +38,11 @@ def is_small(instance: Instance) -> bool:
     return len(ends_of(instance.roads)) <= _NAMED_NODES
 
 
-def node_marks(story: Story) -> NodeMarks:
-    instance, opened = story.instance, story.verdict.received
+def node_marks(itinerary: Itinerary) -> NodeMarks:
+    instance, opened = itinerary.instance, itinerary.verdict.received
     nodes = ends_of(instance.roads) if is_small(instance) and not instance.crs else []
     named = [node for node in nodes if len(node) <= _SHORT_NAME and node not in opened]
-    return NodeMarks(named, [site.node for site in story.sites if site.node not in {*named, *opened}])
+    return NodeMarks(named, [site.node for site in itinerary.sites if site.node not in {*named, *opened}])
 
 
 def colour(index: int) -> str:
@@ -60,24 +60,24 @@ def trip_name(trip: Trip) -> str:
     return "Drive home" if trip.number is None else f"Trip {trip.number}"
 
 
-def setting(story: Story) -> str:
+def setting(itinerary: Itinerary) -> str:
     """What was solved, in one line."""
-    instance = story.instance
+    instance = itinerary.instance
     parts = [
-        f"{len(story.clearings):,} of {counted(len(instance.roads), 'road')} with "
+        f"{len(itinerary.clearings):,} of {counted(len(instance.roads), 'road')} with "
         f"{'synthetic ' if instance.synthetic else ''}debris",
-        f"{counted(len(story.vehicles), 'vehicle')} of {amount(instance.fleet.capacity)} t",
-        counted(sum(trip.number is not None for trip in story.trips), "trip"),
+        f"{counted(len(itinerary.vehicles), 'vehicle')} of {amount(instance.fleet.capacity)} t",
+        counted(sum(trip.number is not None for trip in itinerary.trips), "trip"),
     ]
-    if story.shuttles:
-        parts.append(counted(sum(shuttle.count for shuttle in story.shuttles), "full load"))
+    if itinerary.shuttles:
+        parts.append(counted(sum(shuttle.count for shuttle in itinerary.shuttles), "full load"))
     return " · ".join([*parts, f"{instance.access} access"])
 
 
-def headline(story: Story) -> dict[str, str]:
+def headline(itinerary: Itinerary) -> dict[str, str]:
     """The plan's value, and its bound, gap and status where a result gives them."""
-    value, result = story.verdict.value or 0.0, story.result
-    facts = {story.instance.objective.capitalize(): amount(value)}
+    value, result = itinerary.verdict.value or 0.0, itinerary.result
+    facts = {itinerary.instance.objective.capitalize(): amount(value)}
     if result is not None and result.lower_bound is not None:
         gap = relative_gap(value, result.lower_bound) or 0.0
         facts |= {"Lower bound": amount(result.lower_bound), "Gap": _percentage(gap)}
@@ -85,9 +85,9 @@ def headline(story: Story) -> dict[str, str]:
     return facts | {"Status": "optimal" if proven else "feasible"}
 
 
-def off_the_clock(story: Story) -> str:
+def off_the_clock(itinerary: Itinerary) -> str:
     """Why a plan's time may be more than its timeline shows."""
-    extra = story.verdict.breakdown["full_loads"] if story.instance.objective == "time" else 0
+    extra = itinerary.verdict.breakdown["full_loads"] if itinerary.instance.objective == "time" else 0
     return (
         f"The time includes {amount(extra)} for full loads, which are not on the timeline." if extra else ""
     )

@@ -13,8 +13,8 @@ from matplotlib.typing import ColorType
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from . import captions
-from .geometry import Chart
-from .itinerary import Passage, Story, Trip
+from .geometry import MapGeometry
+from .itinerary import Itinerary, Passage, Trip
 from .labels import LabelPlacer, printable
 from .layout import Points
 from .polylines import point_along, shifted
@@ -34,26 +34,28 @@ class Drawing:
     the time at which they are cleared.
     """
 
-    def __init__(self, axes: Axes, story: Story, chart: Chart, unit: float) -> None:
-        self.axes, self.story, self.chart, self.unit = axes, story, chart, unit
+    def __init__(self, axes: Axes, itinerary: Itinerary, chart: MapGeometry, unit: float) -> None:
+        self.axes, self.itinerary, self.chart, self.unit = axes, itinerary, chart, unit
         self.key: list[Line2D] = []
-        self.width = float(np.clip(14 / len(story.roads) ** 0.3, 1.2, 3.0))
-        self.loaded = [trip for trip in story.trips if trip.number is not None]
+        self.width = float(np.clip(14 / len(itinerary.roads) ** 0.3, 1.2, 3.0))
+        self.loaded = [trip for trip in itinerary.trips if trip.number is not None]
         self.by_trip = len(self.loaded) <= len(captions.COLOURS)
-        self.marks = captions.node_marks(story)
+        self.marks = captions.node_marks(itinerary)
         self.clock: Colormap | None = None
-        if not self.by_trip and not 1 < len(story.vehicles) <= len(captions.COLOURS):
+        if not self.by_trip and not 1 < len(itinerary.vehicles) <= len(captions.COLOURS):
             self.clock = ListedColormap(colormaps["plasma"](np.linspace(0, 0.85, 128)))
 
     def draw(self) -> None:
-        clearings = self.story.clearings.values()
+        clearings = self.itinerary.clearings.values()
         if self.by_trip:
             self.name_trips()
-        plain = [course for road, course in self.chart.courses.items() if road not in self.story.clearings]
+        plain = [
+            course for road, course in self.chart.courses.items() if road not in self.itinerary.clearings
+        ]
         self.lines(plain, OPEN, self.width / 2, "No debris")
         courses = [self.chart.course(each.passage) for each in clearings]
         self.lines(courses, [self.colour(each.trip, each.passage) for each in clearings], self.width)
-        if len(clearings) <= _NUMBERED_ROADS and captions.is_small(self.story.instance):
+        if len(clearings) <= _NUMBERED_ROADS and captions.is_small(self.itinerary.instance):
             self.order()
             if self.by_trip:
                 self.drives()
@@ -65,14 +67,14 @@ class Drawing:
 
     def colour(self, trip: Trip, passage: Passage) -> ColorType:
         if self.clock is not None:
-            return self.clock(passage.finish / (self.story.finish or 1.0))
+            return self.clock(passage.finish / (self.itinerary.finish or 1.0))
         if not self.by_trip:
-            return captions.colour(self.story.vehicles.index(trip.vehicle))
+            return captions.colour(self.itinerary.vehicles.index(trip.vehicle))
         return MUTED if trip.number is None else captions.colour(self.loaded.index(trip))
 
     def name_trips(self) -> None:
         for at, trip in enumerate(self.loaded):
-            name = "Trip" if len(self.story.vehicles) == 1 else f"Vehicle {trip.vehicle}, trip"
+            name = "Trip" if len(self.itinerary.vehicles) == 1 else f"Vehicle {trip.vehicle}, trip"
             label = f"{name} {trip.number}: {captions.amount(trip.tonnes)} t"
             self.key.append(Line2D([], [], color=captions.colour(at), linewidth=3, label=label))
 
@@ -83,17 +85,17 @@ class Drawing:
             self.key.append(Line2D([], [], color=colours, linewidth=1.5, label=label))
 
     def order(self) -> None:
-        for order, trip, passage in self.story.clearings.values():
+        for order, trip, passage in self.itinerary.clearings.values():
             course, colour = self.chart.course(passage), self.colour(trip, passage)
             self.arrow(course, colour, 4.5)
             self.badge(point_along(course, 0.45), str(order), "white", colour, colour)
-        if self.story.clearings:
+        if self.itinerary.clearings:
             self.key.append(self.symbol("Order of clearing", marker="o", markersize=8, color=MUTED))
 
     def drives(self) -> None:
         """Each drive that clears nothing, dashed, in a lane of its own beside the road."""
         lanes: Counter[tuple[str, bool]] = Counter()
-        drives = [(trip, each) for trip in self.story.trips for each in trip.passages if not each.clears]
+        drives = [(trip, each) for trip in self.itinerary.trips for each in trip.passages if not each.clears]
         for trip, passage in drives:
             lanes[passage.road.id, passage.forward] += 1
             offset = (4 + 2.5 * lanes[passage.road.id, passage.forward]) * self.unit
@@ -123,11 +125,11 @@ class Drawing:
             self.badge(self.chart.nodes[node], printable(node, len(node)), INK, "white", INK)
 
     def open_sites(self) -> None:
-        received, nodes = self.story.verdict.received, self.chart.nodes
+        received, nodes = self.itinerary.verdict.received, self.chart.nodes
         placer = LabelPlacer(self.chart, [nodes[node] for node in received], gap=8 * self.unit)
         box = {"boxstyle": "round,pad=0.3", "facecolor": INK, "linewidth": 0}
         for node, tonnes in received.items():
-            marker, kind = ("s", "Depot") if node == self.story.plan.depot else ("D", "Site")
+            marker, kind = ("s", "Depot") if node == self.itinerary.plan.depot else ("D", "Site")
             self.axes.plot(*nodes[node], marker=marker, ms=9, color=INK, markeredgecolor="white", zorder=5)
             name, weight = f"{kind} {printable(node, 24)}", f"{captions.amount(tonnes)} t"
             # About half the label's size in points. Japanese characters take more bytes, and more room.

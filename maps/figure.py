@@ -15,8 +15,8 @@ from ..instances.errors import warn
 from . import captions
 from .drawing import INK, MUTED, Drawing
 from .fonts import families_for
-from .geometry import Chart
-from .itinerary import Story
+from .geometry import MapGeometry
+from .itinerary import Itinerary
 from .labels import printable
 
 _WIDTH = 7.0  # inches: the text width of a journal page
@@ -33,22 +33,22 @@ _STYLE = {
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def figure(story: Story, kind: str) -> bytes:
+def figure(itinerary: Itinerary, kind: str) -> bytes:
     """The figure as a `png`, `svg` or `pdf` file."""
     file = io.BytesIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        sheet = _compose(story, Chart.of(story.instance))
+        sheet = _compose(itinerary, MapGeometry.of(itinerary.instance))
         missing = _choose_fonts(sheet)
         sheet.savefig(file, format=kind, dpi=200, bbox_inches="tight", metadata=_METADATA[kind])
     if missing and kind != "svg":
         note = f"no installed font has {''.join(sorted(missing)[:8])}, so the figure shows boxes"
-        warn(story.instance.name, f"{note}: install one such as Noto Sans, or write .svg")
+        warn(itinerary.instance.name, f"{note}: install one such as Noto Sans, or write .svg")
     return file.getvalue()
 
 
-def _compose(story: Story, chart: Chart) -> Figure:
-    corner, size = chart.frame(story)
+def _compose(itinerary: Itinerary, chart: MapGeometry) -> Figure:
+    corner, size = chart.frame(itinerary)
     margin = 0.07 * float(size.max() or 1.0)
     width, height = size + 2 * margin
     sheet = Figure(figsize=(_WIDTH, _WIDTH * min(max(height / width, 0.25), 0.8)))
@@ -57,20 +57,25 @@ def _compose(story: Story, chart: Chart) -> Figure:
     centre, half = corner + size / 2, per_inch * sheet.get_size_inches() / 2
     axes.set(xlim=(centre[0] - half[0], centre[0] + half[0]), ylim=(centre[1] - half[1], centre[1] + half[1]))
     axes.set_axis_off()
-    drawing = Drawing(axes, story, chart, unit=per_inch / 72)
+    drawing = Drawing(axes, itinerary, chart, unit=per_inch / 72)
     drawing.draw()
-    _add_title(sheet, story)
-    notes = [captions.off_the_clock(story), story.instance.description, chart.caveat, story.instance.credit]
+    _add_title(sheet, itinerary)
+    notes = [
+        captions.off_the_clock(itinerary),
+        itinerary.instance.description,
+        chart.caveat,
+        itinerary.instance.credit,
+    ]
     _add_key(sheet, drawing, notes)
     return sheet
 
 
-def _add_title(sheet: Figure, story: Story) -> None:
-    facts = " · ".join(f"{label} {value}" for label, value in captions.headline(story).items())
+def _add_title(sheet: Figure, itinerary: Itinerary) -> None:
+    facts = " · ".join(f"{label} {value}" for label, value in captions.headline(itinerary).items())
     lines: list[tuple[str, int, dict[str, Any]]] = [
-        (printable(story.instance.name, 60), 30, {"fontsize": 12, "fontweight": "bold"}),
+        (printable(itinerary.instance.name, 60), 30, {"fontsize": 12, "fontweight": "bold"}),
         (facts.replace("Status ", ""), 16, {"fontsize": 9}),
-        (captions.setting(story), 4, {"color": MUTED}),
+        (captions.setting(itinerary), 4, {"color": MUTED}),
     ]
     for text, rise, look in lines:
         sheet.axes[0].annotate(text, (0, 1), (0, rise), "axes fraction", "offset points", **look)
@@ -81,7 +86,7 @@ def _add_key(sheet: Figure, drawing: Drawing, notes: list[str | None]) -> None:
     axes, line = sheet.axes[0], 1 / 6 / sheet.get_figheight()
     lines = 1
     if not drawing.by_trip:
-        rows = 1 if drawing.clock else len(drawing.story.vehicles)
+        rows = 1 if drawing.clock else len(drawing.itinerary.vehicles)
         strip = sheet.add_axes((0.12, -(rows + 0.5) * line, 0.86, rows * line), frame_on=False)
         _draw_timeline(strip, drawing)
         lines += rows + 1
@@ -93,17 +98,17 @@ def _add_key(sheet: Figure, drawing: Drawing, notes: list[str | None]) -> None:
 
 def _draw_timeline(strip: Axes, drawing: Drawing) -> None:
     """The colour of each moment or else a lane for each vehicle, solid while it clears a road."""
-    story, finish = drawing.story, drawing.story.finish or 1.0
+    itinerary, finish = drawing.itinerary, drawing.itinerary.finish or 1.0
     if drawing.clock:
         strip.imshow([range(256)], drawing.clock, aspect="auto", extent=(0, finish, -0.35, 0.35))
         names = ["Cleared at"]
     else:
-        for row, vehicle in enumerate(story.vehicles):
-            passages = [each for trip in story.trips if trip.vehicle == vehicle for each in trip.passages]
+        for row, vehicle in enumerate(itinerary.vehicles):
+            passages = [each for trip in itinerary.trips if trip.vehicle == vehicle for each in trip.passages]
             for clears, alpha in (False, 0.3), (True, 1.0):
                 spans = [(each.start, each.finish - each.start) for each in passages if each.clears == clears]
                 strip.broken_barh(spans, (row - 0.35, 0.7), color=captions.colour(row), alpha=alpha, lw=0)
-        names = [f"Vehicle {vehicle}" for vehicle in story.vehicles]
+        names = [f"Vehicle {vehicle}" for vehicle in itinerary.vehicles]
         for label, alpha in ("Clearing", 1.0), ("Driving", 0.3):
             drawing.key.append(Line2D([], [], color=MUTED, alpha=alpha, linewidth=7, label=label))
     strip.set(xlim=(0, finish), ylim=(len(names) - 0.5, -0.5), yticks=range(len(names)), yticklabels=names)

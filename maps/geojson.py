@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..instances.errors import warn
-from .geometry import Chart
-from .itinerary import Story
+from .geometry import MapGeometry
+from .itinerary import Itinerary
 from .layout import Points
 
 Shape = tuple[Points, dict[str, Any]]
@@ -14,14 +14,19 @@ Shape = tuple[Points, dict[str, Any]]
 _DECIMALS = 7  # of a degree: about a centimetre
 
 
-def geojson(story: Story) -> str:
+def geojson(itinerary: Itinerary) -> str:
     """The plan in WGS84, or in the instance's plain coordinates if it does not say where on Earth it is."""
-    instance, chart = story.instance, Chart.of(story.instance)
+    instance, chart = itinerary.instance, MapGeometry.of(itinerary.instance)
     if chart.projection is None:
         warn(instance.name, "without coordinates and a crs, the GeoJSON is a drawing with no place on Earth")
     elif chart.laid_out:
         warn(instance.name, chart.caveat)
-    shapes = [*_roads(story, chart), *_trips(story, chart), *_shuttles(story, chart), *_sites(story, chart)]
+    shapes = [
+        *_roads(itinerary, chart),
+        *_trips(itinerary, chart),
+        *_shuttles(itinerary, chart),
+        *_sites(itinerary, chart),
+    ]
     collection = {
         "type": "FeatureCollection",
         "name": instance.name,
@@ -32,15 +37,15 @@ def geojson(story: Story) -> str:
     return json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def _feature(chart: Chart, points: Points, properties: dict[str, Any]) -> dict[str, Any]:
+def _feature(chart: MapGeometry, points: Points, properties: dict[str, Any]) -> dict[str, Any]:
     if chart.projection is not None:
         points = chart.projection.unflatten(points).round(_DECIMALS)
     geometry = {"type": "Point" if points.ndim == 1 else "LineString", "coordinates": points.tolist()}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _roads(story: Story, chart: Chart) -> Iterator[Shape]:
-    for road in story.instance.roads:
+def _roads(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
+    for road in itinerary.instance.roads:
         properties = {
             "kind": "road",
             "road": road.id,
@@ -51,15 +56,15 @@ def _roads(story: Story, chart: Chart) -> Iterator[Shape]:
             "tonnes": road.debris,
             "blocked": road.is_blocked,
         }
-        if road.id in story.clearings:
-            order, trip, passage = story.clearings[road.id]
+        if road.id in itinerary.clearings:
+            order, trip, passage = itinerary.clearings[road.id]
             properties |= {"order": order, "vehicle": trip.vehicle, "trip": trip.number}
             properties |= {"start": passage.start, "finish": passage.finish}
         yield chart.courses[road.id], properties
 
 
-def _trips(story: Story, chart: Chart) -> Iterator[Shape]:
-    for trip in story.trips:
+def _trips(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
+    for trip in itinerary.trips:
         properties = {
             "kind": "home" if trip.number is None else "trip",
             "vehicle": trip.vehicle,
@@ -74,8 +79,8 @@ def _trips(story: Story, chart: Chart) -> Iterator[Shape]:
         yield chart.route(trip.passages), properties
 
 
-def _shuttles(story: Story, chart: Chart) -> Iterator[Shape]:
-    for shuttle in story.shuttles:
+def _shuttles(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
+    for shuttle in itinerary.shuttles:
         properties = {
             "kind": "full_loads",
             "road": shuttle.road.id,
@@ -91,13 +96,13 @@ def _shuttles(story: Story, chart: Chart) -> Iterator[Shape]:
         )
 
 
-def _sites(story: Story, chart: Chart) -> Iterator[Shape]:
-    received = story.verdict.received
-    for site in story.sites:
+def _sites(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
+    received = itinerary.verdict.received
+    for site in itinerary.sites:
         properties = {
             "kind": "site",
             "site": site.node,
-            "depot": site.node == story.plan.depot,
+            "depot": site.node == itinerary.plan.depot,
             "open": site.node in received,
             "tonnes": received.get(site.node, 0.0),
             "capacity": site.capacity,

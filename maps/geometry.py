@@ -8,14 +8,14 @@ import numpy as np
 
 from ..instances.problem import Instance
 from .captions import is_small
-from .itinerary import Passage, Shuttle, Story, Trip
+from .itinerary import Itinerary, Passage, Shuttle, Trip
 from .layout import Points, lay_out
 from .polylines import courses_of, without_repeats
 from .projection import Projection, to_wgs84
 
 
 @dataclass(frozen=True)
-class Chart:
+class MapGeometry:
     """The network on a plane, with y upward. Each road's course leads from its source to its target.
 
     With a `projection` the plane is a part of the Earth, in metres. `laid_out` counts the nodes whose
@@ -44,14 +44,14 @@ class Chart:
         points = np.concatenate(list(self.courses.values()))
         return points.min(axis=0), np.ptp(points, axis=0)
 
-    def frame(self, story: Story) -> tuple[Points, Points]:
+    def frame(self, itinerary: Itinerary) -> tuple[Points, Points]:
         """The part of `box` around what the plan uses: a street map's far ends should not shrink the rest."""
         corner, size = self.box
-        hauls: list[Trip | Shuttle] = [*story.trips, *story.shuttles]
+        hauls: list[Trip | Shuttle] = [*itinerary.trips, *itinerary.shuttles]
         driven = {passage.road.id for haul in hauls for passage in haul.passages}
-        if not driven or is_small(story.instance):
+        if not driven or is_small(itinerary.instance):
             return corner, size
-        sites = [self.nodes[site.node] for site in story.sites]
+        sites = [self.nodes[site.node] for site in itinerary.sites]
         used = np.vstack([self.courses[road] for road in driven] + sites)
         surround = 0.1 * (np.ptp(used, axis=0).max() or size.max())
         low = np.maximum(used.min(axis=0) - surround, corner)

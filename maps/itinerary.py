@@ -89,7 +89,7 @@ class Clearing(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Story:
+class Itinerary:
     """A legal plan with the checker's verdict, and the result whose bound goes with it, if any."""
 
     instance: Instance

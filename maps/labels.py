@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .geometry import Chart
+from .geometry import MapGeometry
 from .layout import Points
 
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9)])
@@ -20,7 +20,7 @@ def printable(name: str, limit: int) -> str:
 class LabelPlacer:
     """Puts each label on the side of its point where it covers the fewest roads, and no other site."""
 
-    def __init__(self, chart: Chart, sites: list[Points], gap: float) -> None:
+    def __init__(self, chart: MapGeometry, sites: list[Points], gap: float) -> None:
         starts = np.concatenate([course[:-1] for course in chart.courses.values()])
         ends = np.concatenate([course[1:] for course in chart.courses.values()])
         self.gap = gap

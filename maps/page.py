@@ -8,8 +8,8 @@ import jinja2
 
 from ..instances.errors import counted
 from . import captions
-from .geometry import Chart
-from .itinerary import Passage, Shuttle, Story, Trip
+from .geometry import MapGeometry
+from .itinerary import Itinerary, Passage, Shuttle, Trip
 from .layout import Points
 
 _STYLES = ("page.css", "map.css", "panel.css", "timeline.css")
@@ -20,19 +20,19 @@ _EXTENT = 10_000
 _PARTS = {"full_loads": "Full loads", "clearing": "Clearing", "sites": "Sites", "vehicles": "Vehicles"}
 
 
-def page(story: Story) -> str:
-    chart = Chart.of(story.instance)
+def page(itinerary: Itinerary) -> str:
+    chart = MapGeometry.of(itinerary.instance)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["amount"] = captions.amount
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return environment.from_string(_asset("page.html")).render(
-        instance=story.instance,
-        setting=captions.setting(story),
-        headline=captions.headline(story),
-        breakdown=_breakdown(story),
-        off_the_clock=captions.off_the_clock(story),
+        instance=itinerary.instance,
+        setting=captions.setting(itinerary),
+        headline=captions.headline(itinerary),
+        breakdown=_breakdown(itinerary),
+        off_the_clock=captions.off_the_clock(itinerary),
         caveat=chart.caveat,
-        data=_Data(story, chart).everything(),
+        data=_Data(itinerary, chart).everything(),
         style="\n".join(map(_asset, _STYLES)),
         script="\n".join(map(_asset, _SCRIPTS)),
     )
@@ -42,37 +42,38 @@ def _asset(name: str) -> str:
     return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
 
 
-def _breakdown(story: Story) -> dict[str, float]:
-    labels = {"routes": "Routes" if story.instance.objective == "cost" else "Last vehicle home", **_PARTS}
-    return {labels[part]: value for part, value in story.verdict.breakdown.items() if value}
+def _breakdown(itinerary: Itinerary) -> dict[str, float]:
+    labels = {"routes": "Routes" if itinerary.instance.objective == "cost" else "Last vehicle home", **_PARTS}
+    return {labels[part]: value for part, value in itinerary.verdict.breakdown.items() if value}
 
 
 class _Data:
     """What the scripts read. Roads are referred to by their position, and y runs downward."""
 
-    def __init__(self, story: Story, chart: Chart) -> None:
-        self.story, self.chart = story, chart
-        self.corner, self.size = chart.frame(story)
+    def __init__(self, itinerary: Itinerary, chart: MapGeometry) -> None:
+        self.itinerary, self.chart = itinerary, chart
+        self.corner, self.size = chart.frame(itinerary)
         self.unit = float(self.size.max() or 1.0) / _EXTENT
-        self.index = {road: at for at, road in enumerate(story.roads)}
+        self.index = {road: at for at, road in enumerate(itinerary.roads)}
 
     def everything(self) -> dict[str, Any]:
-        story, nodes, marks = self.story, self.chart.nodes, captions.node_marks(self.story)
+        itinerary, nodes, marks = self.itinerary, self.chart.nodes, captions.node_marks(self.itinerary)
         return {
             "size": (self.size / self.unit).tolist(),
             "networkSide": self.chart.box[1].max() / self.unit,
             "metres": self.unit if self.chart.projection else None,
-            "finish": story.finish,
-            "capacity": story.instance.fleet.capacity,
+            "finish": itinerary.finish,
+            "capacity": itinerary.instance.fleet.capacity,
             "named": [{"node": node, "point": self.place(nodes[node])} for node in marks.named],
             "unused": [self.place(nodes[node]) for node in marks.unused],
             "roads": self.roads(),
             "sites": self.sites(),
             "vehicles": [
-                {"number": number, "colour": captions.colour(at)} for at, number in enumerate(story.vehicles)
+                {"number": number, "colour": captions.colour(at)}
+                for at, number in enumerate(itinerary.vehicles)
             ],
-            "trips": [self.trip(trip) for trip in story.trips],
-            "shuttles": [self.shuttle(shuttle) for shuttle in story.shuttles],
+            "trips": [self.trip(trip) for trip in itinerary.trips],
+            "shuttles": [self.shuttle(shuttle) for shuttle in itinerary.shuttles],
         }
 
     def place(self, points: Points) -> Any:
@@ -89,24 +90,24 @@ class _Data:
                 "blocked": road.is_blocked,
                 "course": self.place(self.chart.courses[road.id]),
             }
-            for road in self.story.instance.roads
+            for road in self.itinerary.instance.roads
         ]
 
     def sites(self) -> list[dict[str, Any]]:
         shuttled: Counter[str] = Counter()
-        for shuttle in self.story.shuttles:
+        for shuttle in self.itinerary.shuttles:
             shuttled[shuttle.site] += shuttle.count
         return [
             {
                 "node": site.node,
-                "depot": site.node == self.story.plan.depot,
+                "depot": site.node == self.itinerary.plan.depot,
                 "point": self.place(self.chart.nodes[site.node]),
-                "tonnes": self.story.verdict.received[site.node],
+                "tonnes": self.itinerary.verdict.received[site.node],
                 "capacity": site.capacity,
                 "fullLoads": shuttled[site.node],
             }
-            for site in self.story.sites
-            if site.node in self.story.verdict.received
+            for site in self.itinerary.sites
+            if site.node in self.itinerary.verdict.received
         ]
 
     def trip(self, trip: Trip) -> dict[str, Any]:

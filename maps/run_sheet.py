@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from ..instances.problem import Road
-from .itinerary import Shuttle, Story, Trip
+from .itinerary import Itinerary, Shuttle, Trip
 
 COLUMNS = (
     "vehicle",
@@ -34,13 +34,13 @@ Row = dict[str, Any]
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 
 
-def run_sheet(story: Story) -> bytes:
+def run_sheet(itinerary: Itinerary) -> bytes:
     """The vehicles' sheets one after another, then the full loads. The distances add up to all travel."""
     rows: list[Row] = []
-    for vehicle, trips in groupby(story.trips, lambda trip: trip.vehicle):
-        steps = enumerate(_vehicle_rows(story, trips), 1)
+    for vehicle, trips in groupby(itinerary.trips, lambda trip: trip.vehicle):
+        steps = enumerate(_vehicle_rows(itinerary, trips), 1)
         rows += ({"vehicle": vehicle, "step": step, **row} for step, row in steps)
-    rows += (_shuttle_row(shuttle) for shuttle in story.shuttles)
+    rows += (_shuttle_row(shuttle) for shuttle in itinerary.shuttles)
     table = io.StringIO()
     writer = csv.DictWriter(table, COLUMNS)
     writer.writeheader()
@@ -48,7 +48,7 @@ def run_sheet(story: Story) -> bytes:
     return table.getvalue().encode("utf-8-sig")  # Excel needs the byte-order mark to read UTF-8.
 
 
-def _vehicle_rows(story: Story, trips: Iterable[Trip]) -> Iterator[Row]:
+def _vehicle_rows(itinerary: Itinerary, trips: Iterable[Trip]) -> Iterator[Row]:
     clock = 0.0
     for trip in trips:
         load = 0.0
@@ -66,7 +66,7 @@ def _vehicle_rows(story: Story, trips: Iterable[Trip]) -> Iterator[Row]:
                 "finish": passage.finish,
                 "tonnes": passage.collects or None,
                 "load": load,
-                "note": "still blocked" if story.crosses_debris(passage) else None,
+                "note": "still blocked" if itinerary.crosses_debris(passage) else None,
             }
         if trip.number is not None:
             yield _standing(trip, "unload", trip.goal, clock, clock) | {"tonnes": load, "load": 0}

@@ -11,7 +11,7 @@ from ..plans.checker import check
 from ..plans.plan import Plan, as_plan
 from ..plans.result import Result
 from ..plans.verdict import Verdict
-from .itinerary import Story
+from .itinerary import Itinerary
 
 PlanSource = Plan | Result | dict[str, Any] | PathLike
 
@@ -22,11 +22,11 @@ class NoLegalPlan(InputError):
     """There is nothing to draw: the plan is missing, illegal, or for another instance."""
 
 
-def replay(instance: Instance, given: PlanSource) -> Story:
-    """The story of a legal plan. A result's own access, objective and vehicles override the instance's."""
+def replay(instance: Instance, given: PlanSource) -> Itinerary:
+    """A legal plan's itinerary. A result's own access, objective and vehicles override the instance's."""
     document, source = _load(given)
     if isinstance(document, Plan):
-        return Story(instance, document, _checked(instance, document, source))
+        return Itinerary(instance, document, _checked(instance, document, source))
     if document.plan is None:
         cause = f"{document.status}: {document.reason}" if document.reason else document.status
         raise NoLegalPlan(f"{source}: this result holds no plan to draw ({cause})")
@@ -37,7 +37,7 @@ def replay(instance: Instance, given: PlanSource) -> Story:
         source = f"{source}, which was solved for {document.instance!r}"
     verdict = _checked(instance, document.plan, source)
     result = document if _claims_hold(instance, document, verdict, source) else None
-    return Story(instance, document.plan, verdict, result)
+    return Itinerary(instance, document.plan, verdict, result)
 
 
 def _load(given: PlanSource) -> tuple[Plan | Result, str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from ..instances.errors import InputError
 from ..instances.files.disk import PathLike, write_file
 from ..instances.problem import Instance
-from .itinerary import Story
+from .itinerary import Itinerary
 from .verification import PlanSource, replay
 
 FORMATS = (".html", ".png", ".svg", ".pdf", ".geojson", ".csv")
@@ -23,20 +23,20 @@ def write_map(instance: Instance, result_or_plan: PlanSource, path: PathLike) ->
     write_file(path, _render(replay(instance, result_or_plan), suffix))
 
 
-def _render(story: Story, suffix: str) -> str | bytes:
+def _render(itinerary: Itinerary, suffix: str) -> str | bytes:
     # Each format imports only its own libraries: a run sheet need not wait for matplotlib.
     if suffix == ".html":
         from .page import page
 
-        return page(story)
+        return page(itinerary)
     if suffix == ".geojson":
         from .geojson import geojson
 
-        return geojson(story)
+        return geojson(itinerary)
     if suffix == ".csv":
         from .run_sheet import run_sheet
 
-        return run_sheet(story)
+        return run_sheet(itinerary)
     from .figure import figure
 
-    return figure(story, suffix.removeprefix("."))
+    return figure(itinerary, suffix.removeprefix("."))

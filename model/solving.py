@@ -4,7 +4,7 @@ import math
 import time
 from contextlib import suppress
 
-from ..core.incumbent import Board, Work
+from ..core.incumbent import Incumbent, Work
 from ..core.network import Floats
 from ..plans.checker import check
 from ..plans.plan import Plan
@@ -18,65 +18,71 @@ from .solutions import Answer, answer_of
 METHOD = "milp"
 
 
-def solve_milp(board: Board, seconds: float = math.inf) -> None:
-    """Feed the board with the model's plans and bounds, until it is finished or the seconds are up."""
-    referee, size = BoardReferee(board, seconds), model_size(board.network)
-    if board.finished:
+def solve_milp(incumbent: Incumbent, seconds: float = math.inf) -> None:
+    """Feed the incumbent with the model's plans and bounds, until it is finished or the seconds are up."""
+    referee, size = IncumbentReferee(incumbent, seconds), model_size(incumbent.network)
+    if incumbent.finished:
         return
     if size > MAX_SIZE:
-        board.warn(f"the MILP was not built: its {size:,} or so nonzeros are over the limit of {MAX_SIZE:,}")
+        incumbent.warn(
+            f"the MILP was not built: its {size:,} or so nonzeros are over the limit of {MAX_SIZE:,}"
+        )
     elif size > SIZE_A_SECOND * max(referee.remaining, 1):
-        board.warn(f"the MILP was not built: there was no time for its {size:,} or so nonzeros")
+        incumbent.warn(f"the MILP was not built: there was no time for its {size:,} or so nonzeros")
     else:
         with suppress(OutOfTime):
-            CutLoop(build(board.network, referee.poll), referee).run()
+            CutLoop(build(incumbent.network, referee.poll), referee).run()
 
 
-class BoardReferee(Referee):
-    """Lets the loop work for a board, which other threads may improve meanwhile."""
+class IncumbentReferee(Referee):
+    """Lets the loop work for an incumbent, which other threads may improve meanwhile."""
 
-    def __init__(self, board: Board, seconds: float = math.inf) -> None:
-        self._board = board
+    def __init__(self, incumbent: Incumbent, seconds: float = math.inf) -> None:
+        self._incumbent = incumbent
         self._deadline = time.monotonic() + seconds
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self._board.finished else min(self._deadline - time.monotonic(), self._board.remaining)
+        return (
+            0.0
+            if self._incumbent.finished
+            else min(self._deadline - time.monotonic(), self._incumbent.remaining)
+        )
 
     @property
     def upper(self) -> float:
-        return self._board.upper
+        return self._incumbent.upper
 
     @property
     def cutoff(self) -> float:
-        with self._board.lock:
-            return self._board.cutoff
+        with self._incumbent.lock:
+            return self._incumbent.cutoff
 
     @property
     def horizon(self) -> float:
         return self.cutoff
 
     def start(self, graph: Graph) -> Answer | None:
-        with self._board.lock:
-            plan, verdict = self._board.plan, self._board.verdict
+        with self._incumbent.lock:
+            plan, verdict = self._incumbent.plan, self._incumbent.verdict
         if plan is None or verdict is None:
             return None
-        return answer_of(graph, plan, verdict, self._board.idle_sites(verdict))
+        return answer_of(graph, plan, verdict, self._incumbent.idle_sites(verdict))
 
     def see(self, plan: Plan, values: Floats | None, objective: float) -> None:
         # The checker may find a plan legal, or better than the model did, whatever cuts it violates.
-        verdict, paid = check(self._board.network.instance, plan), self._board.network.paid_sites
+        verdict, paid = check(self._incumbent.network.instance, plan), self._incumbent.network.paid_sites
         if verdict.legal and (paid is None or len(verdict.received) <= paid):
-            self._board.offer(plan, METHOD)
+            self._incumbent.offer(plan, METHOD)
 
     def raise_bound(self, bound: float, *, root: bool = False) -> None:
         if bound < math.inf:
-            self._board.raise_bound(bound, METHOD, root=root)
+            self._incumbent.raise_bound(bound, METHOD, root=root)
             return
         reason = "the debris cannot be divided among the sites that may open, within their capacities"
-        if self._board.network.access == "detour":
+        if self._incumbent.network.access == "detour":
             reason += " and over open roads"
-        self._board.declare_infeasible(reason, METHOD)
+        self._incumbent.declare_infeasible(reason, METHOD)
 
     def count(self, work: Work, amount: int) -> None:
-        self._board.count(work, amount)
+        self._incumbent.count(work, amount)

@@ -6,7 +6,7 @@ import time
 from ..bounds.site_packing import pack
 from ..bounds.slowest_road import slowest_road
 from ..bounds.tree import BoundTree
-from ..core.incumbent import Board
+from ..core.incumbent import Incumbent
 from ..heuristics.memetic.search import Search
 from ..heuristics.stopping import Stop
 from ..model.size import MAX_SIZE, model_size
@@ -17,13 +17,13 @@ _MOST_MILP_TASKS = 25  # The paper's model closes no gap on more roads than this
 _SHORTEST_TURN = 0.2
 
 
-def first_bound(board: Board) -> None:
+def first_bound(incumbent: Incumbent) -> None:
     """The cutting-plane bound, within a tenth of the time: enough for a search to know its gap."""
-    tree = BoundTree(board, lambda: board.finished)
+    tree = BoundTree(incumbent, lambda: incumbent.finished)
     while (
         tree.in_first_cuts
-        and not board.finished
-        and board.remaining >= 0.9 * board.time_limit
+        and not incumbent.finished
+        and incumbent.remaining >= 0.9 * incumbent.time_limit
         and tree.step()
     ):
         pass
@@ -36,8 +36,8 @@ class Director:
     not, those turns are short.
     """
 
-    def __init__(self, board: Board, seed: int, *, alone: bool, wants_plan: bool) -> None:
-        self.board, self._seed, self._alone, self._wants_plan = board, seed, alone, wants_plan
+    def __init__(self, incumbent: Incumbent, seed: int, *, alone: bool, wants_plan: bool) -> None:
+        self.incumbent, self._seed, self._alone, self._wants_plan = incumbent, seed, alone, wants_plan
         self._search: Search | None = None
         self._began = time.monotonic()
         self._searched = 0.0
@@ -45,32 +45,32 @@ class Director:
 
     def run(self) -> None:
         try:
-            tabu_start(self.board, self._seed)
+            tabu_start(self.incumbent, self._seed)
         finally:
             self._has_start.set()
-        if not surviving(self.board, self._prove):
+        if not surviving(self.incumbent, self._prove):
             self.keep_searching(self._seed)
 
     def keep_searching(self, seed: int) -> None:
         """Search from the tabu start until the end."""
         self._has_start.wait()
-        Search(self.board, seed).run(Stop())
+        Search(self.incumbent, seed).run(Stop())
 
     def _prove(self) -> None:
-        board, network = self.board, self.board.network
-        board.raise_bound(0.0, "nothing", root=True)
-        if board.plan is None and not board.finished:
-            pack(board, board.remaining / 4, self._give_way)
-        if board.finished:
+        incumbent, network = self.incumbent, self.incumbent.network
+        incumbent.raise_bound(0.0, "nothing", root=True)
+        if incumbent.plan is None and not incumbent.finished:
+            pack(incumbent, incumbent.remaining / 4, self._give_way)
+        if incumbent.finished:
             return
         if network.timed and network.site_limit.any():
-            board.raise_bound(slowest_road(network), "slowest road", root=True)
-        tree = BoundTree(board, self._give_way)
+            incumbent.raise_bound(slowest_road(network), "slowest road", root=True)
+        tree = BoundTree(incumbent, self._give_way)
         model_is_due = network.task_count <= _MOST_MILP_TASKS and model_size(network) <= MAX_SIZE
-        while not board.finished:
+        while not incumbent.finished:
             if tree.step():
                 # The first rounds of cuts are quick, and prove many instances on their own.
-                if not tree.in_first_cuts or time.monotonic() - self._began > board.time_limit / 4:
+                if not tree.in_first_cuts or time.monotonic() - self._began > incumbent.time_limit / 4:
                     self._give_way()
             elif model_is_due and (self._searched > 0.002 * network.task_count**2 or not self._alone):
                 model_is_due = False
@@ -81,22 +81,22 @@ class Director:
     def _solve_model(self) -> None:
         from ..model.solving import solve_milp  # Pyomo takes a second to import.
 
-        solve_milp(self.board, self.board.remaining * (0.85 if self._alone else 1))
+        solve_milp(self.incumbent, self.incumbent.remaining * (0.85 if self._alone else 1))
 
     def _give_way(self) -> bool:
         """Let the search have its turn if one is due, and say whether the run is over."""
-        if self._alone and not self.board.finished:
+        if self._alone and not self.incumbent.finished:
             elapsed = time.monotonic() - self._began
             if self._searched < self._search_share(elapsed) * elapsed:
                 self._take_turn()
-        return self.board.finished
+        return self.incumbent.finished
 
     def _search_share(self, elapsed: float) -> float:
         """More time goes to the side that closed more of the gap in the second half of the run so far."""
         if not self._wants_plan:
             return 0.1
-        now = self.board.snapshot()
-        earlier = [each for each in self.board.trace if each.seconds <= now.seconds - elapsed / 2][-1:]
+        now = self.incumbent.snapshot()
+        earlier = [each for each in self.incumbent.trace if each.seconds <= now.seconds - elapsed / 2][-1:]
         if not earlier or now.value is None or earlier[0].value is None:
             return 0.5
         by_plan = earlier[0].value - now.value
@@ -105,9 +105,9 @@ class Director:
 
     def _take_turn(self) -> None:
         began = time.monotonic()
-        self._search = self._search or Search(self.board, self._seed)
-        shortest = min(_SHORTEST_TURN, 0.005 * self.board.network.task_count)
+        self._search = self._search or Search(self.incumbent, self._seed)
+        shortest = min(_SHORTEST_TURN, 0.005 * self.incumbent.network.task_count)
         seconds = max((began - self._began) * (0.4 if self._wants_plan else 0.05), shortest)
         # A turn that would leave only a scrap of the time takes it all, and so can plan for its end.
-        self._search.run(Stop(seconds=seconds) if self.board.remaining > 1.5 * seconds else Stop())
+        self._search.run(Stop(seconds=seconds) if self.incumbent.remaining > 1.5 * seconds else Stop())
         self._searched += time.monotonic() - began

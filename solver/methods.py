@@ -6,7 +6,7 @@ from functools import partial
 from typing import Literal
 
 from ..core.compiled import watch_compilation
-from ..core.incumbent import Board
+from ..core.incumbent import Incumbent
 from ..heuristics.greedy import greedy
 from ..heuristics.memetic.search import Search
 from ..heuristics.stopping import Stop
@@ -59,13 +59,13 @@ def prepare(settings: Settings, progress: Listener | None = None) -> float:
     return watch.seconds
 
 
-def run(board: Board, settings: Settings, progress: Listener | None = None) -> None:
-    """Run a prepared method until the board is finished, or the method has no more to do."""
+def run(incumbent: Incumbent, settings: Settings, progress: Listener | None = None) -> None:
+    """Run a prepared method until the incumbent is finished, or the method has no more to do."""
     if settings.needs_gap and settings.method in ("tabu", "search"):
         from .exact import first_bound
 
-        run_jobs(board, [partial(first_bound, board)], "bound", progress)
-    run_jobs(board, _jobs(board, settings), settings.method, progress)
+        run_jobs(incumbent, [partial(first_bound, incumbent)], "bound", progress)
+    run_jobs(incumbent, _jobs(incumbent, settings), settings.method, progress)
 
 
 def _warm_up(settings: Settings) -> None:
@@ -76,19 +76,19 @@ def _warm_up(settings: Settings) -> None:
         warm_up_bounds()
 
 
-def _jobs(board: Board, settings: Settings) -> list[Job]:
+def _jobs(incumbent: Incumbent, settings: Settings) -> list[Job]:
     if settings.method == "milp":
         from ..model.solving import solve_milp
 
-        return [partial(solve_milp, board)]
+        return [partial(solve_milp, incumbent)]
     if settings.method == "greedy":
-        return [partial(greedy, board)]
+        return [partial(greedy, incumbent)]
     if settings.method == "tabu":
-        return [partial(tabu, board, seed, settings.stop) for seed in settings.seeds]
+        return [partial(tabu, incumbent, seed, settings.stop) for seed in settings.seeds]
     if settings.method == "search":
-        return [partial(Search(board, seed).run, settings.stop) for seed in settings.seeds]
+        return [partial(Search(incumbent, seed).run, settings.stop) for seed in settings.seeds]
     from .exact import Director
 
     first, *others = settings.seeds
-    director = Director(board, first, alone=not others, wants_plan=settings.method == "exact")
+    director = Director(incumbent, first, alone=not others, wants_plan=settings.method == "exact")
     return [director.run, *(partial(director.keep_searching, seed) for seed in others)]

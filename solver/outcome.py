@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from ..core.incumbent import Board
+from ..core.incumbent import Incumbent
 from ..instances.problem import Instance
 from ..plans.plan import Plan
 from ..plans.result import Result, Statistics, Status, Timing, relative_gap
@@ -11,37 +11,37 @@ from ..plans.verdict import Verdict
 from .methods import Settings
 
 
-def status_of(board: Board) -> Status:
-    if board.plan is None:
-        return "unknown" if board.reason is None else "infeasible"
-    return "optimal" if board.proven else "feasible"
+def status_of(incumbent: Incumbent) -> Status:
+    if incumbent.plan is None:
+        return "unknown" if incumbent.reason is None else "infeasible"
+    return "optimal" if incumbent.proven else "feasible"
 
 
-def result_of(board: Board, settings: Settings) -> Result:
-    """The best plan and bound on a board."""
-    with board.lock:
-        last, unit = board.snapshot(), board.network.unit
+def result_of(incumbent: Incumbent, settings: Settings) -> Result:
+    """The best plan and bound on an incumbent."""
+    with incumbent.lock:
+        last, unit = incumbent.snapshot(), incumbent.network.unit
         statistics = Statistics(
-            plan_method=board.plan_method,
-            bound_method=board.bound_method,
-            start_value=board.start_value,
+            plan_method=incumbent.plan_method,
+            bound_method=incumbent.bound_method,
+            start_value=incumbent.start_value,
             root_bound=None
-            if board.root_bound is None
-            else min(board.root_bound * unit, last.lower_bound or 0),
-            **{str(work): amount for work, amount in board.work.items()},
+            if incumbent.root_bound is None
+            else min(incumbent.root_bound * unit, last.lower_bound or 0),
+            **{str(work): amount for work, amount in incumbent.work.items()},
         )
         return make_result(
-            board.network.instance,
+            incumbent.network.instance,
             settings,
-            board.started,
-            status_of(board),
-            board.plan,
-            board.verdict,
+            incumbent.started,
+            status_of(incumbent),
+            incumbent.plan,
+            incumbent.verdict,
             lower_bound=last.lower_bound,
-            reason=board.reason,
-            warnings=tuple(board.warnings),
+            reason=incumbent.reason,
+            warnings=tuple(incumbent.warnings),
             statistics=statistics,
-            trace=(*board.trace, last),
+            trace=(*incumbent.trace, last),
         )
 
 

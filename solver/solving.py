@@ -5,7 +5,7 @@ import time
 from numbers import Integral, Real
 from typing import Any, get_args
 
-from ..core.incumbent import Board
+from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..heuristics.stopping import Stop
 from ..instances.errors import InputError
@@ -105,15 +105,15 @@ def _solve(
     if (reason := out_of_reach(instance)) is not None:
         return make_result(instance, settings, started, "infeasible", reason=reason)
 
-    board = Board(Network(instance), time_limit, started=started, **targets)
+    incumbent = Incumbent(Network(instance), time_limit, started=started, **targets)
     try:
         if start is not None:
-            board.offer(start, "start")
-        if (reason := lack_of_room(board.network)) is not None:
-            board.declare_infeasible(reason, "site capacities")
+            incumbent.offer(start, "start")
+        if (reason := lack_of_room(incumbent.network)) is not None:
+            incumbent.declare_infeasible(reason, "site capacities")
         else:
-            board.discount(prepare(settings, progress))
-            run(board, settings, progress)
+            incumbent.discount(prepare(settings, progress))
+            run(incumbent, settings, progress)
     except KeyboardInterrupt:
-        raise Interrupted(result_of(board, settings)) from None
-    return result_of(board, settings)
+        raise Interrupted(result_of(incumbent, settings)) from None
+    return result_of(incumbent, settings)

@@ -1,6 +1,6 @@
 """The tabu start of `exact`. It counts steps, so that a small instance gets the same start on every run."""
 
-from ..core.incumbent import Board
+from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..heuristics.stopping import Stop
 from ..heuristics.tabu import tabu
@@ -11,18 +11,18 @@ _FEW_TASKS = 12
 _NUDGE = 1e-6  # Of a site's distance from the depot.
 
 
-def tabu_start(board: Board, seed: int) -> None:
-    network, seconds = board.network, min(_LONGEST, board.remaining / 10)
+def tabu_start(incumbent: Incumbent, seed: int) -> None:
+    network, seconds = incumbent.network, min(_LONGEST, incumbent.remaining / 10)
     if network.task_count <= _FEW_TASKS and network.site_cost.any() and network.site_count > 1:
         # On few roads several sets of sites often tie. The start is usually the answer: take the nearest.
-        nudged = Board(_with_far_sites_dearer(network))
+        nudged = Incumbent(_with_far_sites_dearer(network))
         tabu(nudged, seed, Stop(seconds, _STEPS_AMONG_TIES * network.task_count))
-        board.count("iterations", nudged.work["iterations"])
+        incumbent.count("iterations", nudged.work["iterations"])
         if nudged.plan is not None:
-            board.offer(nudged.plan, "tabu")
+            incumbent.offer(nudged.plan, "tabu")
     else:
-        tabu(board, seed, Stop(seconds, _STEPS * network.task_count))
-    board.start_value = board.snapshot().value
+        tabu(incumbent, seed, Stop(seconds, _STEPS * network.task_count))
+    incumbent.start_value = incumbent.snapshot().value
 
 
 def _with_far_sites_dearer(network: Network) -> Network:

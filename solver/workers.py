@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from ..core.highs import HighsFailure
-from ..core.incumbent import Board
+from ..core.incumbent import Incumbent
 from ..plans.result import relative_gap
 from .progress import Listener, Progress
 
@@ -42,26 +42,26 @@ class Worker(threading.Thread):
         return ended
 
 
-def surviving(board: Board, job: Job) -> bool:
+def surviving(incumbent: Incumbent, job: Job) -> bool:
     """Run a job, and say whether it ended well. A failure of HiGHS or of memory becomes a warning."""
     try:
         job()
     except (HighsFailure, MemoryError) as error:
-        board.warn_of(error)
+        incumbent.warn_of(error)
         return False
     return True
 
 
-def run_jobs(board: Board, jobs: Sequence[Job], phase: str, progress: Listener | None) -> None:
-    """Run jobs side by side until all have ended or the board is finished."""
-    workers = [Worker(lambda job=job: surviving(board, job)) for job in jobs]  # type: ignore[misc]
+def run_jobs(incumbent: Incumbent, jobs: Sequence[Job], phase: str, progress: Listener | None) -> None:
+    """Run jobs side by side until all have ended or the incumbent is finished."""
+    workers = [Worker(lambda job=job: surviving(incumbent, job)) for job in jobs]  # type: ignore[misc]
     try:
-        while not board.finished and (running := [worker for worker in workers if not worker.wait(0)]):
+        while not incumbent.finished and (running := [worker for worker in workers if not worker.wait(0)]):
             if progress is not None:
-                progress(_progress(board, phase))
-            running[0].wait(max(min(_TICK, board.remaining), 0))
+                progress(_progress(incumbent, phase))
+            running[0].wait(max(min(_TICK, incumbent.remaining), 0))
     except BaseException:
-        board.stop()
+        incumbent.stop()
         raise
     finally:
         patience = time.monotonic() + _GRACE
@@ -69,7 +69,7 @@ def run_jobs(board: Board, jobs: Sequence[Job], phase: str, progress: Listener |
             worker.wait(max(patience - time.monotonic(), 0))
 
 
-def _progress(board: Board, phase: str) -> Progress:
-    now = board.snapshot()
+def _progress(incumbent: Incumbent, phase: str) -> Progress:
+    now = incumbent.snapshot()
     gap = relative_gap(now.value, now.lower_bound)
-    return Progress(now.seconds, now.value, now.lower_bound, gap, board.work["cuts"], phase)
+    return Progress(now.seconds, now.value, now.lower_bound, gap, incumbent.work["cuts"], phase)

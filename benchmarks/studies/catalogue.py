@@ -10,7 +10,7 @@ from ..harness.run_table import refuse_contradiction
 from ..report.comparison import mean_values
 from ..report.tables import Table, fill_page, fixed, number, percent, tally
 from ..sets.published import catalogue
-from .runner import Grid, Laboratory
+from .runner import Grid, StudyRunner
 
 PROOFS = Grid("gdb kshs val", "exact", "direct", 60)
 ACCESS = (
@@ -27,7 +27,7 @@ CUTS = Grid("gdb8 kshs4 val2C val6C egl-e1-A egl-s1-A", "bound-by-stage", "direc
 PEER = Grid("val10D egl-e2-B egl-s1-A egl-s4-C C01 E09", "search pyvrp", "free", 10, 3)
 
 
-def proofs(lab: Laboratory) -> Table:
+def proofs(lab: StudyRunner) -> Table:
     rows = []
     for family, runs in _by_set(lab.runs(PROOFS)):
         proven = runs["own_status"] == "optimal"
@@ -39,7 +39,7 @@ def proofs(lab: Laboratory) -> Table:
     return Table("Proofs", "A gap is (value - lower bound) / value.", header, rows)
 
 
-def cases(lab: Laboratory) -> Table:
+def cases(lab: StudyRunner) -> Table:
     rows = [
         [
             run.instance,
@@ -55,7 +55,7 @@ def cases(lab: Laboratory) -> Table:
     return Table("Cases", "A run ends once proven.", header, rows, labels=2)
 
 
-def bounds(lab: Laboratory) -> Table:
+def bounds(lab: StudyRunner) -> Table:
     rows = []
     for family, runs in _by_set(pd.concat([lab.runs(grid) for grid in BOUNDS])):
         for run in runs.itertuples():
@@ -68,7 +68,7 @@ def bounds(lab: Laboratory) -> Table:
     return Table("Bounds", "The shortfall of `bound` from the best published lower bound.", header, rows)
 
 
-def heuristics(lab: Laboratory) -> Table:
+def heuristics(lab: StudyRunner) -> Table:
     runs = lab.runs(HEURISTICS)
     lower = _exact(lab, HEURISTICS)["lower_bound"]
     gaps = 1 - mean_values(runs).rdiv(lower, axis=0)
@@ -78,7 +78,7 @@ def heuristics(lab: Laboratory) -> Table:
     return _shares("Heuristics", note, gaps, "Lower bound", lower)
 
 
-def warm_start(lab: Laboratory) -> Table:
+def warm_start(lab: StudyRunner) -> Table:
     runs = lab.runs(WARM_START).set_index(["instance", "method"])
     methods = WARM_START.methods.split()
     rows = []
@@ -91,7 +91,7 @@ def warm_start(lab: Laboratory) -> Table:
     return Table("Warm start", note, header, rows)
 
 
-def cuts(lab: Laboratory) -> Table:
+def cuts(lab: StudyRunner) -> Table:
     stages = pd.DataFrame.from_dict(lab.stages(CUTS), orient="index")
     plans = _exact(lab, CUTS)["value"]
     for instance, bound in stages.max(axis=1).items():
@@ -100,7 +100,7 @@ def cuts(lab: Laboratory) -> Table:
     return _shares("Cuts", note, 1 - stages.div(plans, axis=0), "Plan", plans)
 
 
-def access(lab: Laboratory) -> Table:
+def access(lab: StudyRunner) -> Table:
     rows = []
     for rule, frame in pd.concat([lab.runs(grid) for grid in ACCESS]).groupby("access", sort=False):
         for family, runs in _by_set(frame):
@@ -129,20 +129,20 @@ def access(lab: Laboratory) -> Table:
     return Table("Access", note, header, rows, labels=2)
 
 
-def pyvrp(lab: Laboratory) -> Table:
+def pyvrp(lab: StudyRunner) -> Table:
     runs = lab.runs(PEER)
     published = runs.groupby("instance", sort=False)["published_upper_free"].first()
     note = "The excess of the mean value over the best published one. PyVRP has its default settings."
     return _shares("PyVRP", note, mean_values(runs).div(published, axis=0) - 1, "Published", published)
 
 
-STUDIES: dict[str, Callable[[Laboratory], Table]] = {
+STUDIES: dict[str, Callable[[StudyRunner], Table]] = {
     study.__name__.replace("_", "-"): study
     for study in (proofs, cases, bounds, heuristics, warm_start, cuts, access, pyvrp)
 }
 
 
-def write_results(lab: Laboratory, page: Path, names: Iterable[str] = ()) -> None:
+def write_results(lab: StudyRunner, page: Path, names: Iterable[str] = ()) -> None:
     """Run or resume the named studies, or all, and put each one's table into the page as it ends."""
     chosen = list(names) or list(STUDIES)
     for name in chosen:
@@ -154,7 +154,7 @@ def write_results(lab: Laboratory, page: Path, names: Iterable[str] = ()) -> Non
         fill_page(page, {name: f"{table}\n{lab.method()}\nMade by `clearway bench results {name}{scale}`."})
 
 
-def _exact(lab: Laboratory, grid: Grid) -> pd.DataFrame:
+def _exact(lab: StudyRunner, grid: Grid) -> pd.DataFrame:
     """The run of `exact` on each of a grid's instances, which other studies need too."""
     return lab.runs(PROOFS._replace(instances=grid.instances)).set_index("instance")
 

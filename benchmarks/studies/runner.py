@@ -26,7 +26,7 @@ class Grid(NamedTuple):
 
 
 @dataclass
-class Laboratory:
+class StudyRunner:
     """Makes the runs that are missing under `root`. `scale` multiplies every time limit."""
 
     root: Path

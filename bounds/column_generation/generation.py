@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.incumbent import Board
+from ...core.incumbent import Incumbent
 from ...core.network import Floats
 from .master import Master, MasterSolution
 from .prerequisites import WORD
@@ -23,11 +23,11 @@ _WALL_ROUNDS, _NEW_WALLS, _IDLE_WALLS = 20, 6, 30
 _WALL_SIZES = (5, 10, 25)  # Small walls keep labelling quick, so larger ones are a last resort.
 
 
-class RouteBound:
+class ColumnGeneration:
     """Column generation for one node of the tree. `best` is its best exactly priced duals, at any moment."""
 
-    def __init__(self, board: Board, master: Master, pricer: Pricer, duals: Floats) -> None:
-        self.board, self.master, self.pricer = board, master, pricer
+    def __init__(self, incumbent: Incumbent, master: Master, pricer: Pricer, duals: Floats) -> None:
+        self.incumbent, self.master, self.pricer = incumbent, master, pricer
         self.solution: MasterSolution | None = None
         self.best = pricer.price(master.rows, duals, exact=True)
         self._rng = np.random.default_rng(0)
@@ -68,8 +68,8 @@ class RouteBound:
         centre, exact, added = self.best, False, 1
         while added:
             yield self.best.bound
-            self.solution = solution = self.master.solve(self.board.remaining)
-            self.board.count("rounds")
+            self.solution = solution = self.master.solve(self.incumbent.remaining)
+            self.incumbent.count("rounds")
             if solution is None:
                 return
             if solution.objective == math.inf:
@@ -86,7 +86,7 @@ class RouteBound:
                 centre = max(centre, priced, key=_bound)
                 added = self.master.add_routes(priced.routes, solution.duals)
                 weight = -1 if weight == 0 else max(3 * weight - 2.1, 0)  # After a miss, move towards the LP.
-            self.board.count("columns", added)
+            self.incumbent.count("columns", added)
         yield self.best.bound
 
     def _price(self, duals: Floats, exact: bool) -> Priced:
@@ -113,7 +113,7 @@ class RouteBound:
             return False
         master.keep_cuts(kept)
         master.add_cuts(cuts)
-        self.board.count("cuts", cuts.size)
+        self.incumbent.count("cuts", cuts.size)
         self.best = self.pricer.price(master.rows, duals, exact=True)
         return True
 

@@ -9,7 +9,7 @@ from ...core.compiled import inline, lean_kernel
 from ...core.incumbent import Check
 from ...core.network import Floats, Ints, Network
 from ...core.objective_step import common_divisor
-from .ng_memory import Memory, remembered
+from .ng_memory import NgMemory, remembered
 from .rows import Prices
 from .walls import WallPrices
 
@@ -110,7 +110,7 @@ class Labeller:
             np.empty((places, _FRONT + 1, 6), np.int64),
         )
 
-    def backward(self, prices: Prices, sites: Ints, memory: Memory) -> Labels:
+    def backward(self, prices: Prices, sites: Ints, memory: NgMemory) -> Labels:
         """Exact labels from the ends of routes at `sites`, without walls. Each counts its own task."""
         places = 2 * len(self.weights.task)
         prize, onward = prices.task[sites[0]].repeat(2), prices.leg[np.arange(places) ^ 1]
@@ -120,7 +120,7 @@ class Labeller:
             Costs(last, np.ascontiguousarray(before), ceiling, self._no_walls), memory, exact=True
         )
 
-    def label(self, costs: Costs, memory: Memory, *, exact: bool) -> Labels:
+    def label(self, costs: Costs, memory: NgMemory, *, exact: bool) -> Labels:
         """All labels. Unless `exact`, memory has no say in which beats which: that is fast, but no proof."""
         first = np.zeros(self.weights.capacity + 2, np.int64)
         labels = Labels(first, np.empty(_MOST_LABELS), np.empty((_MOST_LABELS, 6), np.int64))
@@ -138,7 +138,7 @@ def _label_from(
     weight: int,
     costs: Costs,
     task_weight: Ints,
-    memory: Memory,
+    memory: NgMemory,
     compared: int,
     fronts: _Fronts,
     labels: Labels,
@@ -176,7 +176,7 @@ def _extend(
     place: int,
     before: int,
     weight: int,
-    memory: Memory,
+    memory: NgMemory,
     compared: int,
     fronts: _Fronts,
     labels: Labels,

@@ -12,7 +12,7 @@ from .routes import Routes
 _FIRST_MEMORY, _MEMORY = 5, 20  # How many tasks one task remembers: at first, and at most.
 
 
-class Memory(NamedTuple):
+class NgMemory(NamedTuple):
     """A route cannot return to a task while every task since has remembered it.
 
     `tasks[t, bit]` lists what `t` remembers, itself first, and `bit[t, u]` is the place of `u` there, or -1.
@@ -50,7 +50,7 @@ class Memory(NamedTuple):
 
 
 @inline
-def remembered(memory: Memory, task: int, mask: int, following: int) -> int:
+def remembered(memory: NgMemory, task: int, mask: int, following: int) -> int:
     """What a route remembers at `following` after `mask` at `task`, or -1 if it may not go there."""
     kept, bit = 1, 0
     while mask:
@@ -65,7 +65,7 @@ def remembered(memory: Memory, task: int, mask: int, following: int) -> int:
 
 
 @kernel
-def _keep_to(memory: Memory, first: Ints, places: Ints) -> Ints:
+def _keep_to(memory: NgMemory, first: Ints, places: Ints) -> Ints:
     allowed = np.empty(len(first) - 1, np.int64)
     for route in range(len(allowed)):
         mask = 1

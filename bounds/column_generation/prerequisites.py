@@ -26,7 +26,7 @@ class NeedTable(NamedTuple):
     hauls: bool
 
 
-class Needs:
+class Prerequisites:
     """The ways between each pair of terminals. Unless `blocking`, there is one, which needs nothing."""
 
     def __init__(self, network: Network, *, blocking: bool) -> None:

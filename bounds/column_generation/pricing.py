@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.network import Floats, Ints
 from .labelling import CLEARED, STANDING, Costs, Labeller, Labels
-from .ng_memory import Memory
+from .ng_memory import NgMemory
 from .routes import Routes
 from .rows import Prices, RouteRows
 
@@ -26,9 +26,9 @@ class Priced(NamedTuple):
 class Pricer:
     """Prices with a memory that grows wherever the LP uses cycles."""
 
-    def __init__(self, labeller: Labeller, first_memory: Memory, memory: Memory | None = None) -> None:
+    def __init__(self, labeller: Labeller, first_memory: NgMemory, memory: NgMemory | None = None) -> None:
         self.labeller, self._first_memory = labeller, first_memory
-        self.memory = Memory(*(array.copy() for array in memory or first_memory))
+        self.memory = NgMemory(*(array.copy() for array in memory or first_memory))
         self._labels = 0
 
     def copy(self) -> "Pricer":

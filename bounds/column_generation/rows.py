@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ...core.network import Bools, Floats, Ints
-from ..linear_model import Block, rows_of, widened
+from ..linear_model import LinearModel, rows_of, widened
 from ..siting import Siting
 from .legs import Legs
 from .routes import Drives, Routes
@@ -100,12 +100,12 @@ class RouteRows:
 
     siting: Siting
     legs: Legs
-    block: Block
+    block: LinearModel
     cuts: Cuts
     crossings: Crossings | None = None
 
     @classmethod
-    def of(cls, siting: Siting, legs: Legs, choices: Block) -> Self:
+    def of(cls, siting: Siting, legs: Legs, choices: LinearModel) -> Self:
         network, each = siting.network, siting.opened
         depots = np.arange(len(network.depots))
         home = choices.width + np.arange(len(each) * len(depots)).reshape(len(each), -1)
@@ -146,7 +146,7 @@ class RouteRows:
         rows = np.r_[np.arange(self.first_cut), self.first_cut + kept]
         return replace(self, block=self.block.keeping_rows(rows), cuts=self.cuts.take(kept))
 
-    def stand_in(self, block: Block) -> Floats:
+    def stand_in(self, block: LinearModel) -> Floats:
         """A whole plan in one column: it meets every row of `block` after the siting's, and drives home."""
         column, depots = np.maximum(block.floor, 0), len(self.siting.network.depots)
         column[: self.siting.block.height] = 0

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...core.network import Bools, Floats, Ints
-from ..road_cuts.capacity_separation import VIOLATION, Traffic, crowded_sets, distinct
+from ..road_cuts.capacity_separation import VIOLATION, SupportGraph, capacity_sets, distinct
 from ..road_cuts.cut_tree import light_cuts
 from ..road_cuts.inequalities import trips_for
 from .legs import Legs
@@ -73,7 +73,7 @@ def violated_cuts(rows: RouteRows, mix: Mix, rng: np.random.Generator) -> Cuts:
     odd = _deepest(rows, mix, odd_cuts(legs, by_node[:, legs.node]))
     families = [
         odd if odd.size else _deepest(rows, mix, odd_cuts(legs, by_point)),
-        _deepest(rows, mix, _crowded_cuts(rows, mix, ends, drives, rng)),
+        _deepest(rows, mix, _capacity_candidates(rows, mix, ends, drives, rng)),
     ]
     if network.site_count > 1:
         families += [
@@ -83,7 +83,9 @@ def violated_cuts(rows: RouteRows, mix: Mix, rng: np.random.Generator) -> Cuts:
     return Cuts.joined(families)
 
 
-def _crowded_cuts(rows: RouteRows, mix: Mix, ends: Ints, drives: Floats, rng: np.random.Generator) -> Cuts:
+def _capacity_candidates(
+    rows: RouteRows, mix: Mix, ends: Ints, drives: Floats, rng: np.random.Generator
+) -> Cuts:
     """Candidates from walks over the tasks and sites, and from walks over the nodes that they lie on."""
     legs, network, count = rows.legs, rows.legs.network, rows.legs.network.task_count
     sites, opened = network.site_count, mix.values[rows.siting.opened]
@@ -92,10 +94,12 @@ def _crowded_cuts(rows: RouteRows, mix: Mix, ends: Ints, drives: Floats, rng: np
     ends = np.vstack([ends, np.arange(2 * count).reshape(-1, 2)])
     stop = np.r_[np.arange(count).repeat(2), count + np.arange(sites)]
     seeds = rows.cuts.points[rows.cuts.excused][:, np.unique(stop, return_index=True)[1]]
-    by_stop = crowded_sets(Traffic(stop[ends], drives, loads, np.r_[np.zeros(count), opened]), seeds, rng)
+    by_stop = capacity_sets(
+        SupportGraph(stop[ends], drives, loads, np.r_[np.zeros(count), opened]), seeds, rng
+    )
     at_nodes = np.r_[opened, np.zeros(network.terminal_count - sites)]
-    by_node = crowded_sets(
-        Traffic(legs.node[ends], drives, loads, at_nodes), np.zeros((0, len(at_nodes)), bool), rng
+    by_node = capacity_sets(
+        SupportGraph(legs.node[ends], drives, loads, at_nodes), np.zeros((0, len(at_nodes)), bool), rng
     )
     touched = np.hstack([by_node[:, network.ends[:count]].any(axis=2), by_node[:, :sites]])
     found = distinct(np.vstack([by_stop, touched]))

@@ -15,7 +15,7 @@ from scipy import sparse
 from ...core.network import Bools, Floats, Ints
 from ..road_cuts.capacity_separation import distinct
 from .legs import Legs
-from .prerequisites import WORD, Needs
+from .prerequisites import WORD, Prerequisites
 from .routes import Routes
 
 _VIOLATION, _MOST_WALLS = 0.05, 60
@@ -27,7 +27,7 @@ class Crossings:
     The extra last row stands for a leg from any site, so that pricing need not know where a route starts.
     """
 
-    def __init__(self, legs: Legs, needs: Needs) -> None:
+    def __init__(self, legs: Legs, needs: Prerequisites) -> None:
         network, size = legs.network, legs.network.task_count // 8 + 1
         packed = b"".join(
             reduce(and_, (way.need for way in ways)).to_bytes(size, "little")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...core.incumbent import Board
+from ...core.incumbent import Incumbent
 from ...core.network import Floats
 from ...core.numbered_plan import from_plan
-from ..road_cuts.cutting_planes import RoadBound
+from ..road_cuts.cutting_planes import RoadCutBound
 from ..road_cuts.inequalities import CAPACITY
 from .legs import Legs
 from .routes import Routes
@@ -13,7 +13,7 @@ from .rows import Cuts, RouteRows
 from .separation import capacity_cuts, odd_cuts
 
 
-def inherited_rows(road: RoadBound, legs: Legs) -> tuple[RouteRows, Floats]:
+def inherited_rows(road: RoadCutBound, legs: Legs) -> tuple[RouteRows, Floats]:
     """Rows with the binding road cuts in their stronger form, and duals that prove about as much at once."""
     siting, links, network = road.siting, road.links, road.network
     cuts, paid = road.binding_cuts, road.cut_duals[road.cut_duals > 1e-9]
@@ -26,12 +26,12 @@ def inherited_rows(road: RoadBound, legs: Legs) -> tuple[RouteRows, Floats]:
     crowded, cleared = capacity_cuts(legs, touched, sites), crossing.sum(axis=1)
     # Each cut becomes whichever family made it bind. A wrong guess costs a weaker start, never a false bound.
     has_site = (sites * road.values[siting.opened]).sum(axis=1) > 1 - 1e-6
-    is_crowded = (cuts.family == CAPACITY) & ~has_site & (crowded.floor > cleared)
-    is_odd = ~is_crowded & (cleared % 2 == 1)
-    is_remote = ~is_crowded & (cleared == 0) & touched.any(axis=1)
+    is_capacity = (cuts.family == CAPACITY) & ~has_site & (crowded.floor > cleared)
+    is_odd = ~is_capacity & (cleared % 2 == 1)
+    is_remote = ~is_capacity & (cleared == 0) & touched.any(axis=1)
     parts = [
         odd_cuts(legs, points[is_odd]),
-        crowded.take(np.flatnonzero(is_crowded)),
+        crowded.take(np.flatnonzero(is_capacity)),
         Cuts.borders(points[is_remote], 2, excused=True),
         capacity_cuts(
             legs, np.ones((1, network.task_count), np.bool_), np.zeros((1, network.site_count), np.bool_)
@@ -40,18 +40,18 @@ def inherited_rows(road: RoadBound, legs: Legs) -> tuple[RouteRows, Floats]:
     rows = RouteRows.of(siting, legs, road.choices).with_cuts(Cuts.joined(parts))
     duals = np.zeros(rows.block.height)
     duals[: siting.block.height] = road.duals[: siting.block.height]
-    duals[rows.task_rows] = -(crossing * (paid * is_crowded)[:, None]).sum(axis=0)
-    duals[rows.first_cut : -1] = np.r_[paid[is_odd], paid[is_crowded], paid[is_remote]]
+    duals[rows.task_rows] = -(crossing * (paid * is_capacity)[:, None]).sum(axis=0)
+    duals[rows.first_cut : -1] = np.r_[paid[is_odd], paid[is_capacity], paid[is_remote]]
     return rows, duals
 
 
-def first_routes(board: Board, rows: RouteRows) -> Routes:
+def first_routes(incumbent: Incumbent, rows: RouteRows) -> Routes:
     """A trip for each task alone, and the best plan's trips."""
-    network = board.network
+    network = incumbent.network
     shut = (rows.block.upper[rows.siting.opened] == 0) | (network.site_limit == 0)
     nearest = np.where(shut, np.inf, network.full_load_distance).argmin(axis=1).tolist()
     trips = [(site, [2 * task], site) for task, site in enumerate(nearest)]
-    if (plan := board.plan) is None:
+    if (plan := incumbent.plan) is None:
         return Routes.of(trips)
     numbered = from_plan(network, plan)
     under_way: dict[int, tuple[int, list[int]]] = {}

@@ -1,4 +1,4 @@
-"""Listing every route that can be part of a plan within some gap of the bound.
+"""Enumeration every route that can be part of a plan within some gap of the bound.
 
 A plan's effort is the bound plus its routes' reduced costs, so no route of such a plan has a reduced cost
 above the gap. Of two routes over the same tasks and between the same sites, the longer is left out unless it
@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.network import Bools, Floats, Ints
 from ..column_generation.labelling import MEMORY, TooManyLabels
-from ..column_generation.prerequisites import Needs, NeedTable, unpacked, word_count
+from ..column_generation.prerequisites import NeedTable, Prerequisites, unpacked, word_count
 from ..column_generation.pricing import Pricer
 from ..column_generation.routes import Routes
 from ..column_generation.rows import Prices, RouteRows
@@ -22,21 +22,21 @@ _MOST_PARTIALS = 2_000_000
 MOST_ROUTES = 250_000
 
 
-class Listing(NamedTuple):
+class Enumeration(NamedTuple):
     """Routes, with the tasks that earlier trips must have cleared for each, and its length with detours."""
 
     routes: Routes
     needs: Bools
     length: Floats
 
-    def take(self, routes: Ints) -> "Listing":
-        return Listing(self.routes.take(routes), self.needs[routes], self.length[routes])
+    def take(self, routes: Ints) -> "Enumeration":
+        return Enumeration(self.routes.take(routes), self.needs[routes], self.length[routes])
 
 
-class Lister:
+class Enumerator:
     """Lists routes under one set of duals, for any gap."""
 
-    def __init__(self, rows: RouteRows, duals: Floats, pricer: Pricer, needs: Needs) -> None:
+    def __init__(self, rows: RouteRows, duals: Floats, pricer: Pricer, needs: Prerequisites) -> None:
         self.rows, self.labeller, self.memory = rows, pricer.labeller, pricer.memory
         self.needs, self.prices = needs, rows.prices(duals)
         codes = np.random.default_rng(0).integers(2**62, size=len(rows.legs.node) + rows.cuts.size)
@@ -50,10 +50,10 @@ class Lister:
     def _completions(self) -> dict[int, Completions]:
         return {site: self._complete(self.prices, site) for site in self.prices.end_sites.tolist()}
 
-    def within(self, gap: float) -> Listing:
+    def within(self, gap: float) -> Enumeration:
         """Every route that matters. Raises `TooManyLabels` if there are too many."""
         tasks, needs = self.rows.legs.network.task_count, self.needs.table
-        listing = Listing(Routes.of([]), np.zeros((0, tasks), np.bool_), np.zeros(0))
+        listing = Enumeration(Routes.of([]), np.zeros((0, tasks), np.bool_), np.zeros(0))
         for site, completions in self._completions.items():
             steps = self._steps(site, gap, needs)
             partials = self._origins(needs)
@@ -65,7 +65,7 @@ class Lister:
                 raise TooManyLabels
             routes = listing.routes.joined(self._traced(partials, finished, site))
             needed = np.vstack([listing.needs, unpacked(partials.needs[finished], tasks)])
-            listing = Listing(routes, needed, np.r_[listing.length, partials.length[finished]])
+            listing = Enumeration(routes, needed, np.r_[listing.length, partials.length[finished]])
         return listing
 
     def _complete(self, prices: Prices, site: int) -> Completions:

@@ -12,8 +12,8 @@ from ..column_generation.branching import branches
 from ..column_generation.rows import Cuts, RouteRows
 from ..column_generation.separation import Mix, violated_cuts
 from ..column_generation.walls import walled_sets
-from ..linear_model import Block
-from .enumerator import Listing
+from ..linear_model import LinearModel
+from .enumerator import Enumeration
 from .pool_cuts import ListedCut, first_trip_cuts, triple_cuts
 
 _BATCH = 300  # Routes that enter the LP at once.
@@ -27,14 +27,14 @@ class Pool:
     """
 
     rows: RouteRows
-    block: Block
-    listing: Listing
+    block: LinearModel
+    listing: Enumeration
     entries: Any
     estimate: Floats
     lasting: Any
 
     @classmethod
-    def of(cls, rows: RouteRows, listing: Listing, duals: Floats) -> Self:
+    def of(cls, rows: RouteRows, listing: Enumeration, duals: Floats) -> Self:
         entries = rows.entries(listing.routes)
         lasting = np.r_[np.ones(rows.first_cut, np.bool_), rows.cuts.branches]
         return cls(rows, rows.block, listing, entries, listing.length - duals @ entries, lasting)

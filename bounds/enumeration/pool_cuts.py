@@ -9,7 +9,7 @@ from scipy import sparse
 from ...core.network import Bools, Floats
 from ..linear_model import rows_of
 from ..siting import Siting
-from .enumerator import Listing
+from .enumerator import Enumeration
 
 _VIOLATION = 0.05
 _MOST_TRIPLES, _TRIPLES_A_TASK = 60, 4
@@ -49,7 +49,7 @@ def triple_cuts(visits: Any, shares: Floats) -> ListedCut:
     return ListedCut(sparse.csr_array((len(chosen), 1)), sparse.csr_array(members) @ visits >= 2, ceiling=1)
 
 
-def first_trip_cuts(siting: Siting, listing: Listing, visits: Any, sets: Bools, near: Bools) -> ListedCut:
+def first_trip_cuts(siting: Siting, listing: Enumeration, visits: Any, sets: Bools, near: Bools) -> ListedCut:
     """For each set of tasks, some trip is the first to clear one of them or to leave the sites `near`.
 
     Unless the depot is elsewhere, it starts at one of those sites, with the whole set still blocked.

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from ...core.highs import LEAN_MILP
-from ...core.incumbent import Board, Check
+from ...core.incumbent import Check, Incumbent
 from ...core.network import Floats
 from ...core.numbered_plan import NumberedPlan, to_plan
-from ..column_generation.prerequisites import Needs
+from ..column_generation.prerequisites import Prerequisites
 from ..column_generation.rows import Cuts
 from ..linear_model import rows_of
 from .pool import Pool, Relaxed, relax
@@ -24,16 +24,21 @@ _LARGEST_ENTRY = 1e9  # Beyond this, a row that holds the objective to the targe
 _SLOW = 0.04  # A round of cuts that closes less of the gap is not worth another.
 
 
-class Partition:
+class SetPartitioning:
     """Bounds the plans whose effort is at most `target`; all of their routes are in the pool.
 
     `assumed` is the access rule under which they were listed, and `actual` is the one that plans must keep.
     """
 
     def __init__(
-        self, board: Board, target: float, assumed: Needs, actual: Needs, should_stop: Check
+        self,
+        incumbent: Incumbent,
+        target: float,
+        assumed: Prerequisites,
+        actual: Prerequisites,
+        should_stop: Check,
     ) -> None:
-        self.board, self.assumed, self.actual, self._should_stop = board, assumed, actual, should_stop
+        self.incumbent, self.assumed, self.actual, self._should_stop = incumbent, assumed, actual, should_stop
         self.target, self._penalty = target, 100 * target + 1
         self._rng = np.random.default_rng(0)
 
@@ -43,7 +48,7 @@ class Partition:
         # A pool that is solved stays in the queue, without its routes, for the sake of its bound.
         queue: list[tuple[float, int, Pool | None]] = [(0.0, 0, pool), (math.inf, 1, None)]
         while True:
-            self.target = min(self.target, self.board.cutoff * pool.rows.siting.sharers)
+            self.target = min(self.target, self.incumbent.cutoff * pool.rows.siting.effort_divisor)
             bound, _, lowest = heappop(queue)
             yield min(bound, self.target)
             if lowest is None or bound >= self.target:
@@ -53,7 +58,7 @@ class Partition:
                 heappush(queue, (bound, next(ranks), half))
             if not halves:
                 heappush(queue, (bound, next(ranks), None))
-            self.board.count("nodes", len(halves))
+            self.incumbent.count("nodes", len(halves))
 
     def _refine(
         self, pool: Pool, bound: float, others: float
@@ -61,9 +66,9 @@ class Partition:
         """A better bound for one pool, and the pools into which it splits, if any."""
         patience, relaxed, last = 2, None, 0.0
         while pool.size > _MILP_ROUTES and patience:
-            if (relaxed := relax(pool, self.target, self._penalty, self.board.remaining)) is None:
+            if (relaxed := relax(pool, self.target, self._penalty, self.incumbent.remaining)) is None:
                 return bound, []
-            self.board.count("rounds")
+            self.incumbent.count("rounds")
             patience -= (
                 relaxed.bound - last < _SLOW * min(self.target - relaxed.bound, 0.002 * relaxed.bound)
                 and relaxed.pool.size > 0.8 * pool.size
@@ -73,10 +78,10 @@ class Partition:
                 return bound, []
             yield min(bound, others)
             cuts = relaxed.cuts(self._rng) if patience else []
-            self.board.count("cuts", sum(cut.on_routes.shape[0] for cut in cuts))
+            self.incumbent.count("cuts", sum(cut.on_routes.shape[0] for cut in cuts))
             pool, patience = (pool.with_cuts(cuts), patience) if cuts else (pool, 0)
         if relaxed is not None and pool.size > _MILP_ROUTES:
-            if halves := relaxed.branches(self._penalty, self.board.remaining):
+            if halves := relaxed.branches(self._penalty, self.incumbent.remaining):
                 return bound, halves
             if (against := self._whole(relaxed)) is not None:
                 return bound, [pool.with_cuts(against, lasting=True)] if against else []
@@ -88,7 +93,7 @@ class Partition:
         pool, values = relaxed.pool, np.r_[relaxed.values, relaxed.shares]
         integer = np.r_[pool.block.integer, np.ones(pool.size, np.bool_)]
         routes = relaxed.mix.routes
-        complete = len(routes.places) == self.board.network.task_count
+        complete = len(routes.places) == self.incumbent.network.task_count
         opened = relaxed.values[pool.rows.siting.opened[routes.site]] > 0.5
         if complete and opened.all() and abs(values - values.round())[integer].max() < 1e-7:
             return self._try(pool, values)
@@ -98,7 +103,7 @@ class Partition:
         """The MILP's bound and, if its best solution cannot be driven, cuts against those that it met."""
         block, opened = pool.block, pool.rows.siting.opened
         doubtful = opened[block.lower[opened] < 1]
-        task, site = np.broadcast_arrays(np.arange(self.board.network.task_count)[:, None], doubtful)
+        task, site = np.broadcast_arrays(np.arange(self.incumbent.network.task_count)[:, None], doubtful)
         linked = pool.with_cuts(
             [pool.listed(Cuts.links(len(pool.rows.legs.node), task.ravel(), site.ravel()))]
         )
@@ -108,12 +113,12 @@ class Partition:
             program.add_rows(costs[None], upper=self.target - block.offset)
         met: list[ListedCut] = []
         solution = program.solve_mip(
-            self.board.remaining,
+            self.incumbent.remaining,
             cutoff=self.target,
             should_stop=self._should_stop,
             on_solution=lambda values: met.extend(self._try(pool, values)),
         )
-        self.board.count("nodes", solution.nodes)
+        self.incumbent.count("nodes", solution.nodes)
         last = (
             self._try(pool, solution.values)
             if solution.ending == "optimal" and solution.values is not None
@@ -141,7 +146,7 @@ class Partition:
         if ordering.trips is not None:
             self._offer(depot, ordering.trips, siting.full_loads(values))
             return []
-        stuck, near = deadlocks(self.board.network, as_listed, depot, trips)
+        stuck, near = deadlocks(self.incumbent.network, as_listed, depot, trips)
         if len(stuck):
             return [first_trip_cuts(siting, pool.listing, pool.visits, stuck, near)]
         if self.assumed.blocking and ordering.certain:
@@ -150,7 +155,7 @@ class Partition:
         return []
 
     def _offer(self, depot: int, trips: list[Trip], full_loads: dict[tuple[int, int], int]) -> None:
-        network = self.board.network
+        network = self.incumbent.network
         stops = [(0, place) for _, places, site in trips for place in (*places, ~site)]
         plan = to_plan(network, NumberedPlan(depot, stops, full_loads))
-        self.board.offer_if_legal(plan, "route listing")
+        self.incumbent.offer_if_legal(plan, "route listing")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.compiled import inline, kernel
 from ...core.network import Bools, Floats, Ints
-from ..linear_model import Block, rows_of
+from ..linear_model import LinearModel, rows_of
 from .cut_tree import Arcs, arcs_of
 
 VIOLATION = 1e-2  # A cut that is violated by less lifts the bound too little.
@@ -16,7 +16,7 @@ _OPEN = 0.95
 _MOST_CELLS = 2_000_000
 
 
-class Traffic(NamedTuple):
+class SupportGraph(NamedTuple):
     """Edges with how often they are driven and their debris, in vehicle loads. Loops carry a node's debris.
 
     `opened` says how far a site is open at each node. A set that holds an open site needs only one trip.
@@ -41,17 +41,17 @@ class _Graph(NamedTuple):
     opened: Floats
 
 
-def crowded_sets(traffic: Traffic, seeds: Bools, rng: np.random.Generator) -> Bools:
+def capacity_sets(support: SupportGraph, seeds: Bools, rng: np.random.Generator) -> Bools:
     """Walk from single nodes, from everything, and from `seeds`, one node in or out at a time."""
-    size = len(traffic.allowed)
-    nodes = rng.permutation(np.flatnonzero(traffic.allowed))
+    size = len(support.allowed)
+    nodes = rng.permutation(np.flatnonzero(support.allowed))
     walks = max(_WORK // (size * size), 6)
-    seeds = rng.permutation(seeds)[: walks // 4] & traffic.allowed
+    seeds = rng.permutation(seeds)[: walks // 4] & support.allowed
     singles = nodes[: walks // 2, None] == np.arange(size)
-    whole = np.tile(traffic.allowed, (min(walks // 4, 8), 1))
+    whole = np.tile(support.allowed, (min(walks // 4, 8), 1))
     starts = np.vstack([whole, singles, seeds, seeds, seeds])
     ways = np.repeat([_SHRINK, _GROW, _WANDER, _GROW, _SHRINK], [len(whole), len(singles), *[len(seeds)] * 3])
-    graph, found = _graph(traffic), np.zeros((min(4000, _MOST_CELLS // size), size), np.bool_)
+    graph, found = _graph(support), np.zeros((min(4000, _MOST_CELLS // size), size), np.bool_)
     count = 0
     for start, way in zip(starts, ways.tolist(), strict=True):
         greed, noise = rng.uniform(0, 2), rng.random(size) * rng.choice([1e-3, 0.2])
@@ -59,21 +59,21 @@ def crowded_sets(traffic: Traffic, seeds: Bools, rng: np.random.Generator) -> Bo
     return distinct(found[:count])
 
 
-def most_crowded_sets(traffic: Traffic, seconds: float) -> Bools:
+def most_violated_capacity_sets(support: SupportGraph, seconds: float) -> Bools:
     """The exact fallback: a small MILP for the most violated set, with any others met on the way."""
-    size, edges = len(traffic.allowed), np.arange(len(traffic.ends))
+    size, edges = len(support.allowed), np.arange(len(support.ends))
     crossed, touched, trips = size + edges, size + len(edges) + edges, size + 2 * len(edges)
-    tail, head = traffic.ends.T
+    tail, head = support.ends.T
     block = (
-        Block.empty()
-        .with_columns(np.zeros(size), traffic.opened < 1e-6, integer=True)
-        .with_columns(traffic.drives, 1)
+        LinearModel.empty()
+        .with_columns(np.zeros(size), support.opened < 1e-6, integer=True)
+        .with_columns(support.drives, 1)
         .with_columns(np.zeros(len(edges)), 1)
-        .with_columns([-2.0], np.ceil(traffic.loads.sum()), integer=True)
+        .with_columns([-2.0], np.ceil(support.loads.sum()), integer=True)
         .with_rows(rows_of(len(edges), (edges, crossed, 1), (edges, tail, -1), (edges, head, 1)), 0)
         .with_rows(rows_of(len(edges), (edges, crossed, 1), (edges, tail, 1), (edges, head, -1)), 0)
         .with_rows(rows_of(len(edges), (edges, touched, -1), (edges, tail, 1), (edges, head, 1)), 0)
-        .with_rows(rows_of(1, (0, touched, traffic.loads), (0, trips, -1)), 1e-4 - 1)
+        .with_rows(rows_of(1, (0, touched, support.loads), (0, trips, -1)), 1e-4 - 1)
     )
     return distinct(block.solutions_below(-VIOLATION, seconds)[:, :size] > 0.5)
 
@@ -83,18 +83,18 @@ def distinct(sets: Bools) -> Bools:
     return sets[list(first.values())]
 
 
-def _graph(traffic: Traffic) -> _Graph:
-    size = len(traffic.allowed)
-    loop = traffic.ends[:, 0] == traffic.ends[:, 1]
-    ends, drives, loads = traffic.ends[~loop], traffic.drives[~loop], traffic.loads[~loop]
+def _graph(support: SupportGraph) -> _Graph:
+    size = len(support.allowed)
+    loop = support.ends[:, 0] == support.ends[:, 1]
+    ends, drives, loads = support.ends[~loop], support.drives[~loop], support.loads[~loop]
     arcs = arcs_of(size, ends)
 
     def by_node(nodes: Ints, amounts: Floats) -> Floats:
         return np.bincount(nodes, amounts, size).astype(np.float64)
 
-    node_loads = by_node(ends.ravel(), loads.repeat(2)) + by_node(traffic.ends[loop, 0], traffic.loads[loop])
+    node_loads = by_node(ends.ravel(), loads.repeat(2)) + by_node(support.ends[loop, 0], support.loads[loop])
     node_drives = by_node(ends.ravel(), drives.repeat(2))
-    return _Graph(arcs, drives[arcs.edge], loads[arcs.edge], node_drives, node_loads, traffic.opened)
+    return _Graph(arcs, drives[arcs.edge], loads[arcs.edge], node_drives, node_loads, support.opened)
 
 
 @kernel

@@ -13,12 +13,12 @@ _EMPTY = 1e-7
 
 
 class Arcs(NamedTuple):
-    """Both directions of each edge, grouped by tail. `edge` and `twin` give an arc's edge and its reverse."""
+    """Both directions of each edge, grouped by tail. Each arc has its `edge` and its `reverse` arc."""
 
     first: Ints
     head: Ints
     edge: Ints
-    twin: Ints
+    reverse: Ints
 
 
 def arcs_of(node_count: int, ends: Ints) -> Arcs:
@@ -103,10 +103,10 @@ def _max_flow(arcs: Arcs, room: Floats, source: int, sink: int, near: Bools) -> 
             return flow
         push, node = np.inf, sink
         while node != source:
-            push, node = min(push, room[arrival[node]]), arcs.head[arcs.twin[arrival[node]]]
+            push, node = min(push, room[arrival[node]]), arcs.head[arcs.reverse[arrival[node]]]
         node = sink
         while node != source:
             room[arrival[node]] -= push
-            room[arcs.twin[arrival[node]]] += push
-            node = arcs.head[arcs.twin[arrival[node]]]
+            room[arcs.reverse[arrival[node]]] += push
+            node = arcs.head[arcs.reverse[arrival[node]]]
         flow += push

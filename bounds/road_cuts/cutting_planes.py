@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from ...core.incumbent import Board
+from ...core.incumbent import Incumbent
 from ...core.network import Floats
-from ..linear_model import Block
+from ..linear_model import LinearModel
 from ..siting import Siting
-from .capacity_separation import VIOLATION, Traffic, crowded_sets, most_crowded_sets
+from .capacity_separation import VIOLATION, SupportGraph, capacity_sets, most_violated_capacity_sets
 from .cut_tree import light_cuts
 from .inequalities import CAPACITY, CONNECTIVITY, ODD, RoadCuts, road_rows
 from .links import Links
@@ -22,19 +22,19 @@ _IDLE_ROUNDS = 4  # A cut that has been slack this long is dropped.
 _TAIL, _TAIL_BEFORE_BRANCHING = (25, 1e-4), (2, 3e-3)
 
 
-class RoadBound:
+class RoadCutBound:
     """The LP for one choice of sites, starting from `cuts` or else from cuts of its own."""
 
     def __init__(
         self,
-        board: Board,
+        incumbent: Incumbent,
         siting: Siting,
         links: Links,
-        choices: Block,
+        choices: LinearModel,
         cuts: RoadCuts | None = None,
         families: tuple[int, ...] = (ODD, CONNECTIVITY, CAPACITY),
     ) -> None:
-        self.board, self.siting, self.links, self.families = board, siting, links, families
+        self.incumbent, self.siting, self.links, self.families = incumbent, siting, links, families
         self.network, self.choices = siting.network, choices
         # A plan has at most three legs for each task, and a leg drives a link once.
         self.block = choices.with_columns(links.length, 3 * self.network.task_count)
@@ -58,8 +58,8 @@ class RoadBound:
         """Solve and cut, yielding bounds on the effort. The exact fallback gets that many seconds a round."""
         history: list[float] = []
         while True:
-            solution = self.program.solve_lp(self.board.remaining)
-            self.board.count("rounds")
+            solution = self.program.solve_lp(self.incumbent.remaining)
+            self.incumbent.count("rounds")
             if solution.ending == "infeasible":
                 yield math.inf
             if solution.ending != "optimal":
@@ -91,12 +91,12 @@ class RoadBound:
         return RoadCuts.joined(parts)
 
     def _separate(self, exact_seconds: float) -> RoadCuts:
-        found = self._violated(self._light_cuts() + self._crowded_cuts())
+        found = self._violated(self._light_cuts() + self._capacity_candidates())
         for _ in range(3 if len(found.family) == 0 else 0):
-            if len((found := self._violated(self._light_cuts() + self._crowded_cuts())).family):
+            if len((found := self._violated(self._light_cuts() + self._capacity_candidates())).family):
                 break
-        if len(found.family) == 0 and exact_seconds > 0 and not self.board.finished:
-            sets = most_crowded_sets(self._traffic(), min(exact_seconds, self.board.remaining))
+        if len(found.family) == 0 and exact_seconds > 0 and not self.incumbent.finished:
+            sets = most_violated_capacity_sets(self._support(), min(exact_seconds, self.incumbent.remaining))
             found = self._violated([RoadCuts.of(sets, CAPACITY)])
         return found
 
@@ -111,19 +111,19 @@ class RoadBound:
             cuts.append(RoadCuts.of(sets, CONNECTIVITY))
         return cuts
 
-    def _crowded_cuts(self) -> list[RoadCuts]:
+    def _capacity_candidates(self) -> list[RoadCuts]:
         if CAPACITY not in self.families:
             return []
         binding = self.cuts.take(np.flatnonzero((self.cut_duals > 1e-9) & (self.cuts.family == CAPACITY)))
         seeds = binding.sets.toarray() > 0
-        return [RoadCuts.of(crowded_sets(self._traffic(), seeds, self._rng), CAPACITY)]
+        return [RoadCuts.of(capacity_sets(self._support(), seeds, self._rng), CAPACITY)]
 
-    def _traffic(self) -> Traffic:
+    def _support(self) -> SupportGraph:
         links, network = self.links, self.network
         drives = self.values[self.siting.block.width :]
         used, opened = drives > 1e-7, np.zeros(links.node_count)
         opened[: network.site_count] = self.values[self.siting.opened] * (network.site_limit > 0)
-        return Traffic(
+        return SupportGraph(
             np.vstack([links.ends[used], links.task_ends]),
             np.r_[drives[used], np.ones(network.task_count)],
             np.r_[np.zeros(used.sum()), network.demand / network.load_limit],
@@ -150,7 +150,7 @@ class RoadBound:
         self.cuts = RoadCuts.joined([self.cuts, cuts])
         self.duals = np.append(self.duals, np.zeros(len(least)))
         self._idle = np.append(self._idle, np.zeros(len(least), np.int64))
-        self.board.count("cuts", len(least))
+        self.incumbent.count("cuts", len(least))
 
     def _drop_idle_cuts(self, rising: bool) -> None:
         slack = (self.block.matrix @ self.values - self.block.floor)[self._first_cut :] > 1e-6

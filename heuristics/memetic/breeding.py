@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.network import Floats, Ints
 from ..routes import Routes, copy_routes
-from ..search_state import Walker
+from ..search_state import SearchState
 from .crossover import cross, vary_sites
 
 _SITE_MUTATION = 0.3
@@ -14,31 +14,31 @@ _NEAR_SITE = 0.3  # the share of tasks that a change of sites is taken to concer
 
 
 class Breeder:
-    """Children are made in the walker's current routes."""
+    """Children are made in the searcher's current routes."""
 
-    def __init__(self, walker: Walker) -> None:
-        self._walker, self._problem, self._rng = walker, walker.problem, walker.rng
-        self._child = walker.walk.current
-        self._task_keys = walker.rng.integers(2**32, size=len(walker.problem.tasks))
+    def __init__(self, searcher: SearchState) -> None:
+        self._searcher, self._problem, self._rng = searcher, searcher.problem, searcher.rng
+        self._child = searcher.walk.current
+        self._task_keys = searcher.rng.integers(2**32, size=len(searcher.problem.tasks))
 
     def breed(self, mother: Routes, father: Routes) -> float:
         """Make a child and focus on it. Returns the share of a whole instance's effort that it deserves."""
         copy_routes(mother, self._child)
         mutating = len(self._problem.sites) > 1 and self._rng.random() < _SITE_MUTATION
         concerned = self._mutate(mother) if mutating else self._cross(mother, father)
-        return math.sqrt(self._walker.focus(concerned) / len(self._task_keys))
+        return math.sqrt(self._searcher.focus(concerned) / len(self._task_keys))
 
     def _mutate(self, mother: Routes) -> Ints:
         """Change a site or two, and return the tasks near them."""
         for _ in range(1 + (self._rng.random() < 0.3)):
-            vary_sites(self._problem, self._child, self._walker.scratch, self._walker.next_seed())
+            vary_sites(self._problem, self._child, self._searcher.scratch, self._searcher.next_seed())
         switched = (self._child.usage["uses"] > 0) != (mother.usage["uses"] > 0)
         nearest = np.argsort(self._problem.haul[:, switched].min(axis=1, initial=np.inf), kind="stable")
         return nearest[: math.ceil(_NEAR_SITE * len(nearest)) * int(switched.any())]
 
     def _cross(self, mother: Routes, father: Routes) -> Ints:
         """Take over some neighbouring trips that only the father has, and return the tasks of new trips."""
-        problem, walker = self._problem, self._walker
+        problem, searcher = self._problem, self._searcher
         mothers, fathers = self._trip_keys(mother), self._trip_keys(father)
         differing = np.flatnonzero(mothers != fathers)
         if len(differing):
@@ -48,7 +48,7 @@ class Breeder:
                 dict.fromkeys(father.stops["trip"][differing[apart.argsort(kind="stable")]].tolist())
             )
             taken = np.array(trips[: 1 + int(self._rng.random() * len(trips) / 2)], dtype=np.int64)
-            cross(problem, self._child, father, walker.scratch, walker.next_seed(), taken)
+            cross(problem, self._child, father, searcher.scratch, searcher.next_seed(), taken)
         keys = self._trip_keys(self._child)
         return np.flatnonzero((keys != mothers) & (keys != fathers))
 

@@ -34,7 +34,7 @@ class Pace:
 
     @property
     def left_in_all(self) -> float:
-        """If a run ends before the board's time does, more will follow, in turn with other work."""
+        """If a run ends before the incumbent's time does, more will follow, in turn with other work."""
         if self.budget.repeatable:
             return self.left_in_run
-        return max(self.left_in_run, self.budget.board.remaining / 2 * self._per_second)
+        return max(self.left_in_run, self.budget.incumbent.remaining / 2 * self._per_second)

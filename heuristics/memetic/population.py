@@ -19,14 +19,14 @@ class Population:
         self._traits = np.zeros((size, self._pairs.size + len(self._pairs)), dtype=np.int32)
         self._values = np.zeros(size)
 
-    def add(self, routes: Routes, elbow_room: float) -> bool:
+    def add(self, routes: Routes, min_distance: float) -> bool:
         """Take a copy of legal routes if there is room, or if they beat their rivals.
 
-        They must beat all members that differ by at most `elbow_room`, or the worst if there are none.
+        They must beat all members that differ by at most `min_distance`, or the worst if there are none.
         """
         traits, place = self._traits_of(routes), len(self.members)
         if place == self.size:
-            close = np.flatnonzero((self._traits != traits).sum(axis=1) <= elbow_room)
+            close = np.flatnonzero((self._traits != traits).sum(axis=1) <= min_distance)
             to_beat = self._values[close].min() if len(close) else self._values.max()
             if routes.totals.value > to_beat * (1 + 1e-12):
                 return False

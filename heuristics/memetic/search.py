@@ -1,6 +1,6 @@
 """The strongest heuristic: a population of routes, each improved by annealing.
 
-The search goes in eras. Each is planned for a number of iterations, and starts a population that fits them.
+The search goes in epochs. Each is planned for a number of iterations, and starts a population that fits them.
 Its work is a generator that pauses after each short stretch, so a run can end anywhere and the next go on.
 """
 
@@ -9,13 +9,13 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...core.incumbent import Board
+from ...core.incumbent import Incumbent
 from ..annealing import anneal
 from ..construction import construct
 from ..routes import Routes, copy_routes
 from ..scratch import PRICES
 from ..search_data import FREE, Problem
-from ..search_state import Walker
+from ..search_state import SearchState
 from ..stopping import Budget, Stop
 from .breeding import Breeder
 from .pace import Pace
@@ -26,9 +26,9 @@ Steps = Iterator[None]
 # Temperatures are in typical lengths.
 _COLD = 0.01
 _CHILD_EFFORT = 0.2  # as a share of a first member's
-_ELBOW_ROOM = 0.6  # at the start of an era, as a share of the first members' spread
+_MIN_DISTANCE = 0.6  # at the start of an epoch, as a share of the first members' spread
 _SMALLEST, _LARGEST = 4, 60  # populations
-_ENOUGH = 500  # times the square of the tasks: the iterations in which a first era settles as a rule
+_ENOUGH = 500  # times the square of the tasks: the iterations in which a first epoch settles as a rule
 
 
 class _Style(NamedTuple):
@@ -50,35 +50,35 @@ def _style(problem: Problem) -> _Style:
 class Search:
     """A search that can be run again and again, and goes on from what it has learnt."""
 
-    def __init__(self, board: Board, seed: int) -> None:
-        self._board, self._seed = board, seed
-        self._eras: _Eras | None = None
+    def __init__(self, incumbent: Incumbent, seed: int) -> None:
+        self._incumbent, self._seed = incumbent, seed
+        self._epochs: _Epochs | None = None
 
     def run(self, stop: Stop) -> None:
-        budget = Budget(self._board, stop)
-        if self._eras is None:
-            self._eras = _Eras(Walker(self._board, self._seed, "search"), Pace(budget))
-        self._eras.run(budget)
+        budget = Budget(self._incumbent, stop)
+        if self._epochs is None:
+            self._epochs = _Epochs(SearchState(self._incumbent, self._seed, "search"), Pace(budget))
+        self._epochs.run(budget)
 
 
-class _Eras:
-    def __init__(self, walker: Walker, pace: Pace) -> None:
-        self._walker, self._pace, self._walk = walker, pace, walker.walk
-        self._breeder = Breeder(walker)
-        self._tasks = len(walker.problem.tasks)
-        self._style = _style(walker.problem)
-        self._steps = self._one_after_another(walker.start(pace.budget))
+class _Epochs:
+    def __init__(self, searcher: SearchState, pace: Pace) -> None:
+        self._searcher, self._pace, self._walk = searcher, pace, searcher.walk
+        self._breeder = Breeder(searcher)
+        self._tasks = len(searcher.problem.tasks)
+        self._style = _style(searcher.problem)
+        self._steps = self._one_after_another(searcher.start(pace.budget))
 
     def run(self, budget: Budget) -> None:
         self._pace.budget = budget
-        self._walker.news(budget)
-        while not self._walker.must_end(budget):
+        self._searcher.news(budget)
+        while not self._searcher.must_end(budget):
             next(self._steps)
-        self._walker.finish()
+        self._searcher.finish()
 
     def _one_after_another(self, start: Routes) -> Steps:
-        """Eras grow, so that a good plan comes early however long the run is."""
-        pace, walker, tasks = self._pace, self._walker, self._tasks
+        """Epochs grow, so that a good plan comes early however long the run is."""
+        pace, searcher, tasks = self._pace, self._searcher, self._tasks
         yield from self._anneal(start, min(20 * tasks, 5000), 0.1 * min(1, 300 / tasks))
         while True:
             enough = min(pace.wanted, _ENOUGH * tasks**2)
@@ -86,45 +86,47 @@ class _Eras:
             sweeps = min(max(planned / tasks, 0.0), 1e6)
             size = self._population_size(sweeps)
             if size >= _SMALLEST:
-                yield from self._evolve(Population(walker.problem, size), planned)
+                yield from self._evolve(Population(searcher.problem, size), planned)
             else:
                 # With too few iterations for a population, one anneal gets them all.
-                walker.news(pace.budget)
-                start = walker.best if _found(walker.best) else self._walk.current
+                searcher.news(pace.budget)
+                start = searcher.best if _found(searcher.best) else self._walk.current
                 yield from self._anneal(start, planned, self._style.hot * min(1, math.sqrt(sweeps / 300)))
 
     def _population_size(self, sweeps: float) -> int:
         """The members that so many iterations for each task can support."""
         size = min(round(self._style.breadth * min(0.2, 30 / self._tasks) * math.sqrt(sweeps)), _LARGEST)
         # One anneal tends to keep the sites that it starts with, so several starts pay sooner.
-        return max(size, _SMALLEST) if len(self._walker.problem.sites) > 1 and sweeps >= 400 else size
+        return max(size, _SMALLEST) if len(self._searcher.problem.sites) > 1 and sweeps >= 400 else size
 
     def _evolve(self, population: Population, planned: float) -> Steps:
-        pace, walker, began = self._pace, self._walker, self._pace.spent
+        pace, searcher, began = self._pace, self._searcher, self._pace.spent
         length = (0.2 + 1 / population.size) * planned / population.size
         while len(population.members) < population.size:
             yield from self._found_member(length)
-            if not _found(walker.best):
+            if not _found(searcher.best):
                 return
-            population.add(self._walk.best if _found(self._walk.best) else walker.best, 0)
+            population.add(self._walk.best if _found(self._walk.best) else searcher.best, 0)
         spread, idle, joined = population.spread(), 0, False
-        # An era outlasts its plan for as long as its children still get in.
+        # An epoch outlasts its plan for as long as its children still get in.
         while (done := pace.spent - began) < planned or idle < 10 * population.size:
             progress = done / max(min(planned, done + pace.left_in_all), 1)
-            elbow_room = _ELBOW_ROOM * spread * max(1 - progress, 0.05)
-            # A plan from an earlier era or another thread would take over a young population.
-            if progress > 0.6 and (walker.news(pace.budget) is not None or not joined):
-                population.add(walker.best, elbow_room)
+            min_distance = _MIN_DISTANCE * spread * max(1 - progress, 0.05)
+            # A plan from an earlier epoch or another thread would take over a young population.
+            if progress > 0.6 and (searcher.news(pace.budget) is not None or not joined):
+                population.add(searcher.best, min_distance)
                 joined = True
-            effort = _CHILD_EFFORT * self._breeder.breed(*population.parents(walker.rng))
+            effort = _CHILD_EFFORT * self._breeder.breed(*population.parents(searcher.rng))
             yield from self._anneal(self._walk.current, max(effort * length, 200), self._style.warm)
-            walker.focus()
-            idle = 0 if _found(self._walk.best) and population.add(self._walk.best, elbow_room) else idle + 1
+            searcher.focus()
+            idle = (
+                0 if _found(self._walk.best) and population.add(self._walk.best, min_distance) else idle + 1
+            )
 
     def _found_member(self, length: float) -> Steps:
         """Anneal new routes, again if they stay illegal. Few tasks give a poor scale, so the heat varies."""
-        walker, rng = self._walker, self._walker.rng
-        routes = construct(walker.problem, walker.scratch, rng, noise=rng.random() ** 2)
+        searcher, rng = self._searcher, self._searcher.rng
+        routes = construct(searcher.problem, searcher.scratch, rng, noise=rng.random() ** 2)
         for _ in range(4):
             heat = math.exp(min(rng.exponential(8 / self._tasks), 5))
             yield from self._anneal(routes, length, self._style.hot * heat)
@@ -134,21 +136,29 @@ class _Eras:
 
     def _anneal(self, start: Routes, length: float, hot: float) -> Steps:
         """Cool from `hot` over `length` iterations, or fewer if time is short, into the walk's best."""
-        walker, walk, pace, state = self._walker, self._walk, self._pace, self._walker.scratch.state
+        searcher, walk, pace, state = self._searcher, self._walk, self._pace, self._searcher.scratch.state
         copy_routes(start, walk.current)
         walk.best.totals.value = math.inf
-        earlier, stretch = state.copy(), max(20, min(5000, walker.stretch * 50))
-        cold = _COLD * walker.problem.rules.typical_length
-        temperature, left = max(hot * walker.problem.rules.typical_length, cold), max(length, 1)
+        earlier, stretch = state.copy(), max(20, min(5000, searcher.stretch * 50))
+        cold = _COLD * searcher.problem.rules.typical_length
+        temperature, left = max(hot * searcher.problem.rules.typical_length, cold), max(length, 1)
         while left > 0:
             left = math.ceil(max(min(left, pace.left_in_all, 1e15), 1))
             iterations, began = pace.budget.allow(min(left, stretch)), time.monotonic()
             cooler = temperature * (cold / temperature) ** (iterations / left)
-            anneal(walker.problem, walk, walker.scratch, walker.next_seed(), iterations, temperature, cooler)
-            pace.spend(iterations, time.monotonic() - began, walker.keep(walk.best))
+            anneal(
+                searcher.problem,
+                walk,
+                searcher.scratch,
+                searcher.next_seed(),
+                iterations,
+                temperature,
+                cooler,
+            )
+            pace.spend(iterations, time.monotonic() - began, searcher.keep(walk.best))
             temperature, left = cooler, left - iterations
             yield
-        if _found(walker.best) and not _found(walk.best):
+        if _found(searcher.best) and not _found(walk.best):
             # Penalties that rose in vain on these routes would cripple the next.
             for price in PRICES:
                 state[price] = min(state[price], 2 * earlier[price])

@@ -18,7 +18,7 @@ from ..places import LONGITUDE_LATITUDE, Point
 from ..problem import Draft
 from .columns import known_fields
 from .coordinates import metres, to_degrees
-from .opposite_arcs import merge_twins
+from .opposite_arcs import merge_opposite_arcs
 from .streets import Way, as_draft, drivable, read_fields
 
 
@@ -75,7 +75,7 @@ def read_graph(graph: Any, layout: Layout, source: str, merge: bool = True) -> D
             way.fields["length"] = _length(way, points, bool(crs), source)
         warn(source, f"the length of {counted(len(unmeasured), 'edge')} is taken from the coordinates")
     if merge:
-        ways = merge_twins(ways, graph.is_directed(), source)
+        ways = merge_opposite_arcs(ways, graph.is_directed(), source)
     return as_draft(ways, every, points, source) | ({"crs": LONGITUDE_LATITUDE} if crs else {})
 
 

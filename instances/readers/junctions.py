@@ -10,7 +10,7 @@ from ..extras import require
 from ..places import LONGITUDE_LATITUDE, METRES_PER_DEGREE, Point
 from ..problem import Draft
 from .coordinates import metres
-from .opposite_arcs import merge_twins
+from .opposite_arcs import merge_opposite_arcs
 from .streets import Way, as_draft, share_out
 
 _GAP_METRES = 0.5
@@ -27,7 +27,7 @@ def cut_into_roads(ways: list[Way], every: list[Way], source: str) -> Draft:
     if len(roads) > len(ways):
         shared = f"; the debris of {cut:,} is shared by length" if cut else ""
         warn(source, f"cut {counted(len(ways), 'way')} into {len(roads):,} roads at their junctions{shared}")
-    roads = merge_twins(roads, False, source)
+    roads = merge_opposite_arcs(roads, False, source)
     points = {road.nodes[end]: road.course[end] for road in roads for end in (0, -1)}
     return as_draft(roads, every, points, source) | {"crs": LONGITUDE_LATITUDE}
 

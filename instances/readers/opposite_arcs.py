@@ -7,28 +7,28 @@ from ..errors import counted, listed, warn
 from .streets import Way
 
 
-def merge_twins(ways: list[Way], directed: bool, source: str) -> list[Way]:
+def merge_opposite_arcs(ways: list[Way], directed: bool, source: str) -> list[Way]:
     """One road for each street. Parallel roads stay apart, as their courses or their lengths differ."""
     unpaired: dict[tuple[object, ...], list[Way]] = defaultdict(list)
     roads: list[Way] = []
     copied: list[str] = []
     added: list[str] = []
     for way in ways:
-        twins = unpaired[_key(way, backward=directed)]
-        twin = (
-            next((each for each in twins if _same_length(each, way)), None)
+        opposites = unpaired[_key(way, backward=directed)]
+        opposite = (
+            next((each for each in opposites if _same_length(each, way)), None)
             if way.course or directed
             else None
         )
-        if twin is None:
+        if opposite is None:
             roads.append(way)
             unpaired[_key(way, backward=False)].append(way)
             continue
         if not way.course:
-            twins.remove(twin)
-        if twin.fields.get("debris") and way.fields.get("debris"):
-            (copied if _same_debris(twin, way) else added).append(twin.fields["id"])
-        _absorb(twin, way)
+            opposites.remove(opposite)
+        if opposite.fields.get("debris") and way.fields.get("debris"):
+            (copied if _same_debris(opposite, way) else added).append(opposite.fields["id"])
+        _absorb(opposite, way)
     if merged := len(ways) - len(roads):
         warn(source, f"merged {counted(merged, 'arc')} with another along the same street")
     if copied:
@@ -45,7 +45,7 @@ def merge_twins(ways: list[Way], directed: bool, source: str) -> list[Way]:
 
 
 def _key(way: Way, backward: bool) -> tuple[object, ...]:
-    """Equal for twins. A course tells a street in either direction, and without one the arcs must oppose."""
+    """Equal for opposites. A course tells a street either way, and without one the arcs must oppose."""
     ends = (way.nodes[0], way.nodes[-1])
     if way.course:
         return frozenset(ends), tuple(min(way.course, way.course[::-1]))
@@ -60,12 +60,12 @@ def _same_debris(one: Way, other: Way) -> bool:
     return math.isclose(one.fields.get("debris", 0), other.fields.get("debris", 0))
 
 
-def _absorb(road: Way, twin: Way) -> None:
-    road.aliases = [*road.aliases, twin.fields["id"], *twin.aliases]
-    if not twin.fields.get("debris"):
+def _absorb(road: Way, opposite: Way) -> None:
+    road.aliases = [*road.aliases, opposite.fields["id"], *opposite.aliases]
+    if not opposite.fields.get("debris"):
         return
-    arcs = [arc for arc in (road, twin) if arc.fields.get("debris")]
-    combine = max if _same_debris(road, twin) else sum
+    arcs = [arc for arc in (road, opposite) if arc.fields.get("debris")]
+    combine = max if _same_debris(road, opposite) else sum
     merged = {
         name: combine([arc.fields.get(name, 0) for arc in arcs])
         for name in ("debris", "clear_cost", "clear_time")

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import replace
 
-from ...core.incumbent import Board
+from ...core.incumbent import Incumbent
 from ...core.network import Network
 from ...instances.problem import Instance
 from ...plans.checker import check
@@ -121,36 +121,38 @@ class _Sweep:
             methods.insert(0, "greedy")
         self.tried.add(row)
         for method in methods:
-            board = Board(network, seconds, started=started)
-            self.work(board, row, replace(self.settings, method=method))
-            if board.remaining <= 0:
+            incumbent = Incumbent(network, seconds, started=started)
+            self.work(incumbent, row, replace(self.settings, method=method))
+            if incumbent.remaining <= 0:
                 return True
         return False
 
-    def work(self, board: Board, row: Row, settings: Settings) -> None:
-        network = board.network
+    def work(self, incumbent: Incumbent, row: Row, settings: Settings) -> None:
+        network = incumbent.network
         if row.plan is not None:
-            board.offer(row.plan, "start")
+            incumbent.offer(row.plan, "start")
         if (known := row.lower - row.sunk * (1 + 1e-12)) > 0:
-            board.raise_bound(known / network.unit, "another scenario")
+            incumbent.raise_bound(known / network.unit, "another scenario")
         try:
             if (reason := lack_of_room(network)) is not None:
-                board.declare_infeasible(reason, "site capacities")
-            elif not board.finished:
-                run(board, settings, self.listener(row))
+                incumbent.declare_infeasible(reason, "site capacities")
+            elif not incumbent.finished:
+                run(incumbent, settings, self.listener(row))
         finally:
-            self.pass_on(board, row)
+            self.pass_on(incumbent, row)
 
     def listener(self, row: Row) -> Listener | None:
         progress = self.progress
         return progress and (lambda now: progress(replace(now, seconds=self.seconds, phase=row.label)))
 
-    def pass_on(self, board: Board, row: Row) -> None:
-        with board.lock:
-            if board.plan is not None and board.plan is not row.plan:
-                row.offer(board.plan, check(self.instance, board.plan))  # at the true site costs
-            row.raise_bound(row.sunk + min(board.lower, board.upper) * board.network.unit, board.reason)
-            self.warnings += board.warnings
+    def pass_on(self, incumbent: Incumbent, row: Row) -> None:
+        with incumbent.lock:
+            if incumbent.plan is not None and incumbent.plan is not row.plan:
+                row.offer(incumbent.plan, check(self.instance, incumbent.plan))  # at the true site costs
+            row.raise_bound(
+                row.sunk + min(incumbent.lower, incumbent.upper) * incumbent.network.unit, incumbent.reason
+            )
+            self.warnings += incumbent.warnings
         for other in self.rows:
             other.learn_from(row)
 

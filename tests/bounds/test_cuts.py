@@ -12,25 +12,25 @@ from scipy.sparse.csgraph import dijkstra
 
 from clearway import Instance, check
 from clearway.bounds.column_generation import ng_memory as memory
-from clearway.bounds.column_generation.generation import RouteBound
+from clearway.bounds.column_generation.generation import ColumnGeneration
 from clearway.bounds.column_generation.labelling import Labeller
 from clearway.bounds.column_generation.legs import Legs
 from clearway.bounds.column_generation.master import Master
-from clearway.bounds.column_generation.prerequisites import Needs
+from clearway.bounds.column_generation.prerequisites import Prerequisites
 from clearway.bounds.column_generation.pricing import Pricer
 from clearway.bounds.column_generation.routes import Routes
 from clearway.bounds.column_generation.rows import Cuts, RouteRows
 from clearway.bounds.column_generation.separation import capacity_cuts, odd_cuts
 from clearway.bounds.column_generation.walls import Crossings
 from clearway.bounds.column_generation.warm_start import first_routes
-from clearway.bounds.enumeration.enumerator import Lister, Listing
+from clearway.bounds.enumeration.enumerator import Enumeration, Enumerator
 from clearway.bounds.enumeration.pool_cuts import first_trip_cuts, triple_cuts
-from clearway.bounds.road_cuts.capacity_separation import VIOLATION, Traffic, most_crowded_sets
+from clearway.bounds.road_cuts.capacity_separation import VIOLATION, SupportGraph, most_violated_capacity_sets
 from clearway.bounds.road_cuts.cut_tree import light_cuts
 from clearway.bounds.road_cuts.inequalities import CAPACITY, CONNECTIVITY, ODD, RoadCuts, road_rows
 from clearway.bounds.road_cuts.links import Links
 from clearway.bounds.siting import Siting
-from clearway.core.incumbent import Board
+from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.core.numbered_plan import NumberedPlan, from_plan, to_plan
 from support.exhaustive import optimal_plan
@@ -56,7 +56,7 @@ class Optimum:
         self.rows = RouteRows.of(self.siting, self.legs, self.siting.root())
         verdict = check(instance, plan)
         self.value = verdict.value / network.unit
-        self.needs = Needs(network, blocking=network.access != "free" and network.vehicles == 1)
+        self.needs = Prerequisites(network, blocking=network.access != "free" and network.vehicles == 1)
         numbered = from_plan(network, plan)
         self.trips, last_sites = trips_of(network, numbered)
         self.routes = Routes.of(self.trips)
@@ -175,12 +175,12 @@ def forgetful_pricer(best):
     """With so few tasks, the usual first memory would hold them all."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(memory, "_FIRST_MEMORY", 2)
-        return Pricer(Labeller(best.network, lambda: False), memory.Memory.nearest(best.legs))
+        return Pricer(Labeller(best.network, lambda: False), memory.NgMemory.nearest(best.legs))
 
 
 def full_listing(best):
-    lister = Lister(best.rows, np.zeros(best.rows.block.height), forgetful_pricer(best), best.needs)
-    return lister.within(best.driven.max())
+    enumerator = Enumerator(best.rows, np.zeros(best.rows.block.height), forgetful_pricer(best), best.needs)
+    return enumerator.within(best.driven.max())
 
 
 def stand_ins(best, listing):
@@ -238,7 +238,7 @@ def test_an_optimal_plan_meets_the_route_rows_and_their_cuts(instance, rng):
     ]
     best.assert_meets(best.rows.with_cuts(Cuts.joined(cuts)))
     assert (best.values <= best.rows.block.upper + NOISE).all()
-    assert best.effort / best.siting.sharers <= best.value + NOISE
+    assert best.effort / best.siting.effort_divisor <= best.value + NOISE
 
 
 @settings(max_examples=60)
@@ -262,7 +262,7 @@ def test_an_optimal_plan_meets_every_first_trip_cut(instance):
 def test_a_fleet_meets_the_first_trip_cuts_that_assume_no_access_rule(instance):
     best = Optimum(instance)
     no_needs = np.zeros((best.routes.size, best.network.task_count), np.bool_)
-    assert_meets_first_trip_cuts(best, Listing(best.routes, no_needs, best.lengths()))
+    assert_meets_first_trip_cuts(best, Enumeration(best.routes, no_needs, best.lengths()))
 
 
 @settings(max_examples=30)
@@ -307,7 +307,7 @@ def test_the_exact_fallback_finds_a_most_violated_capacity_cut(size, rng):
         trips = np.ceil(sets[:, ends].any(axis=2) @ loads)
         return (2 * trips - (sets[:, ends[:, 0]] != sets[:, ends[:, 1]]) @ drives).max(initial=VIOLATION)
 
-    found = most_crowded_sets(Traffic(ends, drives, loads, np.eye(size)[0]), 60)
+    found = most_violated_capacity_sets(SupportGraph(ends, drives, loads, np.eye(size)[0]), 60)
     assert not found[:, 0].any()
     assert deepest(found) == pytest.approx(deepest(subsets(size)[1::2]))
 
@@ -332,14 +332,14 @@ def test_exact_pricing_misses_no_route_under_any_signed_duals(instance, rng):
 @given(any_instance | lone_vehicle)
 def test_the_narrowest_listing_holds_a_route_as_good_as_each_optimal_trip(instance):
     best = Optimum(instance)
-    board, rows = Board(best.network), best.rows
-    master = Master(rows, first_routes(board, rows), best.effort)
-    generator = RouteBound(board, master, forgetful_pricer(best), np.zeros(rows.block.height))
+    incumbent, rows = Incumbent(best.network), best.rows
+    master = Master(rows, first_routes(incumbent, rows), best.effort)
+    generator = ColumnGeneration(incumbent, master, forgetful_pricer(best), np.zeros(rows.block.height))
     bounds = list(generator.rounds(Crossings(best.legs, best.needs) if best.needs.blocking else None))
     assert max(bounds) <= best.effort + NOISE
     rows, priced = generator.without_walls()
     gap = best.effort + (best.driven - best.lengths()).sum() - priced.bound
-    listing = Lister(rows, priced.duals, generator.pricer, best.needs).within(gap)
+    listing = Enumerator(rows, priced.duals, generator.pricer, best.needs).within(gap)
     assert all(len(routes) for routes in stand_ins(best, listing))
 
 

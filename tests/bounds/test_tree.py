@@ -14,7 +14,7 @@ from clearway.bounds.enumeration import enumerator as listing
 from clearway.bounds.enumeration import set_partitioning as partition
 from clearway.bounds.site_packing import pack
 from clearway.bounds.slowest_road import slowest_road
-from clearway.core.incumbent import Board
+from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from support.exhaustive import optimum
 from support.random_instances import instances
@@ -22,16 +22,18 @@ from support.random_instances import instances
 
 def exhaust(instance, paid_sites=None, steps=1500):
     """With no plan to prune by, the tree can grow very large. Its bound must hold after any step."""
-    board = Board(Network(instance, paid_sites))
-    bounds = tree.BoundTree(board, lambda: False)
+    incumbent = Incumbent(Network(instance, paid_sites))
+    bounds = tree.BoundTree(incumbent, lambda: False)
     for _ in range(steps):
-        if board.finished or not bounds.step():
+        if incumbent.finished or not bounds.step():
             break
-    return board
+    return incumbent
 
 
-def assert_valid(board, best):
-    assert board.lower * board.network.unit <= (math.inf if best is None else best * (1 + 1e-9) + 1e-12)
+def assert_valid(incumbent, best):
+    assert incumbent.lower * incumbent.network.unit <= (
+        math.inf if best is None else best * (1 + 1e-9) + 1e-12
+    )
 
 
 @settings(max_examples=60)
@@ -43,9 +45,9 @@ def test_no_bound_exceeds_the_optimum(instance):
 @settings(max_examples=40)
 @given(instances(stranded=False, vehicles=1, site_capacities=False, tasks=6))
 def test_one_vehicle_is_solved_without_any_search(instance):
-    board = exhaust(instance)
-    assert board.proven
-    assert board.verdict.value == pytest.approx(optimum(instance))
+    incumbent = exhaust(instance)
+    assert incumbent.proven
+    assert incumbent.verdict.value == pytest.approx(optimum(instance))
 
 
 @settings(max_examples=40)
@@ -81,10 +83,10 @@ def test_no_plan_ends_before_the_slowest_road(instance):
 @settings(max_examples=60)
 @given(instances(stranded=False, site_capacities=True, sites=3, access="direct", objective="cost"))
 def test_packing_finds_a_plan_exactly_when_there_is_one(instance):
-    board = Board(Network(instance))
-    pack(board, 60, lambda: False)
+    incumbent = Incumbent(Network(instance))
+    pack(incumbent, 60, lambda: False)
     feasible = optimum(instance) is not None
-    assert (board.plan is not None, board.reason is None) == (feasible, feasible)
+    assert (incumbent.plan is not None, incumbent.reason is None) == (feasible, feasible)
 
 
 @settings(max_examples=40)
@@ -116,7 +118,7 @@ def test_walls_lift_the_bound_above_the_classic_optimum():
 @pytest.mark.parametrize("file", sorted((Path(__file__).parents[1] / "data" / "tight_sites").glob("*.json")))
 def test_a_site_filled_to_within_the_tolerance_of_highs(file):
     instance = read(file)
-    board = Board(Network(instance))
-    pack(board, 60, lambda: False)
-    assert board.reason is None
+    incumbent = Incumbent(Network(instance))
+    pack(incumbent, 60, lambda: False)
+    assert incumbent.reason is None
     assert_valid(exhaust(instance), optimum(instance))

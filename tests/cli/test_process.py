@@ -19,14 +19,14 @@ STUCK_SOLVER = f"""
 import signal, threading
 from clearway import methods, read_plan
 
-def stuck(board):
-    board.offer(read_plan("first.json"), "stuck")
-    board.raise_bound(30, "stuck")
+def stuck(incumbent):
+    incumbent.offer(read_plan("first.json"), "stuck")
+    incumbent.raise_bound(30, "stuck")
     signal.raise_signal(signal.SIGINT)
     threading.Event().wait()
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-methods._jobs = lambda board, settings: [lambda: stuck(board)]
+methods._jobs = lambda incumbent, settings: [lambda: stuck(incumbent)]
 {MAIN}
 """
 

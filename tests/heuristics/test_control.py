@@ -6,7 +6,7 @@ import pytest
 
 from clearway import read
 from clearway.core.compiled import watch_compilation
-from clearway.core.incumbent import Board
+from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.heuristics.greedy import greedy
 from clearway.heuristics.memetic.search import Search
@@ -15,8 +15,8 @@ from clearway.heuristics.tabu import tabu
 from clearway.heuristics.warm_up import warm_up
 
 
-def search(board, seed, stop):
-    Search(board, seed).run(stop)
+def search(incumbent, seed, stop):
+    Search(incumbent, seed).run(stop)
 
 
 each_search = pytest.mark.parametrize("run", [tabu, search])
@@ -28,24 +28,24 @@ def network():
 
 
 def finished(run, network, seed=0, **limits):
-    board = Board(network)
-    run(board, seed, Stop(**limits))
-    return board
+    incumbent = Incumbent(network)
+    run(incumbent, seed, Stop(**limits))
+    return incumbent
 
 
 @each_search
 @pytest.mark.parametrize("iterations", [0, 1, 777])
 def test_the_iteration_limit_is_exact(run, network, iterations):
-    board = finished(run, network, iterations=iterations)
-    assert board.work["iterations"] == iterations
-    assert board.plan is not None
+    incumbent = finished(run, network, iterations=iterations)
+    assert incumbent.work["iterations"] == iterations
+    assert incumbent.plan is not None
 
 
 @each_search
 def test_stagnation_ends_a_run_that_has_no_other_limit(run):
-    board = finished(run, Network(read("test-network")), stagnation=2000)
-    assert board.work["iterations"] >= 2000
-    assert board.upper == 74
+    incumbent = finished(run, Network(read("test-network")), stagnation=2000)
+    assert incumbent.work["iterations"] >= 2000
+    assert incumbent.upper == 74
 
 
 @each_search
@@ -55,17 +55,17 @@ def test_a_time_limit_ends_a_run_that_has_no_other(run, network):
 
 @each_search
 def test_a_target_ends_a_run_that_has_no_other_limit(run):
-    board = Board(Network(read("test-network")), target=74)
-    run(board, 0, Stop())
-    assert board.upper == 74
+    incumbent = Incumbent(Network(read("test-network")), target=74)
+    run(incumbent, 0, Stop())
+    assert incumbent.upper == 74
 
 
 @each_search
-def test_stopping_the_board_ends_a_run(run, network):
-    board = Board(network)
-    threading.Timer(0.1, board.stop).start()
-    run(board, 0, Stop())
-    assert board.plan is not None
+def test_stopping_the_incumbent_ends_a_run(run, network):
+    incumbent = Incumbent(network)
+    threading.Timer(0.1, incumbent.stop).start()
+    run(incumbent, 0, Stop())
+    assert incumbent.plan is not None
 
 
 @pytest.mark.parametrize(("run", "iterations"), [(tabu, 1500), (search, 20_000)])
@@ -82,31 +82,33 @@ def test_a_bred_population_is_repeatable_too():
 
 @each_search
 def test_repeatable_threads_give_the_best_of_their_own_runs(run, network):
-    board = Board(network)
-    threads = [threading.Thread(target=run, args=(board, seed, Stop(iterations=1500))) for seed in range(3)]
+    incumbent = Incumbent(network)
+    threads = [
+        threading.Thread(target=run, args=(incumbent, seed, Stop(iterations=1500))) for seed in range(3)
+    ]
     for thread in threads:
         thread.start()
     for thread in threads:
         thread.join()
     alone = [finished(run, network, seed, iterations=1500).upper for seed in range(3)]
-    assert board.upper == pytest.approx(min(alone))
+    assert incumbent.upper == pytest.approx(min(alone))
 
 
 @pytest.mark.parametrize(("run", "iterations"), [(tabu, 1000), (search, 20_000)])
 def test_a_search_improves_the_start_that_it_is_given(run, iterations, network):
-    start, board = finished(tabu, network, iterations=100), Board(network)
-    board.offer(start.plan, "start")
-    run(board, 0, Stop(iterations=iterations))
-    assert board.upper < start.upper
+    start, incumbent = finished(tabu, network, iterations=100), Incumbent(network)
+    incumbent.offer(start.plan, "start")
+    run(incumbent, 0, Stop(iterations=iterations))
+    assert incumbent.upper < start.upper
 
 
 def test_a_search_in_slices_keeps_improving(network):
-    board = Board(network)
-    greedy(board)
-    values, sliced = [board.upper], Search(board, 0)
+    incumbent = Incumbent(network)
+    greedy(incumbent)
+    values, sliced = [incumbent.upper], Search(incumbent, 0)
     for iterations in (3000, 40_000):
         sliced.run(Stop(iterations=iterations))
-        values.append(board.upper)
+        values.append(incumbent.upper)
     assert values[0] > values[1] > values[2]
 
 

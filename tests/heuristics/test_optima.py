@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 from clearway import read
-from clearway.core.incumbent import Board
+from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.heuristics.greedy import greedy
 from clearway.heuristics.memetic.search import Search
@@ -16,8 +16,8 @@ from support.exhaustive import optimum
 from support.random_instances import instances, random_instance, rescaled
 
 SEARCHES = {
-    "tabu": lambda board, effort: tabu(board, 0, Stop(iterations=effort)),
-    "search": lambda board, effort: Search(board, 0).run(Stop(iterations=10 * effort)),
+    "tabu": lambda incumbent, effort: tabu(incumbent, 0, Stop(iterations=effort)),
+    "search": lambda incumbent, effort: Search(incumbent, 0).run(Stop(iterations=10 * effort)),
 }
 each_search = pytest.mark.parametrize("method", SEARCHES)
 
@@ -27,9 +27,9 @@ def needs_a_search(instance):
 
 
 def assert_finds(method, instance, best, paid_sites=None):
-    board = Board(Network(instance, paid_sites), target=None if best is None else best * (1 + 1e-6))
-    SEARCHES[method](board, 300 if best is None else 30_000)
-    assert board.snapshot().value == (None if best is None else pytest.approx(best, rel=1e-6))
+    incumbent = Incumbent(Network(instance, paid_sites), target=None if best is None else best * (1 + 1e-6))
+    SEARCHES[method](incumbent, 300 if best is None else 30_000)
+    assert incumbent.snapshot().value == (None if best is None else pytest.approx(best, rel=1e-6))
 
 
 @each_search
@@ -72,6 +72,6 @@ def test_a_public_instance(method):
 @settings(max_examples=200)
 @given(instances(stranded=False, site_capacities=False))
 def test_greedy_has_a_legal_plan_whenever_sites_have_no_limits(instance):
-    board = Board(Network(instance))
-    greedy(board)
-    assert board.plan_method == "greedy"
+    incumbent = Incumbent(Network(instance))
+    greedy(incumbent)
+    assert incumbent.plan_method == "greedy"

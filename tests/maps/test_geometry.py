@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from scipy.spatial import procrustes
 
 import clearway
-from clearway.maps.geometry import Chart
+from clearway.maps.geometry import MapGeometry
 from clearway.maps.polylines import courses_of, point_along
 from clearway.maps.verification import replay
 from support.random_instances import instances, rescaled
 
 
 def drawn_lengths(instance):
-    nodes = Chart.of(instance).nodes
+    nodes = MapGeometry.of(instance).nodes
     return np.array([math.dist(nodes[road.source], nodes[road.target]) for road in instance.roads])
 
 
@@ -30,14 +30,14 @@ def test_a_map_may_straddle_the_date_line(town):
 
 def test_geometry_places_nodes_that_have_no_coordinates(town):
     roads = [{"from": "A", "to": "B", "length": 5, "geometry": [[0, 0], [0, 2], [3, 2]]}]
-    chart = Chart.of(town.replace(roads=roads, sites=[], nodes=[], crs=None))
+    chart = MapGeometry.of(town.replace(roads=roads, sites=[], nodes=[], crs=None))
     assert (chart.nodes["B"].tolist(), chart.caveat) == ([3, 2], "")
 
 
 @settings(max_examples=25)
 @given(instances(odd_roads=True))
 def test_every_road_joins_its_nodes_and_can_be_told_from_the_others(instance):
-    chart = Chart.of(instance)
+    chart = MapGeometry.of(instance)
     for road in instance.roads:
         assert np.allclose(
             chart.courses[road.id][[0, -1]], [chart.nodes[road.source], chart.nodes[road.target]]
@@ -70,7 +70,7 @@ def test_an_endless_road_leaves_the_others_visible():
 @pytest.mark.parametrize("roads", [100, 5000])
 def test_a_layout_recovers_the_shape_of_a_town(roads):
     town = clearway.generate(roads, 10)
-    nodes = Chart.of(town.replace(nodes=[])).nodes
+    nodes = MapGeometry.of(town.replace(nodes=[])).nodes
     true, found = zip(*(((node.x, node.y), nodes[node.id]) for node in town.nodes), strict=True)
     assert procrustes(true, found)[2] < 0.05
 
@@ -80,12 +80,12 @@ def test_the_frame_leaves_out_far_roads_that_the_plan_does_not_use():
     nodes = [{"id": at, "x": at, "y": 0} for at in range(101)]
     line = clearway.Instance(depot=0, fleet={"capacity": 1}, roads=roads, nodes=nodes)
     plan = clearway.Plan(depot=0, stops=[{"vehicle": 1, "clear": 10, "from": 9}, {"vehicle": 1, "unload": 0}])
-    assert np.allclose(Chart.of(line).frame(replay(line, plan)), [(0, 0), (11, 0)])
+    assert np.allclose(MapGeometry.of(line).frame(replay(line, plan)), [(0, 0), (11, 0)])
 
 
 def test_known_positions_stay_and_the_others_fall_between_them():
     town = clearway.generate(400, 10)
-    nodes = Chart.of(town.replace(nodes=town.nodes[::3])).nodes
+    nodes = MapGeometry.of(town.replace(nodes=town.nodes[::3])).nodes
     errors = np.array([math.dist((node.x, node.y), nodes[node.id]) for node in town.nodes])
     assert not errors[::3].any()
     assert errors.mean() < 0.4 * np.median([road.length for road in town.roads])

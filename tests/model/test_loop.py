@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import clearway
-from clearway.core.incumbent import Board
+from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.model import solving
 from clearway.model.access import access_cuts
@@ -16,7 +16,7 @@ from clearway.model.loop import CutLoop
 from clearway.model.referee import OutOfTime
 from clearway.model.size import model_size
 from clearway.model.solutions import answer_of
-from clearway.model.solving import BoardReferee, solve_milp
+from clearway.model.solving import IncumbentReferee, solve_milp
 from support.data import CASES
 from support.exhaustive import optimal_plan, optimum
 from support.random_instances import instances
@@ -25,8 +25,8 @@ CASE = {case.name: case for case in CASES}
 
 
 def loop_for(instance):
-    board = Board(Network(instance))
-    return CutLoop(build(board.network), BoardReferee(board))
+    incumbent = Incumbent(Network(instance))
+    return CutLoop(build(incumbent.network), IncumbentReferee(incumbent))
 
 
 def start_of(loop, plan):
@@ -119,10 +119,10 @@ def test_building_can_be_ended_in_silence(polls, caplog):
 
 
 def test_no_seconds_no_work():
-    board = Board(Network(CASE["direct-1"].instance))
-    solve_milp(board, 0)
-    assert board.plan is None
-    assert not board.work
+    incumbent = Incumbent(Network(CASE["direct-1"].instance))
+    solve_milp(incumbent, 0)
+    assert incumbent.plan is None
+    assert not incumbent.work
 
 
 @pytest.mark.parametrize(("limit", "cause"), [("MAX_SIZE", "over the limit"), ("SIZE_A_SECOND", "no time")])

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings, strategies
 
 import clearway
-from clearway.core.incumbent import Board
+from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.model.solving import solve_milp
 from support.data import CASES, shared_file
@@ -46,10 +46,10 @@ def test_agrees_with_exhaustive_search(access, objective, data):
 @settings(max_examples=15)
 @given(instances(tasks=FEW_TASKS, sites=3, max_sites=None, stranded=False), strategies.integers(1, 3))
 def test_pays_for_exactly_the_sites_of_a_study(instance, paid):
-    board, expected = Board(Network(instance, paid)), optimum(instance, paid)
-    solve_milp(board)
-    assert board.proven
-    assert board.snapshot().value == pytest.approx(expected)
+    incumbent, expected = Incumbent(Network(instance, paid)), optimum(instance, paid)
+    solve_milp(incumbent)
+    assert incumbent.proven
+    assert incumbent.snapshot().value == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("value", "tonnes"), [(1e-6, 1e6), (1e6, 1e-6)])

@@ -8,7 +8,7 @@ import pytest
 import clearway
 from clearway import InputError, Instance, exact, methods
 from clearway.core.highs import HighsFailure, Program
-from clearway.core.incumbent import Board
+from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from support.data import CASES, shared_file
 from support.random_instances import rescaled
@@ -119,7 +119,7 @@ def test_plan_and_bound_survive_a_failure_of_highs(monkeypatch, failure):
         return solve_lp(program, seconds)
 
     monkeypatch.setattr(Program, "solve_lp", fail_the_second_time)
-    monkeypatch.setattr(exact, "Search", lambda board, _: SimpleNamespace(run=lambda _: board.stop()))
+    monkeypatch.setattr(exact, "Search", lambda incumbent, _: SimpleNamespace(run=lambda _: incumbent.stop()))
     result = clearway.solve(clearway.read("tokyo-west-2"), threads=1)
     assert result.status == "feasible"
     assert 0 < result.lower_bound < result.value
@@ -148,23 +148,23 @@ def test_an_interruption_carries_the_best_so_far():
 
 class TestBoard:
     @pytest.fixture
-    def board(self):
-        board = Board(Network(CASES[0].instance))
-        board.offer(CASES[0].plan, "test")
-        return board
+    def incumbent(self):
+        incumbent = Incumbent(Network(CASES[0].instance))
+        incumbent.offer(CASES[0].plan, "test")
+        return incumbent
 
-    def test_a_bound_above_a_plan_is_an_error(self, board):
+    def test_a_bound_above_a_plan_is_an_error(self, incumbent):
         with pytest.raises(clearway.SolverError, match="exceeds a checked plan's value"):
-            board.raise_bound(CASES[0].optimum + 0.001, "test")
+            incumbent.raise_bound(CASES[0].optimum + 0.001, "test")
         with pytest.raises(clearway.SolverError):
-            board.declare_infeasible("no reason", "test")
+            incumbent.declare_infeasible("no reason", "test")
 
-    def test_an_illegal_plan_is_an_error(self, board):
+    def test_an_illegal_plan_is_an_error(self, incumbent):
         with pytest.raises(clearway.SolverError, match="illegal plan"):
-            board.offer(board.plan.model_copy(update={"stops": board.plan.stops[2:]}), "test")
+            incumbent.offer(incumbent.plan.model_copy(update={"stops": incumbent.plan.stops[2:]}), "test")
 
-    def test_a_bound_is_rounded_up_to_whole_costs_but_not_for_round_off(self, board):
-        board.raise_bound(CASES[0].optimum - 1 + 1e-9, "test")
-        assert not board.proven
-        board.raise_bound(CASES[0].optimum - 0.9, "test")
-        assert board.proven
+    def test_a_bound_is_rounded_up_to_whole_costs_but_not_for_round_off(self, incumbent):
+        incumbent.raise_bound(CASES[0].optimum - 1 + 1e-9, "test")
+        assert not incumbent.proven
+        incumbent.raise_bound(CASES[0].optimum - 0.9, "test")
+        assert incumbent.proven

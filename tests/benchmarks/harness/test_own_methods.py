@@ -5,11 +5,11 @@ from pathlib import Path
 import clearway
 from clearway import benchmarks
 from clearway.benchmarks.harness import own_methods as built_in
+from clearway.benchmarks.harness.bound_cache import cached_bound
 from clearway.benchmarks.harness.folder import Folder
 from clearway.benchmarks.harness.jobs import Job
 from clearway.benchmarks.harness.methods import parse_method
 from clearway.benchmarks.harness.runs import judge
-from clearway.benchmarks.sets.cache import cached_bound
 
 NETWORK = clearway.read("test-network")
 

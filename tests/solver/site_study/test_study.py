@@ -26,14 +26,16 @@ def line(**fields):
     return Instance(**{"depot": "A", "fleet": {"capacity": 10}, "roads": roads, "sites": sites} | fields)
 
 
-def solve_exhaustively(board, *_):
-    network = board.network
+def solve_exhaustively(incumbent, *_):
+    network = incumbent.network
     plan = optimal_plan(network.instance, network.paid_sites)
     if plan is None:
-        board.declare_infeasible("there is no plan", "exhaustive search")
+        incumbent.declare_infeasible("there is no plan", "exhaustive search")
     else:
-        board.offer(plan, "exhaustive search")
-        board.raise_bound(optimum(network.instance, network.paid_sites) / network.unit, "exhaustive search")
+        incumbent.offer(plan, "exhaustive search")
+        incumbent.raise_bound(
+            optimum(network.instance, network.paid_sites) / network.unit, "exhaustive search"
+        )
 
 
 def sites_with(solver, instance, **options):
@@ -133,9 +135,9 @@ def test_without_debris_the_cheapest_sites_are_paid_for():
 def test_a_scenario_that_others_settle_takes_no_turn():
     counts = []
 
-    def solver(board, *_):
-        counts.append(board.network.paid_sites)
-        solve_exhaustively(board)
+    def solver(incumbent, *_):
+        counts.append(incumbent.network.paid_sites)
+        solve_exhaustively(incumbent)
 
     assert sites_with(
         solver, line(sites=[*line().sites[:2], {"node": "C", "fixed_cost": 1, "capacity": 0}])
@@ -147,33 +149,33 @@ def turns_taken(first_turn):
     """The count and the seconds of each turn, when only the first runs out of time."""
     turns = []
 
-    def solver(board, *_):
-        turns.append((board.network.paid_sites, round(board.time_limit, -2)))
+    def solver(incumbent, *_):
+        turns.append((incumbent.network.paid_sites, round(incumbent.time_limit, -2)))
         if len(turns) == 1:
-            first_turn(board)
-            board.time_limit = 0
+            first_turn(incumbent)
+            incumbent.time_limit = 0
         else:
-            solve_exhaustively(board)
+            solve_exhaustively(incumbent)
 
     sites_with(solver, line(), time_limit=6000)
     return turns
 
 
 def test_unused_time_passes_on_and_unproven_scenarios_get_the_rest():
-    turns = turns_taken(lambda board: board.offer(optimal_plan(line(), 1), "exhaustive search"))
+    turns = turns_taken(lambda incumbent: incumbent.offer(optimal_plan(line(), 1), "exhaustive search"))
     assert turns == [(1, 300), (3, 400), (2, 900), (1, 6000)]
 
 
 def test_turns_grow_while_they_are_too_short_for_any_plan():
-    assert turns_taken(lambda board: None)[:2] == [(1, 300), (3, 600)]
+    assert turns_taken(lambda incumbent: None)[:2] == [(1, 300), (3, 600)]
 
 
 def test_a_scenario_does_not_just_inherit_a_plan_for_fewer_sites(monkeypatch):
     real_run = study.run
 
-    def search_that_finds_nothing_new(board, settings, progress):
-        if board.plan is None or settings.method == "greedy":
-            real_run(board, Settings("greedy"), progress)
+    def search_that_finds_nothing_new(incumbent, settings, progress):
+        if incumbent.plan is None or settings.method == "greedy":
+            real_run(incumbent, Settings("greedy"), progress)
 
     monkeypatch.setattr(study, "run", search_that_finds_nothing_new)
     first, _, last = clearway.sites(line(), method="search").scenarios
@@ -181,8 +183,8 @@ def test_a_scenario_does_not_just_inherit_a_plan_for_fewer_sites(monkeypatch):
 
 
 def test_ctrl_c_keeps_the_study_so_far():
-    def solver(board, *_):
-        board.offer(optimal_plan(board.network.instance), "exhaustive search")
+    def solver(incumbent, *_):
+        incumbent.offer(optimal_plan(incumbent.network.instance), "exhaustive search")
         raise KeyboardInterrupt
 
     with pytest.raises(Interrupted) as interruption:
