@@ -33,7 +33,7 @@ def bound_by_stage(instance: Instance, seconds: float) -> dict[str, float]:
     for stage in STAGES:
         try:
             for bound in () if incumbent.finished else next(stages, ()):
-                incumbent.raise_bound(bound / siting.effort_divisor, stage)
+                incumbent.raise_bound(bound / siting.network.effort_divisor, stage)
                 if incumbent.finished:
                     break
         except TooManyLabels:
@@ -52,7 +52,7 @@ def _stages(incumbent: Incumbent, siting: Siting) -> Iterator[Iterator[float]]:
     pricer = Pricer(Labeller(network, lambda: incumbent.finished), NgMemory.nearest(legs))
     generator = ColumnGeneration(
         incumbent,
-        Master(rows, first_routes(incumbent, rows), incumbent.lower * siting.effort_divisor),
+        Master(rows, first_routes(incumbent, rows), incumbent.lower * siting.network.effort_divisor),
         pricer,
         duals,
     )

@@ -20,7 +20,6 @@ class Siting:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.effort_divisor = network.vehicles if network.timed else 1
         sites = network.site_count
         self.heavy = np.flatnonzero(network.full_loads)
         self.opened, self.depot, self.received = np.arange(3 * sites).reshape(3, sites)

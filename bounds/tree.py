@@ -89,12 +89,14 @@ class BoundTree:
             self.incumbent.declare_infeasible("no choice of sites has room for the debris", lowest.method)
         else:
             at_root = lowest is self._root and lowest.method != "route listing"
-            self.incumbent.raise_bound(lowest.bound / self.siting.effort_divisor, lowest.method, root=at_root)
+            self.incumbent.raise_bound(
+                lowest.bound / self.network.effort_divisor, lowest.method, root=at_root
+            )
         return busy or lowest is not node
 
     @property
     def _cutoff(self) -> float:
-        return self.incumbent.cutoff * self.siting.effort_divisor
+        return self.incumbent.cutoff * self.network.effort_divisor
 
     @cached_property
     def _legs(self) -> Legs:

@@ -62,7 +62,9 @@ class Incumbent:
 
     def offer(self, plan: Plan, method: str) -> bool:
         """Check a plan, which must be legal, and keep it if it is the best so far."""
-        verdict = check(self.network.instance, plan)
+        return self._take(plan, check(self.network.instance, plan), method)
+
+    def _take(self, plan: Plan, verdict: Verdict, method: str) -> bool:
         if verdict.value is None:
             raise SolverError(f"{method} made an illegal plan: {'; '.join(verdict.violations[:5])}")
         idle_cost = sum(float(self.network.site_cost[site]) for site in self.idle_sites(verdict))
@@ -79,7 +81,7 @@ class Incumbent:
         """Offer a relaxation's solution, which may well be no plan. Says whether it was one."""
         verdict = check(self.network.instance, plan)
         if fits := verdict.legal and len(verdict.received) <= self.network.max_sites:
-            self.offer(plan, method)
+            self._take(plan, verdict, method)
         return fits
 
     def raise_bound(self, bound: float, method: str, *, root: bool = False) -> None:

@@ -38,6 +38,8 @@ class Network:
         self.access = instance.access
         self.timed = instance.objective == "time"
         self.vehicles = fleet.vehicles
+        # Under the time objective the fleet shares the effort: a plan's value is at least effort / this.
+        self.effort_divisor = fleet.vehicles if self.timed else 1
 
         tasks = [road for road in reach.roads if road.debris > 0]
         self.roads = (*tasks, *(road for road in reach.roads if road.debris == 0))
@@ -94,7 +96,7 @@ class Network:
     @cached_property
     def full_load_distance(self) -> Floats:
         """What one full load drives, by task and site."""
-        from_sites = self.distances_by(self.length, np.arange(self.site_count))
+        from_sites = self.distance[: self.site_count]
         return np.ascontiguousarray(2 * from_sites[:, self.ends[: self.task_count]].min(axis=2).T)
 
     def distances_over(self, usable: Bools, sources: Ints) -> Floats:

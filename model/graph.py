@@ -42,8 +42,7 @@ class Graph:
         self.distance: Floats = network.distance[:, : len(self.places)] / self.scale
         self.length: Floats = network.length[: self.size] / self.scale
         self.work: Floats = self.length + network.clear_time / self.scale
-        effort_divisor = network.vehicles if network.timed else 1
-        self.full_load_cost: Floats = network.full_load_distance / self.scale / effort_divisor
+        self.full_load_cost: Floats = network.full_load_distance / self.scale / network.effort_divisor
 
         # HiGHS cannot be trusted with loads that miss a limit by about its own tolerance. So the rows state
         # debris rounded down to five digits of the capacity, and lazy cuts refuse whatever that lets through.

@@ -18,7 +18,8 @@ from .legs import Legs
 from .prerequisites import WORD, Prerequisites
 from .routes import Routes
 
-_VIOLATION, _MOST_WALLS = 0.05, 60
+ROUTE_VIOLATION = 0.05  # A cut on whole routes slows pricing, so it must be violated by this much.
+_MOST_WALLS = 60
 
 
 class Crossings:
@@ -101,7 +102,7 @@ def walled_sets(
     noise = np.repeat([1e-3, 0.3, 0.6], count)[:, None]
     sets, best = np.zeros((2, len(joining), count), np.bool_)
     touches, barred = np.zeros((2, len(joining), len(used)), np.bool_)
-    least = np.full(len(joining), 1 - _VIOLATION)
+    least = np.full(len(joining), 1 - ROUTE_VIOLATION)
     for _ in range(min(count, largest)):
         sets[np.arange(len(sets)), joining] = True
         touches, barred = touches | does_clear[joining], barred | does_need[joining]

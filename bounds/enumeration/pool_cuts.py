@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from ...core.network import Bools, Floats
+from ..column_generation.walls import ROUTE_VIOLATION
 from ..linear_model import rows_of
 from ..siting import Siting
 from .enumerator import Enumeration
 
-_VIOLATION = 0.05
 _MOST_TRIPLES, _TRIPLES_A_TASK = 60, 4
 
 
@@ -37,7 +37,7 @@ def triple_cuts(visits: Any, shares: Floats) -> ListedCut:
             pairs[first, later, None] + pairs[first, later] + pairs[later, later] - 2 * all_three, 1
         )
         for cell in np.argsort(-total, axis=None)[:20].tolist():
-            if total.flat[cell] > 1 + _VIOLATION:
+            if total.flat[cell] > 1 + ROUTE_VIOLATION:
                 found.append((-total.flat[cell], first, *(first + 1 + at for at in divmod(cell, len(total)))))
     uses, chosen = np.zeros(len(pairs)), list[list[int]]()
     for _, *triple in sorted(found):

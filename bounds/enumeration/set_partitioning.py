@@ -48,7 +48,7 @@ class SetPartitioning:
         # A pool that is solved stays in the queue, without its routes, for the sake of its bound.
         queue: list[tuple[float, int, Pool | None]] = [(0.0, 0, pool), (math.inf, 1, None)]
         while True:
-            self.target = min(self.target, self.incumbent.cutoff * pool.rows.siting.effort_divisor)
+            self.target = min(self.target, self.incumbent.cutoff * pool.rows.siting.network.effort_divisor)
             bound, _, lowest = heappop(queue)
             yield min(bound, self.target)
             if lowest is None or bound >= self.target:

@@ -69,7 +69,7 @@ class GapCloser:
         incumbent, rule, effort_divisor = (
             self.incumbent,
             enumerator.needs,
-            enumerator.rows.siting.effort_divisor,
+            enumerator.rows.siting.network.effort_divisor,
         )
         widest: tuple[float, Enumeration] | None = None
         gap = max((bound - base) * 1.15, _FIRST_GAP * base, 1e-3)

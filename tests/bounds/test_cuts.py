@@ -238,7 +238,7 @@ def test_an_optimal_plan_meets_the_route_rows_and_their_cuts(instance, rng):
     ]
     best.assert_meets(best.rows.with_cuts(Cuts.joined(cuts)))
     assert (best.values <= best.rows.block.upper + NOISE).all()
-    assert best.effort / best.siting.effort_divisor <= best.value + NOISE
+    assert best.effort / best.siting.network.effort_divisor <= best.value + NOISE
 
 
 @settings(max_examples=60)
