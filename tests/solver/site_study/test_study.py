@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings, strategies
 
 import clearway
-from clearway import InputError, Instance, Interrupted, SolverError, Study, study
+from clearway import InputError, Instance, Interrupted, SolverError, Study
 from clearway.solver.methods import Settings
+from clearway.solver.site_study import sweep as study
 from clearway.solver.site_study.plot import chart
 from clearway.solver.site_study.rows import rows_of
 from support.exhaustive import optimal_plan, optimum
