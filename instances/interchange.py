@@ -6,8 +6,10 @@ import networkx as nx
 
 from .options import Options, refuse_unknown
 from .problem import Draft, Instance
-from .readers import debris, graphs, sheets, tables
 from .settings import complete
+from .street_maps import graphs
+from .surveys import debris
+from .tables import road_table, sheets
 
 # Under this key, a graph's or a frame's own attributes carry the depot, the fleet and the rest.
 _KEY = "clearway"
@@ -48,7 +50,7 @@ def from_dataframe(frame: Any, **options: Unpack[Options]) -> Instance:
     """The instance whose roads are a pandas frame's rows, read as a table is. It takes `read`'s options."""
     refuse_unknown(options)
     own = frame.attrs.get(_KEY, {})
-    draft = tables.read_roads([sheets.from_frame(frame)], options, "data frame")
+    draft = road_table.read_roads([sheets.from_frame(frame)], options, "data frame")
     for road in draft["roads"]:
         road["geometry"] = own.get("roads", {}).get(road["id"])
     return _finish({"name": "frame"} | own | draft, options, "data frame")

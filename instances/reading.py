@@ -4,13 +4,17 @@ import re
 from pathlib import Path
 from typing import Any, Unpack
 
+from .arc_routing import dialects
 from .errors import InputError, suggestion
+from .files import xml_text
 from .files.disk import PathLike, as_text, read_bytes
 from .files.json_text import parse_json
 from .options import Layout, Options, refuse_unknown
 from .problem import Draft, Instance
-from .readers import arc_routing, debris, graphs, layers, osm, sheets, tables, xml_text
 from .settings import complete
+from .street_maps import graphs, layers, osm
+from .surveys import debris
+from .tables import road_table, sheets
 
 EXAMPLES = Path(__file__).parent / "examples"
 
@@ -55,7 +59,7 @@ def _locate(path: PathLike) -> Path:
 def _parse(file: Path, layout: Layout, source: str) -> Draft:
     data = read_bytes(file)
     if sheets.is_workbook(data, source):
-        return tables.read_roads(sheets.workbook(data, layout, source), layout, source)
+        return road_table.read_roads(sheets.workbook(data, layout, source), layout, source)
     if layers.is_layer_file(data):
         return layers.read_layer(file, data, layout, source)
     for mark, advice in _OTHER_FORMATS.items():
@@ -69,9 +73,9 @@ def _parse(file: Path, layout: Layout, source: str) -> Draft:
         if root.tag == "osm":
             return osm.read_osm(root, layout, source)
         return graphs.read_graphml(root, layout, source)
-    if arc_routing.recognises(text):
-        return arc_routing.read_arc_routing(text, source)
-    return tables.read_roads(sheets.delimited(text, source), layout, source)
+    if dialects.recognises(text):
+        return dialects.read_arc_routing(text, source)
+    return road_table.read_roads(sheets.delimited(text, source), layout, source)
 
 
 def _from_json(data: Any, file: Path, layout: Layout, source: str) -> Draft:

@@ -1,1 +1,1 @@
-"""One reader for each kind of file. Each gives a draft of an instance, which the settings complete."""
+"""The former home of `coordinates`, until the maps import it from `street_maps`."""

@@ -10,8 +10,8 @@ from ..errors import InputError, counted, listed, located, warn
 from ..options import Layout
 from ..places import Point
 from ..problem import Draft
-from .cells import AMOUNTS, Cells, as_text, parse_cells
-from .columns import DEBRIS_FIELDS, column_choices, match_columns
+from ..tables.cells import AMOUNTS, Cells, as_text, parse_cells
+from ..tables.columns import DEBRIS_FIELDS, column_choices, match_columns
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 

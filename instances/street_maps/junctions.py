@@ -11,7 +11,7 @@ from ..places import LONGITUDE_LATITUDE, METRES_PER_DEGREE, Point
 from ..problem import Draft
 from .coordinates import metres
 from .opposite_arcs import merge_opposite_arcs
-from .streets import Way, as_draft, share_out
+from .ways import Way, as_draft, share_out
 
 _GAP_METRES = 0.5
 

@@ -3,7 +3,7 @@
 import pytest
 
 import clearway
-from clearway.instances.readers import coordinates as earth
+from clearway.instances.street_maps import coordinates as earth
 
 osmnx = pytest.importorskip("osmnx", reason="needs the streets extra")
 pytestmark = pytest.mark.filterwarnings("ignore::clearway.InputWarning")

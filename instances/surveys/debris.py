@@ -7,10 +7,10 @@ from ..errors import InputError, listed, shown, warn
 from ..files.disk import as_text, read_bytes
 from ..options import Layout
 from ..problem import Draft
-from . import sheets
-from .columns import DEBRIS_FIELDS
-from .streets import ALIASES, share_out
-from .tables import read_table
+from ..street_maps.ways import ALIASES, share_out
+from ..tables import sheets
+from ..tables.columns import DEBRIS_FIELDS
+from ..tables.road_table import read_table
 
 
 def joined(draft: Draft, layout: Layout, source: str) -> Draft:

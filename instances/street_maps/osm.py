@@ -14,7 +14,7 @@ from ..places import Point
 from ..problem import Draft
 from .coordinates import metres
 from .junctions import cut_into_roads
-from .streets import OSM_CREDIT, Way, drivable, read_fields, share_out
+from .ways import OSM_CREDIT, Way, drivable, read_fields, share_out
 
 
 def read_osm(root: Element, layout: Layout, source: str) -> Draft:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 
 from ..errors import counted, listed, warn
-from .streets import Way
+from .ways import Way
 
 
 def merge_opposite_arcs(ways: list[Way], directed: bool, source: str) -> list[Way]:

@@ -16,10 +16,10 @@ from ..extras import require
 from ..options import Layout
 from ..places import LONGITUDE_LATITUDE, Point
 from ..problem import Draft
-from .columns import known_fields
+from ..tables.columns import known_fields
 from .coordinates import metres, to_degrees
 from .opposite_arcs import merge_opposite_arcs
-from .streets import Way, as_draft, drivable, read_fields
+from .ways import Way, as_draft, drivable, read_fields
 
 
 def read_graphml(root: ElementTree.Element, layout: Layout, source: str) -> Draft:

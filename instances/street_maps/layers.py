@@ -15,11 +15,11 @@ from ..extras import require
 from ..options import Layout
 from ..places import LONGITUDE_LATITUDE, Point
 from ..problem import Draft
-from .cells import as_text
+from ..tables.cells import as_text
+from ..tables.sheets import zip_members
 from .coordinates import metres, to_degrees
 from .junctions import cut_into_roads, name_nodes
-from .sheets import zip_members
-from .streets import Way, drivable, read_fields, share_out
+from .ways import Way, drivable, read_fields, share_out
 
 _SHAPEFILE, _GEOPACKAGE, _ZIP = b"\0\0\x27\x0a", b"SQLite format 3\0", b"PK\x03\x04"
 _END_ATTRIBUTES = (("from", "to"), ("u", "v"), ("source", "target"), ("from_node", "to_node"))

@@ -1,0 +1,1 @@
+"""What planners add to a map: surveys of debris and closures, and tables of sites."""
