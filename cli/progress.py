@@ -42,7 +42,10 @@ class ProgressLine:
         if not self._announced:
             self._announced = True
             self.erase()
-            note("Compiling the solver. This happens once, and does not count against the time limit.")
+            from ..core.kernel_cache import can_keep_kernels  # It would slow down --help.
+
+            once = "happens once, and " if can_keep_kernels() else ""
+            note(f"Compiling the solver. This {once}does not count against the time limit.")
 
     def _rewrite(self, line: str) -> None:
         line = line[: shutil.get_terminal_size().columns - 1]

@@ -1,4 +1,4 @@
-"""Everything that the project assumes about numba."""
+"""How kernels are compiled. Every assumption about numba is here or in `kernel_cache.py`."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -9,6 +9,9 @@ import numba
 from numba.core import event
 from numba.cpython.unsafe import numbers
 
+from .kernel_cache import KernelCache
+from .kernel_key import source_of
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The place of the lowest set bit, in one instruction. Only kernels can call it.
@@ -17,12 +20,12 @@ trailing_zeros: Callable[[int], int] = numbers.trailing_zeros
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use and cache it on disk. It runs without the interpreter's lock."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, _cached(_dispatcher(function, nogil=True)))
 
 
 def lean_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and so passes its arrays on without counting references."""
-    return _lean(function, cache=True, nogil=True)
+    return cast(Function, _cached(_lean(function, nogil=True)))
 
 
 def inner(function: Function) -> Function:
@@ -37,15 +40,29 @@ def inline(function: Function) -> Function:
 
 def _lean(function: Function, **options: bool) -> Function:
     options = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": False} | options
-    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    dispatcher = _dispatcher(function, **options)
     # numba would compile a function again for each width of integer, and each constant, that it is given.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)
     return cast(Function, dispatcher)
 
 
+def _dispatcher(function: Any, **options: bool) -> Any:
+    source_of(function)
+    return numba.njit(error_model="numpy", **options)(function)
+
+
+def _cached(dispatcher: Any) -> Any:
+    dispatcher._cache = KernelCache(dispatcher.py_func, _OPTIONS)
+    return dispatcher
+
+
 def _widened(kind: Any) -> Any:
     return numba.int64 if isinstance(kind, numba.types.Integer) else kind
+
+
+# This file sets the options of every kernel, so it is part of every key.
+_OPTIONS = source_of(cast(Any, _dispatcher))
 
 
 class Compilation(event.Listener):  # type: ignore[misc]

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from ...core.user_cache import cache_folder
 from ...instances.errors import InputError, warn
 from ...instances.problem import Instance
-from ..sets.fetching import cache_folder
 from .folder import Bound, content_digest, read_record, write_record
 from .jobs import this_machine
 

@@ -2,14 +2,12 @@
 
 import hashlib
 import http.client
-import os
 import urllib.error
 import urllib.request
 from collections.abc import Iterator
 from pathlib import Path
 
-import platformdirs
-
+from ...core.user_cache import cache_folder
 from ...instances.errors import InputError
 from ...instances.files.disk import make_folder, write_file
 from .published import Public, catalogue
@@ -28,10 +26,6 @@ AUTHORS = {
 }
 _TIMEOUT_SECONDS = 30
 _MAX_BYTES = 2**20  # Far above the largest instance.
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("CLEARWAY_CACHE") or platformdirs.user_cache_dir("clearway", appauthor=False))
 
 
 def fetch(name: str, source: str | None = None) -> list[Path]:
