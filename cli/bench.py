@@ -26,9 +26,7 @@ Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on thi
 def run(
     instances: Annotated[
         list[str],
-        typer.Argument(
-            metavar="FILE...", help="Files, folders, examples or sets, such as gdb or generated-small."
-        ),
+        typer.Argument(metavar="FILE...", help="Files, folders, examples or sets, such as ladder or gdb."),
     ],
     method: Annotated[
         list[str],
@@ -113,7 +111,8 @@ def results(
         list[str] | None,
         typer.Argument(
             metavar="[STUDY]...",
-            help="proofs, heuristics, warm-start, cuts, access or pyvrp; by default all.",
+            help="proofs, ladder, bmcv, cases, bounds, heuristics, warm-start, cuts, access or pyvrp; "
+            "by default all.",
         ),
     ] = None,
     *,
@@ -124,7 +123,7 @@ def results(
     cluster: Cluster = None,
 ) -> None:
     """Run Clearway's own studies, and write their tables into a page."""
-    from ..benchmarks.studies.catalogue import write_results
+    from ..benchmarks.studies.results_page import write_results
     from ..benchmarks.studies.runner import StudyRunner
 
     with _progress_bar() as progress:

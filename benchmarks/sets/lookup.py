@@ -13,6 +13,7 @@ from ...instances.options import Options
 from ...instances.problem import Instance
 from ...instances.reading import example_names
 from ...instances.settings import complete
+from . import ladder
 from .fetching import AUTHORS, fetched_file
 from .published import catalogue
 
@@ -22,7 +23,7 @@ Source = PathLike | Instance
 _SIZES = {"generated-small": (12, 20), "generated-medium": (60, 150), "generated-large": (500, 1500)}
 _VARIANTS = ((30, 1, 1), (60, 3, 1), (60, 1, 3), (100, 3, 2))  # percent blocked, sites, vehicles
 
-SETS = (*AUTHORS, "generated", *_SIZES)
+SETS = (*AUTHORS, *ladder.SETS, "generated", *_SIZES)
 
 _NOTES = re.compile(r"\..*|.*\.md|(readme|licen[cs]e|credit)(\.txt)?", re.IGNORECASE)
 
@@ -68,13 +69,13 @@ def _find(source: Source, options: Options) -> Iterator[_Found]:
     elif members := [public for public in catalogue() if name in (public.family, public.name)]:
         for public in members:
             yield _Found(read(fetched_file(public), **(options | Options(name=public.name))))
-    elif name in SETS:
-        for instance in _generated(name):
+    elif (rungs := ladder.ladder_instances(name)) or name in SETS:
+        for instance in rungs or _generated(name):
             yield from _find(instance, options)
     elif name in example_names():
         yield _Found(read(name, **options))
     else:
-        hint = suggestion(name, [*SETS, *example_names()])
+        hint = suggestion(name, [*SETS, *example_names(), *ladder.rungs()])
         raise InputError(f"{name}: there is no such file, folder, set or example{hint}")
 
 

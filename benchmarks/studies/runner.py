@@ -15,11 +15,14 @@ from ..sets.lookup import gather
 
 
 class Grid(NamedTuple):
-    """`instances` and `methods` are names, apart by spaces. If `bounded`, `bound` gets the same time."""
+    """`instances` and `methods` are names, apart by spaces.
+
+    Without `access`, each instance keeps its own. If `bounded`, `bound` gets the same time.
+    """
 
     instances: str
     methods: str
-    access: Access
+    access: Access | None
     seconds: float
     seeds: int = 1
     bounded: bool = False
@@ -40,7 +43,7 @@ class StudyRunner:
     def runs(self, grid: Grid) -> pd.DataFrame:
         """The rows of a grid. Their bounds come from the built-in runs of its folder."""
         instances, methods = gather(grid.instances.split(), {}), grid.methods.split()
-        folder = self.root / f"{grid.access}-{self._limit(grid):g}s"
+        folder = self._folder(grid)
         frame = run(
             instances,
             methods,
@@ -59,9 +62,14 @@ class StudyRunner:
             frame["instance"].isin(names) & frame["method"].isin(methods) & (frame["seed"] < grid.seeds)
         ]
 
+    def start_values(self, grid: Grid, method: str) -> dict[str, float | None]:
+        """For each instance of a grid that has been run, the value of a method's tabu start."""
+        runs = (run for run in Folder(self._folder(grid)).runs() if run.method == method and run.seed == 0)
+        return {run.instance: run.statistics.start_value if run.statistics else None for run in runs}
+
     def stages(self, grid: Grid) -> dict[str, dict[str, float]]:
         """For each instance, the bound after each stage of the bounding procedure."""
-        folder = self.root / "stages" / f"{grid.access}-{self._limit(grid):g}s"
+        folder = self.root / "stages" / self._folder(grid).name
         instances = gather(grid.instances.split(), {"access": grid.access})
         files = {each.name: folder / f"{file_name(each.name)}.json" for each in instances}
         jobs = [
@@ -86,13 +94,17 @@ class StudyRunner:
         self.protocol, self.machines = [], set()
         return text
 
+    def _folder(self, grid: Grid) -> Path:
+        return self.root / f"{grid.access or 'own'}-{self._limit(grid):g}s"
+
     def _limit(self, grid: Grid) -> float:
         return grid.seconds * self.scale
 
     def _note(self, grid: Grid, machines: set[str]) -> None:
         methods = ", ".join(f"`{method}`" for method in grid.methods.split() + ["bound"] * grid.bounded)
+        rule = f" under `{grid.access}`" if grid.access else ""
         self.protocol.append(
-            f"{methods} under `{grid.access}` on {', '.join(grid.instances.split())}, "
+            f"{methods}{rule} on {', '.join(grid.instances.split())}, "
             f"{self._limit(grid):g} s, {counted(grid.seeds, 'seed')}"
         )
         self.machines |= machines

@@ -102,3 +102,22 @@ def test_the_generated_family_is_the_same_in_every_release():
         2,
     )
     assert hashlib.sha256("".join(map(content_digest, instances)).encode()).hexdigest()[:12] == "25e6ac0042c7"
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [
+        ("ladder", 48),
+        ("ladder-time", 12),
+        ("ladder-small", 24),
+        ("ladder-cost-large", 18),
+        ("one-direct-10-1", 1),
+    ],
+)
+def test_the_ladder_needs_no_download(name, count):
+    assert len(gather(name, {})) == count
+
+
+def test_the_ladder_keeps_its_own_rules_unless_they_are_overridden():
+    assert {each.access for each in gather("ladder", {})} == {"direct", "detour"}
+    assert {each.access for each in gather("ladder", {"access": "free"})} == {"free"}

@@ -1,11 +1,12 @@
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from clearway import benchmarks
+from clearway import SolverError, benchmarks
 from clearway.benchmarks.harness import child, pools
 from clearway.benchmarks.harness.jobs import Answer, this_machine
-from clearway.benchmarks.studies import catalogue as studies
+from clearway.benchmarks.studies import results_page as studies
 from clearway.cli.main import run
 from support.data import shared_file
 
@@ -14,7 +15,7 @@ COMMAND = ["bench", "results", "--out", "out", "--page", "page.md", "--workers",
 
 @pytest.fixture
 def jobs(monkeypatch):
-    """Shrinks every study to gdb19, runs its jobs in this process, and lists them."""
+    """Shrinks every study to one instance, runs its jobs in this process, and lists them."""
     pytest.importorskip("pyvrp")
     benchmarks.fetch("gdb", str(shared_file("carp")))
     made = []
@@ -22,7 +23,7 @@ def jobs(monkeypatch):
     def execute(job, stop):
         if job.rehearsal:
             return Answer()
-        made.append((job.method.name, job.instance.access))
+        made.append((job.method.name, job.instance.name, job.instance.access))
         return child._load(job, Path())().model_copy(update={"machine": this_machine()})
 
     def shrunk(grid, seconds):
@@ -35,10 +36,13 @@ def jobs(monkeypatch):
         "CASES": 30,
         "CUTS": 5,
         "HEURISTICS": 0.3,
-        "WARM_START": 0.3,
         "PEER": 0.3,
     }.items():
         monkeypatch.setattr(studies, name, shrunk(getattr(studies, name), seconds))
+    monkeypatch.setattr(studies, "BMCV", tuple(shrunk(grid, 30) for grid in studies.BMCV))
+    for name, seconds in {"LADDER": 30, "WARM_START": 0.5}.items():
+        grid = getattr(studies, name)._replace(instances="one-direct-10-1", seconds=seconds)
+        monkeypatch.setattr(studies, name, grid)
     monkeypatch.setattr(studies, "ACCESS", (studies.PROOFS, shrunk(studies.ACCESS[-1], 1)))
     return made
 
@@ -50,6 +54,7 @@ def test_the_studies_share_their_runs_and_fill_the_page(jobs):
     assert page.startswith("# Results\n\n<!-- cuts -->\n| Instance | Plan |") and "\nProse.\n" in page
     assert page.count(this_machine().processor) == len(studies.STUDIES)
     assert "| gdb | 1/1 |" in page and "| direct | gdb | 1/1 | 0/1 | 0.00 | 0.00 |" in page
+    assert "| cost | 10 | 1/1 |" in page and "| free | 1/1 |" in page and "| Tabu gap % |" in page
     assert "`exact` under `direct` on gdb19, 30 s, 1 seed" in page
     assert len(jobs) == len(set(jobs))
 
@@ -61,3 +66,9 @@ def test_the_studies_share_their_runs_and_fill_the_page(jobs):
 def test_an_unknown_study_is_refused(capsys):
     assert run([*COMMAND, "proof"]) == 2
     assert "did you mean 'proofs'" in capsys.readouterr().err
+
+
+def test_a_bound_above_a_known_plan_of_the_ladder_is_an_error():
+    runs = pd.DataFrame([{"instance": "time-direct-15-1", "method": "exact", "own_bound": 184.0}])
+    with pytest.raises(SolverError, match="exceeds 183"):
+        studies._held_to_known_plans(runs)

@@ -6,13 +6,17 @@ from pathlib import Path
 import pandas as pd
 
 from ...instances.errors import InputError, suggestion
+from ...plans.result import relative_gap
 from ..harness.run_table import refuse_contradiction
 from ..report.comparison import mean_values
 from ..report.tables import Table, fill_page, fixed, number, percent, tally
+from ..sets.ladder import rungs
 from ..sets.published import catalogue
 from .runner import Grid, StudyRunner
 
 PROOFS = Grid("gdb kshs val", "exact", "direct", 60)
+LADDER = Grid("ladder", "exact", None, 60)
+BMCV = (Grid("bmcv", "exact", "free", 60), Grid("bmcv", "exact", "direct", 60))
 ACCESS = (
     PROOFS,
     Grid("egl", "exact", "direct", 20),
@@ -22,24 +26,33 @@ ACCESS = (
 BOUNDS = (Grid("egl", "greedy", "free", 20, bounded=True), Grid("bmcv", "greedy", "free", 8, bounded=True))
 CASES = Grid("tokyo-east tokyo-west-1 tokyo-west-2 tokyo-west-3 egl-e1-A", "exact", "direct", 60)
 HEURISTICS = Grid("gdb8 gdb23 val4C val10D egl-e1-A egl-e4-C egl-s4-C", "greedy tabu search", "direct", 2, 3)
-WARM_START = Grid("test-network gdb19 kshs1 kshs3 gdb4 gdb14", "milp tabu+milp", "direct", 10)
+WARM_START = Grid("ladder-cost-small", "milp tabu+milp", None, 60)
 CUTS = Grid("gdb8 kshs4 val2C val6C egl-e1-A egl-s1-A", "bound-by-stage", "direct", 20)
 PEER = Grid("val10D egl-e2-B egl-s1-A egl-s4-C C01 E09", "search pyvrp", "free", 10, 3)
 
 
-def proofs(lab: StudyRunner) -> Table:
-    rows = []
-    for family, runs in _by_set(lab.runs(PROOFS)):
-        proven = runs["own_status"] == "optimal"
-        seconds, open_gaps = runs.loc[proven, "seconds"], runs.loc[~proven, "gap"]
-        rows.append(
-            [family, tally(proven), fixed(seconds.median()), fixed(seconds.max()), percent(open_gaps.mean())]
-        )
-    header = ["Set", "Proven", "Median time to proof s", "Longest s", "Mean gap of the rest %"]
-    return Table("Proofs", "A gap is (value - lower bound) / value.", header, rows)
+def proofs(runner: StudyRunner) -> Table:
+    return _proofs("Proofs", ["Set"], (([name], runs) for name, runs in _by_set(runner.runs(PROOFS))))
 
 
-def cases(lab: StudyRunner) -> Table:
+def ladder(runner: StudyRunner) -> Table:
+    runs = _held_to_known_plans(runner.runs(LADDER))
+    sizes = runs["instance"].map(lambda name: rungs()[name].roads)
+    groups = (([goal, str(size)], each) for (goal, size), each in runs.groupby(["objective", sizes]))
+    return _proofs("Ladder", ["Objective", "Roads"], groups)
+
+
+def bmcv(runner: StudyRunner) -> Table:
+    groups = [([str(grid.access)], runner.runs(grid)) for grid in BMCV]
+    for _, runs in groups:
+        for run in runs[runs["access"] == "free"].itertuples():
+            refuse_contradiction(
+                run.instance, run.lower_bound, "exact", run.published_upper_free, "the literature"
+            )
+    return _proofs("Proofs on bmcv", ["Access"], groups)
+
+
+def cases(runner: StudyRunner) -> Table:
     rows = [
         [
             run.instance,
@@ -49,15 +62,15 @@ def cases(lab: StudyRunner) -> Table:
             percent(run.gap),
             fixed(run.seconds),
         ]
-        for run in lab.runs(CASES).itertuples()
+        for run in runner.runs(CASES).itertuples()
     ]
     header = ["Instance", "Status", "Plan", "Lower bound", "Gap %", "Time s"]
     return Table("Cases", "A run ends once proven.", header, rows, labels=2)
 
 
-def bounds(lab: StudyRunner) -> Table:
+def bounds(runner: StudyRunner) -> Table:
     rows = []
-    for family, runs in _by_set(pd.concat([lab.runs(grid) for grid in BOUNDS])):
+    for family, runs in _by_set(pd.concat([runner.runs(grid) for grid in BOUNDS])):
         for run in runs.itertuples():
             refuse_contradiction(
                 run.instance, run.lower_bound, "bound", run.published_upper_free, "the literature"
@@ -68,9 +81,9 @@ def bounds(lab: StudyRunner) -> Table:
     return Table("Bounds", "The shortfall of `bound` from the best published lower bound.", header, rows)
 
 
-def heuristics(lab: StudyRunner) -> Table:
-    runs = lab.runs(HEURISTICS)
-    lower = _exact(lab, HEURISTICS)["lower_bound"]
+def heuristics(runner: StudyRunner) -> Table:
+    runs = runner.runs(HEURISTICS)
+    lower = _exact(runner, HEURISTICS)["lower_bound"]
     gaps = 1 - mean_values(runs).rdiv(lower, axis=0)
     for run in runs[runs["legal"]].itertuples():
         refuse_contradiction(run.instance, lower[run.instance], "exact", run.value, run.method)
@@ -78,31 +91,42 @@ def heuristics(lab: StudyRunner) -> Table:
     return _shares("Heuristics", note, gaps, "Lower bound", lower)
 
 
-def warm_start(lab: StudyRunner) -> Table:
-    runs = lab.runs(WARM_START).set_index(["instance", "method"])
-    methods = WARM_START.methods.split()
-    rows = []
-    for instance in runs.index.unique("instance"):
-        rows.append([instance])
-        for run in (runs.loc[instance, method] for method in methods):
-            rows[-1] += [number(run["value"]), number(run["own_bound"]), fixed(run["seconds"])]
-    header = ["Instance", *(f"{method}: {each}" for method in methods for each in ("plan", "bound", "s"))]
-    note = "The paper's model alone, and from a tabu start whose time is included. A run ends once proven."
-    return Table("Warm start", note, header, rows)
+def warm_start(runner: StudyRunner) -> Table:
+    runs = _held_to_known_plans(runner.runs(WARM_START))
+    cold, warm = (runs[runs["method"] == name].set_index("instance") for name in ("milp", "tabu+milp"))
+    starts = runner.start_values(WARM_START, "tabu+milp")
+    bounds = warm["own_bound"].dropna()
+    gaps = pd.Series({name: relative_gap(starts[name], bounds.get(name)) for name in warm.index}, dtype=float)
+    rows = [
+        [name, *_outcome(cold.loc[name]), *_outcome(warm.loc[name]), number(starts[name]), percent(gap)]
+        for name, gap in gaps.items()
+    ]
+    totals = (
+        cell
+        for each in (cold, warm)
+        for cell in ("", tally(each["own_status"] == "optimal"), fixed(each["seconds"].mean()))
+    )
+    rows.append(["Proven, or mean", *totals, "", percent(gaps.mean(skipna=False))])
+    columns = (f"{start} {each}" for start in ("Cold", "Warm") for each in ("plan", "bound", "s"))
+    note = (
+        "The paper's model alone, and from a tabu start whose time is included. A run ends once proven. "
+        "The last column is the gap between the tabu start and the warm model's bound."
+    )
+    return Table("Warm start", note, ["Instance", *columns, "Tabu plan", "Tabu gap %"], rows)
 
 
-def cuts(lab: StudyRunner) -> Table:
-    stages = pd.DataFrame.from_dict(lab.stages(CUTS), orient="index")
-    plans = _exact(lab, CUTS)["value"]
+def cuts(runner: StudyRunner) -> Table:
+    stages = pd.DataFrame.from_dict(runner.stages(CUTS), orient="index")
+    plans = _exact(runner, CUTS)["value"]
     for instance, bound in stages.max(axis=1).items():
         refuse_contradiction(instance, bound, "a stage of the bound", plans[instance], "exact")
     note = "The gap between the plan of `exact` and the bound after each stage, which builds on the last."
     return _shares("Cuts", note, 1 - stages.div(plans, axis=0), "Plan", plans)
 
 
-def access(lab: StudyRunner) -> Table:
+def access(runner: StudyRunner) -> Table:
     rows = []
-    for rule, frame in pd.concat([lab.runs(grid) for grid in ACCESS]).groupby("access", sort=False):
+    for rule, frame in pd.concat([runner.runs(grid) for grid in ACCESS]).groupby("access", sort=False):
         for family, runs in _by_set(frame):
             free = runs["published_upper_free"]
             least = (runs["lower_bound"] / free - 1).clip(lower=0)
@@ -129,8 +153,8 @@ def access(lab: StudyRunner) -> Table:
     return Table("Access", note, header, rows, labels=2)
 
 
-def pyvrp(lab: StudyRunner) -> Table:
-    runs = lab.runs(PEER)
+def pyvrp(runner: StudyRunner) -> Table:
+    runs = runner.runs(PEER)
     published = runs.groupby("instance", sort=False)["published_upper_free"].first()
     note = "The excess of the mean value over the best published one. PyVRP has its default settings."
     return _shares("PyVRP", note, mean_values(runs).div(published, axis=0) - 1, "Published", published)
@@ -138,25 +162,52 @@ def pyvrp(lab: StudyRunner) -> Table:
 
 STUDIES: dict[str, Callable[[StudyRunner], Table]] = {
     study.__name__.replace("_", "-"): study
-    for study in (proofs, cases, bounds, heuristics, warm_start, cuts, access, pyvrp)
+    for study in (proofs, ladder, bmcv, cases, bounds, heuristics, warm_start, cuts, access, pyvrp)
 }
 
 
-def write_results(lab: StudyRunner, page: Path, names: Iterable[str] = ()) -> None:
+def write_results(runner: StudyRunner, page: Path, names: Iterable[str] = ()) -> None:
     """Run or resume the named studies, or all, and put each one's table into the page as it ends."""
     chosen = list(names) or list(STUDIES)
     for name in chosen:
         if name not in STUDIES:
             raise InputError(f"the studies are {', '.join(STUDIES)}, not {name!r}{suggestion(name, STUDIES)}")
     for name in chosen:
-        table = STUDIES[name](lab).markdown()
-        scale = f" --scale {lab.scale:g}" if lab.scale != 1 else ""
-        fill_page(page, {name: f"{table}\n{lab.method()}\nMade by `clearway bench results {name}{scale}`."})
+        table = STUDIES[name](runner).markdown()
+        scale = f" --scale {runner.scale:g}" if runner.scale != 1 else ""
+        fill_page(
+            page, {name: f"{table}\n{runner.method()}\nMade by `clearway bench results {name}{scale}`."}
+        )
 
 
-def _exact(lab: StudyRunner, grid: Grid) -> pd.DataFrame:
+def _proofs(title: str, labels: list[str], groups: Iterable[tuple[list[str], pd.DataFrame]]) -> Table:
+    rows = []
+    for names, runs in groups:
+        proven = runs["own_status"] == "optimal"
+        seconds, gaps = runs.loc[proven, "seconds"], runs["gap"]
+        times = map(fixed, (seconds.median(), seconds.max()))
+        rest = (gaps[~proven].mean(skipna=False), gaps.max(skipna=False))
+        rows.append([*names, tally(proven), *times, *map(percent, rest)])
+    figures = ["Proven", "Median time to proof s", "Longest s", "Mean gap of the rest %", "Worst gap %"]
+    note = "A gap is (value - lower bound) / value."
+    return Table(title, note, [*labels, *figures], rows, labels=len(labels))
+
+
+def _held_to_known_plans(runs: pd.DataFrame) -> pd.DataFrame:
+    """Runs on the ladder, none of whose bounds exceeds the value that is bundled with the instance."""
+    for run in runs.itertuples():
+        known = rungs()[run.instance].known_value
+        refuse_contradiction(run.instance, run.own_bound, run.method, known, "the ladder's file")
+    return runs
+
+
+def _outcome(run: pd.Series) -> list[str]:
+    return [number(run["value"]), number(run["own_bound"]), fixed(run["seconds"])]
+
+
+def _exact(runner: StudyRunner, grid: Grid) -> pd.DataFrame:
     """The run of `exact` on each of a grid's instances, which other studies need too."""
-    return lab.runs(PROOFS._replace(instances=grid.instances)).set_index("instance")
+    return runner.runs(PROOFS._replace(instances=grid.instances)).set_index("instance")
 
 
 def _by_set(frame: pd.DataFrame) -> Iterable[tuple[str, pd.DataFrame]]:
