@@ -5,7 +5,7 @@ import json
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import Any
 
@@ -25,7 +25,8 @@ def say(*lines: str) -> None:
 
 
 def note(*lines: str) -> None:
-    print(*map(_inert, lines), sep="\n", file=sys.stderr, flush=True)
+    with suppress(OSError):  # A terminal that has hung up must not end a run before it is saved.
+        print(*map(_inert, lines), sep="\n", file=sys.stderr, flush=True)
 
 
 def say_json(document: dict[str, Any]) -> None:

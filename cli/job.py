@@ -1,10 +1,8 @@
 """What `solve`, `bound` and `sites` do around the solver: the clock, progress, Ctrl-C and the answer."""
 
 import os
-import signal
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn, Protocol, TypeVar, cast
 
@@ -13,6 +11,7 @@ import typer
 from ..instances.errors import InputError
 from .console import ExitStatus, note, say, say_json
 from .progress import ProgressLine
+from .signals import undisturbed
 
 
 class Answer(Protocol):
@@ -53,7 +52,9 @@ class Job:
         # A slow start must not leave the solver with no time at all.
         left = max(self._time_limit - (time.monotonic() - self._started), min(self._time_limit, 1.0))
         try:
-            return solver(*arguments, time_limit=left, progress=self._progress, **options)
+            return solver(
+                *arguments, time_limit=left, progress=self._progress, checkpoint=self._out, **options
+            )
         except Interrupted as interruption:
             self.interrupted = True
             return cast(Found, interruption.result)
@@ -62,7 +63,7 @@ class Job:
 
     def deliver(self, answer: Found, summary: Callable[[Found], list[str]]) -> None:
         """Save and print the answer. It is printed even if it cannot be saved."""
-        with _deaf_to_ctrl_c():
+        with undisturbed():
             try:
                 if self._out is not None:
                     answer.write(self._out)
@@ -93,13 +94,3 @@ def _why_unwritable(path: Path, instance: Path) -> str | None:
     if path.exists() and instance.exists() and path.samefile(instance):
         return "it is the instance file"
     return None if os.access(path.parent, os.W_OK) else "its folder is read-only"
-
-
-@contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """An impatient second Ctrl-C must not lose the answer."""
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

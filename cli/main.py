@@ -6,7 +6,8 @@ import os
 import sys
 import threading
 import traceback
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, Any
 
 import typer
 
@@ -17,14 +18,17 @@ from .console import ExitStatus, note, say, speaking_plainly
 from .convert import convert
 from .generate import generate
 from .map import map_command
+from .signals import ending_like_ctrl_c
 from .sites import sites
 from .solve import bound, solve
+
+_HELP = ["--help", "-h"]
 
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["--help", "-h"]},
+    context_settings={"help_option_names": _HELP},
     epilog="Try: clearway solve test-network",
 )
 app.command()(solve)
@@ -59,9 +63,31 @@ def _root(
 
 def run(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    with ending_like_ctrl_c() as signals:
+        try:
+            status = _run(arguments)
+        except (KeyboardInterrupt, OSError):  # After a hang-up there is no terminal to print the answer on.
+            if not signals:
+                raise
+        return 128 + signals[0] if signals else status
+
+
+def _tidy_help(command: Any) -> Any:
+    """Keep Python's types out of the help, where typer would write `--json <bool>`."""
+    for parameter in command.get_params(typer.Context(command, help_option_names=_HELP)):
+        if parameter.param_type_name == "argument" or parameter.is_flag:
+            parameter.display_type_rich = lambda ctx: None
+        elif parameter.metavar is None:
+            parameter.metavar = parameter.name.upper()
+    for subcommand in getattr(command, "commands", {}).values():
+        _tidy_help(subcommand)
+    return command
+
+
+def _run(arguments: list[str] | None) -> int:
     with speaking_plainly():
         try:
-            app(arguments, prog_name="clearway")
+            _tidy_help(typer.main.get_command(app))(arguments, prog_name="clearway")
         except SystemExit as ending:
             return int(ending.code or 0)
         except KeyboardInterrupt:
@@ -91,10 +117,13 @@ def main() -> None:
     # Unless logging is configured, Pyomo logs to standard output, where it would spoil --json.
     logging.basicConfig(stream=sys.stderr, format="%(name)s: %(message)s")
     status = run()
-    if any(thread.name.startswith("clearway") for thread in threading.enumerate()):
-        # A worker is still inside HiGHS or the compiler. An orderly shutdown would wait for it, or crash it.
-        sys.stdout.flush()
-        sys.stderr.flush()
+    busy = any(thread.name.startswith("clearway") for thread in threading.enumerate())
+    if busy or status > 128:
+        # An orderly shutdown would wait for a worker that is still inside HiGHS or the compiler, or crash it.
+        # It would also change the status if the terminal has hung up.
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
         os._exit(status)
     gc.freeze()  # Collecting the solvers' libraries on the way out takes up to a second.
     sys.exit(status)

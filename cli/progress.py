@@ -3,6 +3,7 @@
 import shutil
 import sys
 import time
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from .console import figure, note, percent
@@ -49,7 +50,8 @@ class ProgressLine:
 
     def _rewrite(self, line: str) -> None:
         line = line[: shutil.get_terminal_size().columns - 1]
-        print(f"\r{line:<{self._width}}", end="\r", file=sys.stderr, flush=True)
+        with suppress(OSError):  # The terminal may have hung up.
+            print(f"\r{line:<{self._width}}", end="\r", file=sys.stderr, flush=True)
         self._width = len(line)
 
 

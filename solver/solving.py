@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, get_args
 
@@ -9,10 +10,12 @@ from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..heuristics.stopping import Stop
 from ..instances.errors import InputError
+from ..instances.files.disk import PathLike
 from ..instances.problem import Instance
 from ..plans.checker import check
 from ..plans.plan import Plan, as_plan
 from ..plans.result import Result
+from .checkpoints import with_checkpoints
 from .methods import Method, Settings, prepare, run
 from .outcome import make_result, result_of
 from .progress import Interrupted, Listener
@@ -32,13 +35,15 @@ def solve(
     target: float | None = None,
     target_gap: float | None = None,
     progress: Listener | None = None,
+    checkpoint: PathLike | None = None,
 ) -> Result:
     """Find the best plan within `time_limit` seconds of wall time, one-time compilation aside.
 
     The result is never worse than `start`, which must be legal. A run also ends once a plan is proven, its
     value is at most `target`, or its gap is at most `target_gap` (0.01 is 1%). `tabu` and `search` also end
     after `iterations`, or after `stagnation` iterations without a better plan; the same seed and number of
-    iterations give the same plan. Ctrl-C raises `Interrupted`, which holds the result so far.
+    iterations give the same plan. Ctrl-C raises `Interrupted`, which holds the result so far. That is
+    also written to the file `checkpoint` once a minute.
     """
     check_method(method)
     check_options(time_limit, seed, threads=threads, iterations=iterations, stagnation=stagnation)
@@ -48,7 +53,9 @@ def solve(
     stop = Stop(iterations=iterations, stagnation=stagnation)
     settings = Settings(method, int(seed), threads, stop, needs_gap=target_gap is not None)
     first = None if start is None else as_plan(start, "start")
-    return _solve(instance, settings, time_limit, progress, first, target=target, target_gap=target_gap)
+    return _solve(
+        instance, settings, time_limit, progress, checkpoint, first, target=target, target_gap=target_gap
+    )
 
 
 def bound(
@@ -58,13 +65,14 @@ def bound(
     seed: int = 0,
     threads: int | None = None,
     progress: Listener | None = None,
+    checkpoint: PathLike | None = None,
 ) -> Result:
     """The best lower bound within `time_limit` seconds, as the result's `lower_bound`.
 
     A little of the time goes to a plan, since knowing one lets the bound discard routes and stop early.
     """
     check_options(time_limit, seed, threads=threads)
-    return _solve(instance, Settings("bound", int(seed), threads), time_limit, progress)
+    return _solve(instance, Settings("bound", int(seed), threads), time_limit, progress, checkpoint)
 
 
 def check_method(method: str) -> None:
@@ -93,6 +101,7 @@ def _solve(
     settings: Settings,
     time_limit: float,
     progress: Listener | None,
+    checkpoint: PathLike | None,
     start: Plan | None = None,
     **targets: float | None,
 ) -> Result:
@@ -113,7 +122,8 @@ def _solve(
             incumbent.declare_infeasible(reason, "site capacities")
         else:
             incumbent.discount(prepare(settings, progress))
-            run(incumbent, settings, progress)
+            so_far = partial(result_of, incumbent, settings)
+            run(incumbent, settings, with_checkpoints(progress, checkpoint, so_far))
     except KeyboardInterrupt:
         raise Interrupted(result_of(incumbent, settings)) from None
     return result_of(incumbent, settings)

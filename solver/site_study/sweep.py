@@ -6,9 +6,11 @@ from dataclasses import replace
 
 from ...core.incumbent import Incumbent
 from ...core.network import Network
+from ...instances.files.disk import PathLike
 from ...instances.problem import Instance
 from ...plans.checker import check
 from ...plans.plan import Plan
+from ..checkpoints import with_checkpoints
 from ..methods import Method, Settings, prepare, run
 from ..progress import Interrupted, Listener
 from ..screening import empty_plan, lack_of_room, out_of_reach
@@ -20,6 +22,7 @@ from .rows import Row, rows_of
 _SHORTEST_TURN, _SHORTEST_TURN_PER_TASK = 0.05, 0.002
 # A quick opening round gives every row a plan and settles the easy ones, so the hard ones share the rest.
 _OPENING_PART = 0.15
+_MOST_LEFT_OVER = 0.03
 
 
 def sites(
@@ -31,17 +34,19 @@ def sites(
     seed: int = 0,
     threads: int | None = None,
     progress: Listener | None = None,
+    checkpoint: PathLike | None = None,
 ) -> Study:
     """The best plan when exactly 1, 2, ... sites are paid for, the depot's included, used or not.
 
     With `each` there is a scenario for every combination of sites instead. All share `time_limit`.
-    Ctrl-C raises `Interrupted`, which holds the study so far.
+    Ctrl-C raises `Interrupted`, which holds the study so far. That is also written to the file `checkpoint`
+    once a minute.
     """
     check_method(method)
     check_options(time_limit, seed, threads=threads)
-    sweep = _Sweep(instance, each, Settings(method, int(seed), threads), time_limit, progress)
+    sweep = _Sweep(instance, each, Settings(method, int(seed), threads), time_limit)
     try:
-        sweep.run()
+        sweep.run(with_checkpoints(progress, checkpoint, sweep.study))
     except KeyboardInterrupt:
         raise Interrupted(sweep.study()) from None
     return sweep.study()
@@ -50,12 +55,13 @@ def sites(
 class _Sweep:
     """Gives the rows turns at the solver, and passes on what each turn finds."""
 
-    def __init__(
-        self, instance: Instance, each: bool, settings: Settings, time_limit: float, progress: Listener | None
-    ) -> None:
+    def __init__(self, instance: Instance, each: bool, settings: Settings, time_limit: float) -> None:
         self.started = time.monotonic()
         self.instance, self.each, self.settings = instance, each, settings
-        self.time_limit, self.progress = time_limit, progress
+        self.time_limit = time_limit
+        self.progress: Listener | None = None
+        self.turn: tuple[Incumbent, Row] | None = None
+        self.set_up_seconds = 0.0
         self.rows = rows_of(instance, each)
         tasks = sum(road.debris > 0 for road in instance.roads)
         self.shortest_turn = max(_SHORTEST_TURN, _SHORTEST_TURN_PER_TASK * tasks)
@@ -73,9 +79,11 @@ class _Sweep:
     @property
     def has_time(self) -> bool:
         """A last scrap of time would be overrun in setting up, which only a first plan is worth."""
-        return self.time_limit - self.seconds > (self.shortest_turn / 2 if self.has_plan else 0)
+        scrap = max(self.set_up_seconds, min(self.shortest_turn / 2, _MOST_LEFT_OVER * self.time_limit))
+        return self.time_limit - self.seconds > (scrap if self.has_plan else 0)
 
-    def run(self) -> None:
+    def run(self, progress: Listener | None) -> None:
+        self.progress = progress
         if empty_plan(self.instance) is not None:
             self.settle_without_debris()
         elif (reason := out_of_reach(self.instance)) is not None:
@@ -112,9 +120,10 @@ class _Sweep:
         return unfinished
 
     def solve(self, row: Row, seconds: float) -> bool:
-        """Work on one row, and say whether it was the clock that ended its turn."""
+        """Work on one row, and say whether another turn could do more."""
         started = time.monotonic()
         network = Network(row.instance(), paid_sites=row.count)
+        self.set_up_seconds = time.monotonic() - started
         methods = [self.settings.method]
         # A plan handed on from fewer sites can be a far worse start than a new one that uses them all.
         if row.plan is not None and row not in self.tried and methods[0] not in ("milp", "greedy"):
@@ -125,7 +134,8 @@ class _Sweep:
             self.work(incumbent, row, replace(self.settings, method=method))
             if incumbent.remaining <= 0:
                 return True
-        return False
+        # A solver may stop short of the clock when its next step would not fit. One that gives up is quick.
+        return methods[-1] != "greedy" and incumbent.remaining < seconds / 2
 
     def work(self, incumbent: Incumbent, row: Row, settings: Settings) -> None:
         network = incumbent.network
@@ -133,6 +143,7 @@ class _Sweep:
             incumbent.offer(row.plan, "start")
         if (known := row.lower - row.sunk * (1 + 1e-12)) > 0:
             incumbent.raise_bound(known / network.unit, "another scenario")
+        self.turn = incumbent, row
         try:
             if (reason := lack_of_room(network)) is not None:
                 incumbent.declare_infeasible(reason, "site capacities")
@@ -140,6 +151,7 @@ class _Sweep:
                 run(incumbent, settings, self.listener(row))
         finally:
             self.pass_on(incumbent, row)
+            self.turn = None
 
     def listener(self, row: Row) -> Listener | None:
         progress = self.progress
@@ -157,6 +169,8 @@ class _Sweep:
             other.learn_from(row)
 
     def study(self) -> Study:
+        if self.turn is not None:
+            self.pass_on(*self.turn)
         return Study(
             instance=self.instance.name,
             access=self.instance.access,

@@ -3,6 +3,8 @@
 import io
 import os
 import re
+import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -10,22 +12,25 @@ import pytest
 
 import clearway
 from clearway.cli.progress import ProgressLine
+from clearway.cli.signals import ending_like_ctrl_c
 from support.commands import command, python
 
 MAIN = "import runpy; runpy.run_module('clearway', run_name='__main__')"
 
-# The method offers a plan and a bound, presses Ctrl-C, and then hangs, as HiGHS can.
+# The method offers a plan and a bound, sends the signal that $SIGNAL names, and then hangs, as HiGHS can.
 STUCK_SOLVER = f"""
-import signal, threading
-from clearway import methods, read_plan
+import os, signal, threading
+from clearway import read_plan
+from clearway.solver import methods
 
 def stuck(incumbent):
     incumbent.offer(read_plan("first.json"), "stuck")
     incumbent.raise_bound(30, "stuck")
-    signal.raise_signal(signal.SIGINT)
+    os.kill(os.getpid(), getattr(signal, os.environ["SIGNAL"]))
     threading.Event().wait()
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 methods._jobs = lambda incumbent, settings: [lambda: stuck(incumbent)]
 {MAIN}
 """
@@ -46,14 +51,17 @@ def test_the_version_names_the_solvers():
     assert re.match(r"clearway \d\S+ \(HiGHS \d\S+, Pyomo \d\S+, numba \d", command("--version").out)
 
 
-def test_ctrl_c_prints_and_saves_the_best_so_far_without_waiting_for_the_solver(three_roads):
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGHUP", 129)])
+def test_a_signal_prints_and_saves_the_best_so_far_without_waiting(three_roads, monkeypatch, name, status):
+    monkeypatch.setenv("SIGNAL", name)
     value = command("solve", three_roads(), "--method", "greedy", "--json", "--out", "first.json").json[
         "value"
     ]
     ending = python(
         STUCK_SOLVER, "solve", three_roads(), "--method", "milp", "--json", "--out", "result.json"
     )
-    assert ending.status == 130, ending.err
+    assert ending.status == status, ending.err
     assert (ending.json["status"], ending.json["value"], ending.json["lower_bound"]) == (
         "feasible",
         value,
@@ -63,9 +71,38 @@ def test_ctrl_c_prints_and_saves_the_best_so_far_without_waiting_for_the_solver(
     assert ending.err == "Interrupted. This is the best so far.\n"
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such terminals")
+def test_the_answer_is_saved_when_the_terminal_has_gone(three_roads, monkeypatch):
+    monkeypatch.setenv("SIGNAL", "SIGHUP")
+    command("solve", three_roads(), "--method", "greedy", "--out", "first.json")
+    window, terminal = os.openpty()
+    os.close(window)
+    line = [sys.executable, "-c", STUCK_SOLVER, "solve", three_roads(), "--method", "milp", "-o", "out.json"]
+    status = subprocess.run(line, stdout=terminal, stderr=terminal, timeout=300).returncode
+    os.close(terminal)
+    assert (status, clearway.read_result("out.json").lower_bound) == (129, 30)
+
+
+def test_a_signal_that_is_ignored_stays_ignored():
+    previous = signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    try:
+        with ending_like_ctrl_c() as received:
+            signal.raise_signal(signal.SIGTERM)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    assert not received
+
+
+@pytest.mark.parametrize("name", ["", "solve", "convert", "generate", "bench run", "bench records plan"])
+def test_the_help_shows_no_python_types(name):
+    text = command(*name.split(), "--help").out
+    assert "--help" in text and not re.search(r"<(bool|str|int|float|path|list)", text, re.IGNORECASE)
+
+
 def test_pyomos_log_stays_out_of_the_json(three_roads):
     complain = "import logging, pyomo.common.log; logging.getLogger('pyomo.core').error('trouble')"
-    code = f"from clearway import methods; methods._jobs = lambda *_: [lambda: exec({complain!r})]; {MAIN}"
+    jobs = f"lambda *_: [lambda: exec({complain!r})]"
+    code = f"from clearway.solver import methods; methods._jobs = {jobs}; {MAIN}"
     ending = python(code, "solve", three_roads(), "--method", "milp", "--json")
     assert (ending.status, ending.json["status"], ending.err) == (1, "unknown", "pyomo.core: trouble\n")
 

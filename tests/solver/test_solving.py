@@ -6,10 +6,11 @@ from types import SimpleNamespace
 import pytest
 
 import clearway
-from clearway import InputError, Instance, exact, methods
+from clearway import InputError, Instance
 from clearway.core.highs import HighsFailure, Program
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
+from clearway.solver import exact, methods
 from support.data import CASES, shared_file
 from support.random_instances import rescaled
 

@@ -146,7 +146,7 @@ def test_a_scenario_that_others_settle_takes_no_turn():
     assert counts == [1, 3]
 
 
-def turns_taken(first_turn):
+def turns_taken(first_turn, runs_out=True):
     """The count and the seconds of each turn, when only the first runs out of time."""
     turns = []
 
@@ -154,7 +154,7 @@ def turns_taken(first_turn):
         turns.append((incumbent.network.paid_sites, round(incumbent.time_limit, -2)))
         if len(turns) == 1:
             first_turn(incumbent)
-            incumbent.time_limit = 0
+            incumbent.time_limit *= not runs_out
         else:
             solve_exhaustively(incumbent)
 
@@ -169,6 +169,22 @@ def test_unused_time_passes_on_and_unproven_scenarios_get_the_rest():
 
 def test_turns_grow_while_they_are_too_short_for_any_plan():
     assert turns_taken(lambda incumbent: None)[:2] == [(1, 300), (3, 600)]
+
+
+def test_a_solver_that_stops_just_short_of_the_clock_gets_another_turn():
+    def first_turn(incumbent):
+        incumbent.offer(optimal_plan(line(), 1), "exhaustive search")
+        incumbent.started -= 0.9 * incumbent.time_limit
+
+    assert [count for count, _ in turns_taken(first_turn, runs_out=False)] == [1, 3, 2, 1]
+
+
+def test_long_turns_do_not_leave_much_of_the_time_unused():
+    sweep = study._Sweep(line(), False, Settings("greedy"), time_limit=6000)
+    sweep.run(None)
+    sweep.shortest_turn = 6000
+    sweep.started -= 5000
+    assert sweep.has_time
 
 
 def test_a_scenario_does_not_just_inherit_a_plan_for_fewer_sites(monkeypatch):
