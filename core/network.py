@@ -25,8 +25,15 @@ class Network:
     the depots are the *terminals*, and come first among the nodes. Every depot candidate has a row among the
     sites; one that is not `site_listed` takes debris only if it is the chosen depot.
 
+    Closed roads are left out. Every node can be reached from every other, so all distances are finite. They
+    are the same both ways if the network is `symmetric`, which it is unless some road is `one_way`.
+
+    A task's `demand` is what its clearing collects. Its full loads are counted either in `full_loads`, if
+    they are priced, or in `driven_loads`. Each driven one takes `load_time`, and `clear_time` is the rest.
+
     Lengths, costs and times share one unit, and a plan's value is `unit` times its value here. Under the
-    time objective the speed is 1 and all costs are 0; under the cost objective all clearing times are 0.
+    time objective the speed is 1 and all costs are 0; under the cost objective all times are 0.
+    So `unloading`, by site, is the cost or the time of one unload there, whichever counts.
 
     `paid_sites` serves the site study: exactly that many sites are paid for, used or not.
     """
@@ -58,9 +65,13 @@ class Network:
         )
         fixed_costs = np.array([site.fixed_cost for site in self.sites], dtype=np.float64)
         clear_costs = np.array([road.clear_cost for road in tasks], dtype=np.float64)
+        unloading = np.array(
+            [site.unload_time * fleet.speed if self.timed else site.unload_cost for site in self.sites],
+            dtype=np.float64,
+        )
         others = clear_times if self.timed else np.r_[fixed_costs, clear_costs, fleet.fixed_cost]
         # Solvers' tolerances are absolute, so the scale comes from amounts that every plan pays.
-        smallest = min((amount for amount in (*lengths, *others) if amount > 0), default=0.0)
+        smallest = min((amount for amount in (*lengths, *others, *unloading) if amount > 0), default=0.0)
         scale = _scale(float(lengths[: len(tasks)].mean() or smallest))
         price = 0.0 if self.timed else 1 / scale
         self.unit = scale / fleet.speed if self.timed else scale
@@ -68,7 +79,10 @@ class Network:
         self.ends: Ints = np.array([self.node_index[end] for end in ends], dtype=np.int64).reshape(-1, 2)
         self.length: Floats = lengths / scale
         self.blocked: Bools = np.array([road.is_blocked for road in self.roads], dtype=np.bool_)
-        self.clear_time: Floats = clear_times / scale
+        # A loop has only one end to be entered at.
+        self.one_way: Bools = np.array([road.one_way and road.source != road.target for road in self.roads])
+        self.symmetric = not self.one_way.any()
+        self.unloading: Floats = unloading / scale
         self.clear_cost = float(clear_costs.sum()) * price
         self.vehicle_cost = fleet.fixed_cost * price
 
@@ -76,8 +90,13 @@ class Network:
         splits = [fleet.split(road.debris) for road in tasks]
         self.capacity = fleet.capacity / self.tonne
         self.load_limit = self.capacity * (1 + TOLERANCE)
-        self.full_loads: Ints = np.array([loads for loads, _ in splits], dtype=np.int64)
+        loads = np.array([loads for loads, _ in splits], dtype=np.int64)
+        self.driven_loads: Ints = loads * (instance.full_loads == "driven")
+        self.full_loads: Ints = loads - self.driven_loads
         self.demand: Floats = np.array([rest for _, rest in splits], dtype=np.float64) / self.tonne
+        time_a_tonne = clear_times / scale / [road.debris / self.tonne for road in tasks]
+        self.load_time: Floats = np.where(self.driven_loads, time_a_tonne * self.capacity, 0.0)
+        self.clear_time: Floats = np.where(self.driven_loads, time_a_tonne * self.demand, clear_times / scale)
 
         # Site `h` is node `h`.
         room = [math.inf if site.capacity is None else site.capacity for site in self.sites]
@@ -90,32 +109,46 @@ class Network:
 
     @cached_property
     def distance(self) -> Floats:
-        """The intact shortest distance from each terminal to each node."""
+        """The intact shortest distance from each terminal to each node: `[a, b]` is from `a` to `b`."""
         return self.distances_by(self.length, np.arange(self.terminal_count))
 
     @cached_property
+    def drivable(self) -> Bools:
+        """Whether road `r` may be driven, and cleared, from `ends[r, side]`."""
+        return np.column_stack([np.ones_like(self.one_way), ~self.one_way])
+
+    @cached_property
     def full_load_distance(self) -> Floats:
-        """What one full load drives, by task and site."""
-        from_sites = self.distance[: self.site_count]
-        return np.ascontiguousarray(2 * from_sites[:, self.ends[: self.task_count]].min(axis=2).T)
+        """What one priced full load drives, by task and site: the shortest round trip to either end."""
+        ends, sites = self.ends[: self.task_count], self.site_count
+        out = self.distance[:sites].T[ends]
+        back = out if self.symmetric else self.distance[ends, :sites]
+        return np.ascontiguousarray((out + back).min(axis=1))
 
-    def distances_over(self, usable: Bools, sources: Ints) -> Floats:
-        """Shortest distances from `sources` to every node, over the roads marked `usable`."""
-        return self.distances_by(np.where(usable, self.length, np.inf), sources)
+    @cached_property
+    def full_load_cost(self) -> Floats:
+        """The same, with its unloading."""
+        return self.full_load_distance + self.unloading
 
-    def distances_by(self, lengths: Floats, sources: Ints) -> Floats:
-        """Shortest distances from `sources` to every node, if the roads had these lengths."""
+    def distances_over(self, usable: Bools, sources: Ints, *, backward: bool = False) -> Floats:
+        """Shortest distances from `sources` to every node, or `backward`, over the roads marked `usable`."""
+        return self.distances_by(np.where(usable, self.length, np.inf), sources, backward=backward)
+
+    def distances_by(self, lengths: Floats, sources: Ints, *, backward: bool = False) -> Floats:
+        """Shortest distances from `sources` to every node, or `backward`, if the roads had these lengths."""
         size = len(self.nodes)
         order = np.argsort(lengths, kind="stable")[: np.isfinite(lengths).sum()]
-        low, high = np.sort(self.ends[order], axis=1).T
+        at, side = np.nonzero(self.drivable[order])
+        roads = order[at]
+        tails, heads = self.ends[roads, side ^ backward], self.ends[roads, side ^ (not backward)]
         # A sparse matrix would add parallel roads up, so keep the shortest of each pair of nodes.
-        _, first = np.unique(low * size + high, return_index=True)
-        cells = (low[first].astype(np.int32), high[first].astype(np.int32))
-        graph = csr_array((lengths[order[first]], cells), shape=(size, size))
+        _, first = np.unique(tails * size + heads, return_index=True)
+        cells = (tails[first].astype(np.int32), heads[first].astype(np.int32))
+        graph = csr_array((lengths[roads[first]], cells), shape=(size, size))
         # In batches, since scipy holds the interpreter's lock, and the clock's thread must get its turn.
         distances, batch = np.empty((len(sources), size)), _NODES_A_BATCH // size + 1
         for at in range(0, len(sources), batch):
-            distances[at : at + batch] = dijkstra(graph, directed=False, indices=sources[at : at + batch])
+            distances[at : at + batch] = dijkstra(graph, indices=sources[at : at + batch])
         return distances
 
 

@@ -17,6 +17,9 @@ SMALLEST = 1e-30
 # On one road. Those of all roads then add up within a 64-bit integer.
 FULL_LOADS = 10**12
 
+# In all, when they are driven. Each is two stops of the plan.
+DRIVEN_LOADS = 50_000
+
 
 def refuse_above(limit: int, number: int, things: str) -> None:
     if number > limit:

@@ -13,6 +13,7 @@ from .files.documents import Amount, Document, Id, Label, Number, Positive, Reco
 
 Access = Literal["direct", "detour", "free"]
 Objective = Literal["cost", "time"]
+FullLoadRule = Literal["priced", "driven"]
 
 # The fields of an instance file, unchecked and perhaps without a depot or a fleet. Ids are text.
 Draft = dict[str, Any]
@@ -25,7 +26,10 @@ _CANDIDATES: TypeAdapter[tuple[str, ...]] = TypeAdapter(Annotated[tuple[Id, ...]
 
 
 class Road(Record):
-    """A two-way road. `geometry` is its course from `source` to `target`, for maps only."""
+    """A road. If it is `one_way`, it is driven only from `source` to `target`; if `closed`, never.
+
+    `geometry` is its course from `source` to `target`, for maps only.
+    """
 
     id: Id
     source: Id = Field(alias="from")
@@ -35,6 +39,8 @@ class Road(Record):
     blocked: StrictBool | None = None
     clear_cost: Amount = 0
     clear_time: Amount = 0
+    one_way: StrictBool = False
+    closed: StrictBool = False
     name: Label | None = None
     geometry: tuple[tuple[Number, Number], ...] | None = None
 
@@ -44,18 +50,26 @@ class Road(Record):
         return self.debris > 0 and self.blocked is not False
 
     @model_validator(mode="after")
-    def _blocked_needs_debris(self) -> Self:
+    def _check_debris(self) -> Self:
+        if self.closed and self.debris > 0:
+            raise ValueError("it is closed, so nobody can clear its debris; open it, or remove the debris")
         if self.blocked and self.debris == 0:
             raise ValueError("it is called blocked, but has no debris to clear")
         return self
 
 
 class Site(Record):
-    """A candidate disposal site. No `capacity` means no limit."""
+    """A candidate disposal site. No `capacity` means no limit.
+
+    Each unload there, a full load's too, costs `unload_cost` and takes `unload_time`.
+    """
 
     node: Id
     fixed_cost: Amount = 0
     capacity: Amount | None = None
+    unload_cost: Amount = 0
+    unload_time: Amount = 0
+    name: Label | None = None
 
 
 class Fleet(Record):
@@ -91,6 +105,7 @@ class Node(Record):
 class Instance(Document):
     """Roads, debris, fleet and sites.
 
+    `full_loads` says whether they are priced by the paper's formula, or driven as stops of the plan.
     `crs` names the system of the coordinates, if they are on Earth, and `credit` the source of the map.
     """
 
@@ -102,6 +117,7 @@ class Instance(Document):
     synthetic: StrictBool = False
     access: Access = "direct"
     objective: Objective = "cost"
+    full_loads: FullLoadRule = "priced"
     depot: str | tuple[str, ...]
     fleet: Fleet
     sites: tuple[Site, ...] = ()
@@ -165,6 +181,12 @@ class Instance(Document):
                     f"road {shown(road.id)}: its debris is above the limit of {limits.FULL_LOADS:g} times "
                     "the fleet's capacity; are both in the same unit?"
                 )
+        loads = sum(self.fleet.split(road.debris)[0] for road in tasks if self.full_loads == "driven")
+        if loads > limits.DRIVEN_LOADS:
+            raise ValueError(
+                f"{loads:,} driven full loads are more than the limit of {limits.DRIVEN_LOADS:,}; "
+                'price them instead, with --full-loads priced or "full_loads": "priced"'
+            )
         places = len(_ends(tasks) | {*self.depots, *(site.node for site in self.sites)})
         things = "distances from a depot, a site or an end of a road with debris to a node"
         limits.refuse_above(limits.DISTANCES, places * len(_ends(self.roads)), things)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..instances.problem import Instance, Road, Site
 from ..plans.plan import Clear, FullLoads, Plan
 from ..plans.result import Result
-from ..plans.shortest_paths import Ways, other_end
+from ..plans.shortest_paths import ShortestPaths, other_end
 from ..plans.verdict import Verdict, Visit
 
 
@@ -134,7 +134,7 @@ class Itinerary:
 
     @cached_property
     def shuttles(self) -> list[Shuttle]:
-        ways = Ways(self.instance)
+        ways = ShortestPaths(self.instance)
         return [self._shuttle(row, ways) for row in self.plan.full_loads if row.count > 0]
 
     def crosses_debris(self, passage: Passage) -> bool:
@@ -169,7 +169,7 @@ class Itinerary:
             yield passage
             node, clock = passage.exit, passage.finish
 
-    def _shuttle(self, row: FullLoads, ways: Ways) -> Shuttle:
+    def _shuttle(self, row: FullLoads, ways: ShortestPaths) -> Shuttle:
         road = self.roads[row.road]
         options = [(way, end) for end in (road.source, road.target) if (way := ways.intact(end, row.site))]
         way, node = min(options, key=lambda option: option[0].length)

@@ -5,13 +5,13 @@ It is plain Python, and shares no evaluation code with the searches or the model
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..instances.problem import TOLERANCE, Instance, Road, Site
-from .plan import Clear, FullLoads, Plan, Unload, as_plan
+from .plan import Clear, FullLoads, Load, Plan, Unload, as_plan
 from .result import Result
-from .shortest_paths import Way, Ways, other_end
+from .shortest_paths import ShortestPaths, Way, other_end
 from .verdict import Verdict, Visit
 
 _NO_WAY = Way(0.0, ())
@@ -29,20 +29,27 @@ class _Truck:
     clock: float = 0.0
     load: float = 0.0
     loaded: bool = False
+    has_full_load: bool = False
     last_stop: str = ""
 
 
 class _Replay:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self.plan, self.fleet = instance, plan, instance.fleet
-        self.ways = Ways(instance)
+        self.paths = ShortestPaths(instance)
         self.roads = {road.id: road for road in instance.roads}
         self.sites = {plan.depot: Site(node=plan.depot)} | {site.node: site for site in instance.sites}
         self.trucks: dict[int, _Truck] = {}
         self.cleared_at: dict[str, float] = {}
         # When each road opens. A blocked road that no stop so far has cleared never does.
         self.opens = {road.id: math.inf if road.is_blocked else 0.0 for road in instance.roads}
+        self.driven = instance.full_loads == "driven"
+        # By road: its full loads so far, and when the driven ones are all aboard.
+        self.full_loads: Counter[str] = Counter()
+        self.aboard_at: dict[str, float] = {}
         self.received = {plan.depot: 0.0}
+        self.route_unloads: Counter[str] = Counter()
+        self.priced_unloads: Counter[str] = Counter()
         self.violations: list[str] = []
         self.visits: list[Visit] = []
 
@@ -58,79 +65,125 @@ class _Replay:
         self.check_sites()
         return Verdict(tuple(self.violations)) if self.violations else self.price(returns, hauled)
 
-    def make_stop(self, stop: Clear | Unload, place: str) -> None:
+    def make_stop(self, stop: Clear | Load | Unload, place: str) -> None:
         if not 1 <= stop.vehicle <= self.fleet.vehicles:
             self.violations.append(
                 f"{place}: there is no vehicle {stop.vehicle} in a fleet of {self.fleet.vehicles}"
             )
         truck = self.trucks.setdefault(stop.vehicle, _Truck(stop.vehicle, self.plan.depot))
         truck.last_stop = place
-        if isinstance(stop, Clear):
-            self.clear(truck, stop, place)
-        else:
+        if isinstance(stop, Unload):
             self.unload(truck, stop, place)
-
-    def clear(self, truck: _Truck, stop: Clear, place: str) -> None:
-        road = self.roads.get(stop.road)
-        if road is None:
+        elif (road := self.roads.get(stop.road)) is None:
             self.violations.append(f"{place}: there is no road {stop.road}")
-            return
+        elif isinstance(stop, Clear):
+            self.clear(truck, road, self.entry(road, stop, place), place)
+        else:
+            self.load(truck, road, self.entry(road, stop, place), place)
+
+    def entry(self, road: Road, stop: Clear | Load, place: str) -> str:
+        """The end at which a stop meets its road, which must still have debris."""
         if road.debris == 0:
             self.violations.append(f"{place}: road {road.id} has no debris to clear")
         elif road.id in self.cleared_at:
             self.violations.append(f"{place}: road {road.id} has already been cleared")
-        entry = stop.entry
-        if entry not in (road.source, road.target):
-            self.violations.append(f"{place}: {entry} is not an end of road {road.id}")
-            entry = road.source
-        work = road.length / self.fleet.speed + road.clear_time
-        self.visits.append(self.drive(truck, entry, f"{place}: the way to road {road.id}", work))
+        if stop.entry in (road.source, road.target):
+            return stop.entry
+        self.violations.append(f"{place}: {stop.entry} is not an end of road {road.id}")
+        return road.source
+
+    def clear(self, truck: _Truck, road: Road, entry: str, place: str) -> None:
+        if road.one_way and entry != road.source:
+            self.violations.append(
+                f"{place}: road {road.id} is one-way from {road.source} to {road.target}, "
+                f"so it cannot be cleared from {entry}"
+            )
+        loads, rest = self.fleet.split(road.debris)
+        share = rest / road.debris if self.driven and loads else 1
+        drive = self.drive(truck, entry, f"{place}: the way to road {road.id}", road)
+        wait = max(self.aboard_at.get(road.id, 0.0) - truck.clock, 0.0)
+        self.work(truck, drive, road.length / self.fleet.speed + road.clear_time * share, wait)
         truck.node = other_end(road, entry)
         self.cleared_at.setdefault(road.id, truck.clock)
         self.opens[road.id] = min(self.opens[road.id], truck.clock)
-        truck.load += self.fleet.split(road.debris)[1]
+        truck.load += rest
         truck.loaded = True
-        if truck.load > self.fleet.capacity * (1 + TOLERANCE):
+        if truck.has_full_load:
+            self.violations.append(
+                f"{place}: vehicle {truck.number} has a full load, which it must unload before road {road.id}"
+            )
+        elif truck.load > self.fleet.capacity * (1 + TOLERANCE):
             self.violations.append(
                 f"{place}: road {road.id} brings vehicle {truck.number}'s load to {truck.load:.12g}, "
                 f"over its capacity of {self.fleet.capacity:.12g}"
             )
 
+    def load(self, truck: _Truck, road: Road, entry: str, place: str) -> None:
+        if not self.driven:
+            self.violations.append(f"{place}: full loads are priced in this instance, so a load is no stop")
+        if truck.loaded:
+            self.violations.append(
+                f"{place}: vehicle {truck.number} is not empty, so it cannot take a full load"
+            )
+        share = self.fleet.capacity / road.debris if road.debris else 0
+        drive = self.drive(truck, entry, f"{place}: the way to road {road.id}", road)
+        self.work(truck, drive, road.clear_time * share)
+        self.full_loads[road.id] += 1
+        self.aboard_at[road.id] = max(self.aboard_at.get(road.id, 0.0), truck.clock)
+        truck.load += self.fleet.capacity
+        truck.loaded = truck.has_full_load = True
+
     def unload(self, truck: _Truck, stop: Unload, place: str) -> None:
         if not truck.loaded:
             self.violations.append(f"{place}: vehicle {truck.number} is empty, so it cannot unload")
         if stop.site in self.sites:
-            self.visits.append(self.drive(truck, stop.site, f"{place}: the way to site {stop.site}"))
+            drive = self.drive(truck, stop.site, f"{place}: the way to site {stop.site}")
+            self.work(truck, drive, self.sites[stop.site].unload_time)
+            self.route_unloads[stop.site] += 1
             self.received[stop.site] = self.received.get(stop.site, 0.0) + truck.load
         else:
             self.violations.append(f"{place}: there is no site at {stop.site}")
-        truck.load, truck.loaded = 0.0, False
+        truck.load, truck.loaded, truck.has_full_load = 0.0, False, False
 
     def go_home(self, truck: _Truck) -> Visit:
         if truck.loaded:
             self.violations.append(f"{truck.last_stop}: vehicle {truck.number} ends without unloading")
-        return self.drive(
-            truck, self.plan.depot, f"after {truck.last_stop}: vehicle {truck.number}'s way home"
-        )
+        leg = f"after {truck.last_stop}: vehicle {truck.number}'s way home"
+        return self.drive(truck, self.plan.depot, leg)
 
-    def drive(self, truck: _Truck, goal: str, leg: str, work: float | None = None) -> Visit:
-        """Move a truck to `goal`. A leg without `work` at its end is a haul."""
+    def work(self, truck: _Truck, drive: Visit, time: float, wait: float = 0.0) -> None:
+        """Keep a truck at the end of its drive, and note the stop."""
+        truck.clock += wait + time
+        self.visits.append(replace(drive, finish=truck.clock, wait=wait))
+
+    def drive(self, truck: _Truck, goal: str, leg: str, road: Road | None = None) -> Visit:
+        """Move a truck to `goal`, which is an end of `road`. A leg to no road is a haul."""
         access = self.instance.access
-        way, depart = self.ways.intact(truck.node, goal), truck.clock
+        way, depart = self.paths.intact(truck.node, goal), truck.clock
         if way is None:
-            self.violations.append(f"{leg} does not exist: no road connects {truck.node} to {goal}")
+            self.violations.append(
+                f"{leg} does not exist: no road connects {truck.node} to {goal}"
+                + " in that direction" * self.paths.directed
+            )
             way = _NO_WAY
-        elif access == "detour" or (access == "direct" and work is not None):
+        elif access == "detour" or (access == "direct" and road is not None):
             if (found := self.open_way(truck, goal, way)) is not None:
                 way, depart = found
             else:
-                blocked = next(road.id for road in way.roads if self.opens[road.id] == math.inf)
-                rest = ", and there is no open way round" if access == "detour" else ""
-                self.violations.append(f"{leg} crosses {blocked}, which is still blocked{rest}")
-        start = depart + way.length / self.fleet.speed
-        truck.node, truck.clock = goal, start + (work or 0.0)
-        return Visit(
-            truck.number, depart, start, truck.clock, way.length, tuple(road.id for road in way.roads)
+                self.violations.append(f"{leg} {self.obstacle(way, goal, road)}")
+        truck.node, truck.clock = goal, depart + way.length / self.fleet.speed
+        via = tuple(each.id for each in way.roads)
+        return Visit(truck.number, depart, truck.clock, truck.clock, way.length, via)
+
+    def obstacle(self, way: Way, goal: str, road: Road | None) -> str:
+        """What is wrong with a blocked way to `goal`."""
+        blocked = next(each for each in way.roads if self.opens[each.id] == math.inf)
+        rest = ", and there is no open way round" if self.instance.access == "detour" else ""
+        if blocked is not road:
+            return f"crosses {blocked.id}, which is still blocked{rest}"
+        return (
+            f"approaches it from its far end: to get to {goal}, the vehicle would drive from "
+            f"{other_end(blocked, goal)} through the road's own debris{rest}"
         )
 
     def open_way(self, truck: _Truck, goal: str, intact: Way) -> tuple[Way, float] | None:
@@ -151,7 +204,7 @@ class _Replay:
 
         if all(map(usable, intact.roads)):
             return intact
-        way = self.ways.over(usable, start, goal)
+        way = self.paths.over(usable, start, goal)
         if way is None or self.instance.access == "detour":
             return way
         return Way(intact.length, way.roads) if way.length <= intact.length * (1 + TOLERANCE) else None
@@ -163,6 +216,10 @@ class _Replay:
 
     def haul(self, row: FullLoads, place: str) -> float:
         road = self.roads.get(row.road)
+        if self.driven:
+            self.violations.append(f"{place}: full loads are driven in this instance, so each is a load stop")
+            return 0.0
+        self.full_loads[row.road] += row.count
         if road is None:
             self.violations.append(f"{place}: there is no road {row.road}")
         elif row.site not in self.sites:
@@ -172,22 +229,29 @@ class _Replay:
                 f"{place}: the count is {row.count}, but road {road.id} has {needed} full loads"
             )
         elif row.count > 0:
-            ways = [way for end in (road.source, road.target) if (way := self.ways.intact(row.site, end))]
+            length = min(self.round_trip(row.site, end) for end in (road.source, road.target))
+            self.priced_unloads[row.site] += row.count
             self.received[row.site] = self.received.get(row.site, 0.0) + row.count * self.fleet.capacity
-            if ways:
-                return 2 * row.count * min(way.length for way in ways)
-            self.violations.append(f"{place}: no road connects road {road.id} to site {row.site}")
+            if length < math.inf:
+                return row.count * length
+            self.violations.append(
+                f"{place}: no road connects road {road.id} to site {row.site}"
+                + ", there and back" * self.paths.directed
+            )
         return 0.0
 
+    def round_trip(self, site: str, end: str) -> float:
+        out = self.paths.intact(site, end)
+        back = self.paths.intact(end, site) if self.paths.directed else out
+        return out.length + back.length if out and back else math.inf
+
     def check_coverage(self) -> None:
-        hauled: Counter[str] = Counter()
-        for row in self.plan.full_loads:
-            hauled[row.road] += row.count
         for road in self.instance.roads:
             if road.debris > 0 and road.id not in self.cleared_at:
                 self.violations.append(f"road {road.id} is never cleared")
-            if hauled[road.id] != (needed := self.fleet.split(road.debris)[0]):
-                self.violations.append(f"road {road.id} needs {needed} full loads, but has {hauled[road.id]}")
+            needed, made = self.fleet.split(road.debris)[0], self.full_loads[road.id]
+            if made != needed:
+                self.violations.append(f"road {road.id} needs {needed} full loads, but has {made}")
 
     def check_sites(self) -> None:
         for node, tonnes in self.received.items():
@@ -214,10 +278,17 @@ class _Replay:
             "sites": math.fsum(self.sites[node].fixed_cost for node in self.received),
             "vehicles": self.fleet.fixed_cost * len(self.trucks),
         }
+        unloads = self.route_unloads + self.priced_unloads
+        fees = math.fsum(count * self.sites[node].unload_cost for node, count in unloads.items())
         if self.instance.objective == "time":
+            unloading = math.fsum(
+                count * self.sites[node].unload_time for node, count in self.priced_unloads.items()
+            )
             parts = dict.fromkeys(parts, 0.0) | {
                 "routes": max((visit.finish for visit in returns), default=0.0),
-                "full_loads": hauled / self.fleet.speed / self.fleet.vehicles,
+                "full_loads": (hauled / self.fleet.speed + unloading) / self.fleet.vehicles,
             }
+        elif fees:
+            parts["unloading"] = fees
         value = math.fsum(parts.values())
         return Verdict((), value, routes + hauled, parts, self.received, tuple(self.visits), tuple(returns))

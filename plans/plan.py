@@ -1,10 +1,10 @@
-"""A plan: the depot, the fleet's stops in order, and where the full loads go."""
+"""A plan: the depot, the fleet's stops in order, and where the priced full loads go."""
 
 from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Discriminator, Field, PlainSerializer, Tag
 
-from ..instances.errors import InputError
+from ..instances.errors import InputError, shown
 from ..instances.files.disk import PathLike, read_json
 from ..instances.files.documents import Document, Id, Record, Whole
 
@@ -17,6 +17,14 @@ class Clear(Record):
     entry: Id = Field(alias="from")
 
 
+class Load(Record):
+    """Drive empty to `entry`, an end of the road, and take a full load there."""
+
+    vehicle: Whole
+    road: Id = Field(alias="load")
+    entry: Id = Field(alias="from")
+
+
 class Unload(Record):
     """Drive to a site and empty the vehicle."""
 
@@ -25,18 +33,41 @@ class Unload(Record):
 
 
 class FullLoads(Record):
-    """`count` full loads from a road to a site."""
+    """`count` priced full loads from a road to a site."""
 
     road: Id
     site: Id
     count: Whole
 
 
+_KINDS = {"clear": Clear, "load": Load, "unload": Unload}
+
+
+def _kinds(stop: Any) -> list[str]:
+    if isinstance(stop, dict):
+        return [name for name in _KINDS if name in stop]
+    return [name for name, kind in _KINDS.items() if type(stop) is kind]
+
+
 def _kind(stop: Any) -> str:
-    return "unload" if isinstance(stop, Unload) or (isinstance(stop, dict) and "unload" in stop) else "clear"
+    return next(iter(_kinds(stop)), "clear")
 
 
-Stop = Annotated[Annotated[Clear, Tag("clear")] | Annotated[Unload, Tag("unload")], Discriminator(_kind)]
+def _of_one_kind(stop: Any) -> Any:
+    kinds = _kinds(stop)
+    if not kinds and not isinstance(stop, dict):
+        raise ValueError(f"must be an object, not {shown(stop)}")
+    if len(kinds) > 1:
+        found = " and ".join(map(repr, kinds))
+        raise ValueError(f"a stop has exactly one of 'clear', 'load' and 'unload', but this has {found}")
+    return stop
+
+
+Stop = Annotated[
+    Annotated[Clear, Tag("clear")] | Annotated[Load, Tag("load")] | Annotated[Unload, Tag("unload")],
+    Discriminator(_kind),
+    BeforeValidator(_of_one_kind),
+]
 
 
 class Plan(Document):

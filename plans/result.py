@@ -6,7 +6,7 @@ from pydantic import Field
 
 from ..instances.files.disk import PathLike, read_json
 from ..instances.files.documents import Document, Number, Record
-from ..instances.problem import Access, Objective
+from ..instances.problem import Access, FullLoadRule, Objective
 from .plan import NestedPlan
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -52,6 +52,7 @@ class Result(Document):
     instance: str
     access: Access
     objective: Objective
+    full_loads: FullLoadRule = "priced"
     vehicles: int | None = None
     method: str | None = None
     seed: int | None = None
@@ -71,8 +72,9 @@ class Result(Document):
     trace: tuple[Snapshot, ...] = Field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as its file holds it."""
-        return {"format": self.FORMAT, **self.model_dump(mode="json")}
+        """The result as its file holds it. `full_loads` is stated only if they are driven."""
+        unsaid = {"full_loads"} if self.full_loads == "priced" else set()
+        return {"format": self.FORMAT, **self.model_dump(mode="json", exclude=unsaid)}
 
 
 def relative_gap(value: float | None, lower_bound: float | None) -> float | None:

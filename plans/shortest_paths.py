@@ -22,41 +22,47 @@ def other_end(road: Road, node: str) -> str:
     return road.target if node == road.source else road.source
 
 
-class Ways:
+class ShortestPaths:
     """Shortest paths in an instance's network. Most long legs touch a site, so sites keep their trees."""
 
     def __init__(self, instance: Instance) -> None:
-        self._leaving: dict[str, list[tuple[str, float, Road]]] = defaultdict(list)
-        for road in instance.roads:
-            self._leaving[road.source].append((road.target, road.length, road))
-            self._leaving[road.target].append((road.source, road.length, road))
+        roads = [road for road in instance.roads if not road.closed]
+        self.directed = any(road.one_way for road in roads)
+        leaving = _arcs(roads, backward=False)
+        self._arcs = {False: leaving, True: _arcs(roads, backward=True) if self.directed else leaving}
         self._hubs = {*instance.depots, *(site.node for site in instance.sites)}
-        self._trees: dict[str, Tree] = {}
+        self._trees: dict[tuple[str, bool], Tree] = {}
 
     def intact(self, start: str, goal: str) -> Way | None:
         """A shortest path when no road is blocked."""
         if start in self._hubs:
-            return _path(self._tree(start), goal)
+            return _path(self._tree(start, backward=False), goal)
         if goal in self._hubs:
-            return _reverse(_path(self._tree(goal), start))
-        return _path(self._search(start, goal, None, {}), goal)
+            return _reverse(_path(self._tree(goal, backward=True), start))
+        return _path(self._search(start, goal, None, {}, backward=False), goal)
 
     def over(self, usable: Callable[[Road], bool], start: str, goal: str) -> Way | None:
         """A shortest path over the `usable` roads."""
         if start in self._hubs and goal not in self._hubs:
-            return _reverse(self.over(usable, goal, start))
-        guide = self._tree(goal) if goal in self._hubs else {}
-        return _path(self._search(start, goal, usable, guide), goal)
+            guide = self._tree(start, backward=False)
+            return _reverse(_path(self._search(goal, start, usable, guide, backward=True), start))
+        guide = self._tree(goal, backward=True) if goal in self._hubs else {}
+        return _path(self._search(start, goal, usable, guide, backward=False), goal)
 
-    def _tree(self, hub: str) -> Tree:
-        if hub not in self._trees:
-            self._trees[hub] = self._search(hub, None, None, {})
-        return self._trees[hub]
+    def _tree(self, hub: str, backward: bool) -> Tree:
+        key = hub, backward and self.directed
+        if key not in self._trees:
+            self._trees[key] = self._search(hub, None, None, {}, backward)
+        return self._trees[key]
 
     def _search(
-        self, root: str, goal: str | None, usable: Callable[[Road], bool] | None, guide: Tree
+        self, root: str, goal: str | None, usable: Callable[[Road], bool] | None, guide: Tree, backward: bool
     ) -> Tree:
-        """Dijkstra's search, which is A* when `guide` holds the intact distances to the goal."""
+        """Dijkstra's search, which is A* when `guide` holds the intact distances to the goal.
+
+        A `backward` search runs against the traffic, and so finds the paths that lead to its root.
+        """
+        arcs = self._arcs[backward]
         tree: Tree = {}
         best: Tree = {root: (0.0, None)}
         queue = [(0.0, 0.0, root)]
@@ -66,7 +72,7 @@ class Ways:
                 continue
             tree[node] = best[node]
             here = tree[node][0]
-            for neighbour, length, road in self._leaving[node]:
+            for neighbour, length, road in arcs[node]:
                 there = here + length
                 known = best[neighbour][0] if neighbour in best else math.inf
                 if there < known and neighbour not in tree and (usable is None or usable(road)):
@@ -74,6 +80,16 @@ class Ways:
                     ahead = guide[neighbour][0] if neighbour in guide else 0.0
                     heappush(queue, (there + ahead, ahead, neighbour))
         return tree
+
+
+def _arcs(roads: list[Road], backward: bool) -> dict[str, list[tuple[str, float, Road]]]:
+    arcs = defaultdict(list)
+    for road in roads:
+        if not (road.one_way and backward):
+            arcs[road.source].append((road.target, road.length, road))
+        if not road.one_way or backward:
+            arcs[road.target].append((road.source, road.length, road))
+    return arcs
 
 
 def _path(tree: Tree, goal: str) -> Way | None:

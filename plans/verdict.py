@@ -9,7 +9,7 @@ class Visit:
     """One stop as it was driven, or a drive home.
 
     The vehicle leaves its last place at `depart`, drives `distance` over the roads `via`, arrives at `start`
-    and is done at `finish`.
+    and is done at `finish`. The first `wait` of that time passes until the road's full loads are aboard.
     """
 
     vehicle: int
@@ -18,6 +18,7 @@ class Visit:
     finish: float
     distance: float
     via: tuple[str, ...]
+    wait: float = 0.0
 
 
 @dataclass(frozen=True)

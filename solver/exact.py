@@ -10,6 +10,7 @@ from ..core.incumbent import Incumbent
 from ..heuristics.memetic.search import Search
 from ..heuristics.stopping import Stop
 from ..model.size import MAX_SIZE, model_size
+from .screening import unknown_rules
 from .tabu_start import tabu_start
 from .workers import surviving
 
@@ -67,6 +68,7 @@ class Director:
             incumbent.raise_bound(slowest_road(network), "slowest road", root=True)
         tree = BoundTree(incumbent, self._give_way)
         model_is_due = network.task_count <= _MOST_MILP_TASKS and model_size(network) <= MAX_SIZE
+        model_is_due &= not unknown_rules(network.instance, "model")
         while not incumbent.finished:
             if tree.step():
                 # The first rounds of cuts are quick, and prove many instances on their own.

@@ -13,6 +13,7 @@ from ..heuristics.stopping import Stop
 from ..heuristics.tabu import tabu
 from ..heuristics.warm_up import warm_up
 from .progress import Listener, Progress
+from .screening import refuse_unknown_rules
 from .workers import Job, Worker, run_jobs
 
 Method = Literal["exact", "milp", "tabu", "search", "greedy"]
@@ -61,7 +62,9 @@ def prepare(settings: Settings, progress: Listener | None = None) -> float:
 
 def run(incumbent: Incumbent, settings: Settings, progress: Listener | None = None) -> None:
     """Run a prepared method until the incumbent is finished, or the method has no more to do."""
+    refuse_unknown_rules(incumbent.network.instance, settings.method)
     if settings.needs_gap and settings.method in ("tabu", "search"):
+        refuse_unknown_rules(incumbent.network.instance, "bound")
         from .exact import first_bound
 
         run_jobs(incumbent, [partial(first_bound, incumbent)], "bound", progress)

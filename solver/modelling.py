@@ -10,7 +10,7 @@ from ..model.algebra import Model, model_text
 from ..model.building import build
 from ..model.extended import ModelResult, solve_extended
 from ..model.size import MAX_SIZE, model_size
-from .screening import empty_plan, out_of_reach
+from .screening import empty_plan, out_of_reach, refuse_unknown_rules
 from .solving import check_options
 
 __all__ = ["ModelResult", "build_model", "solve_model", "write_model"]
@@ -32,6 +32,7 @@ def build_model(instance: Instance) -> Model:
         raise InputError(f"{instance.name}: there is no debris, so there is nothing to model")
     if (reason := out_of_reach(instance)) is not None:
         raise InputError(f"{instance.name}: {reason}")
+    refuse_unknown_rules(instance, "milp")
     network = Network(instance)
     if (size := model_size(network)) > MAX_SIZE:
         raise InputError(

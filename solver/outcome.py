@@ -70,6 +70,7 @@ def make_result(
         instance=instance.name,
         access=instance.access,
         objective=instance.objective,
+        full_loads=instance.full_loads,
         vehicles=instance.fleet.vehicles,
         method=settings.method,
         seed=settings.seed,

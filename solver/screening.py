@@ -1,13 +1,41 @@
-"""Answers that need no solver: no debris, debris out of reach, and too little room."""
+"""Answers that need no solver: no debris, debris out of reach, too little room, and unknown rules."""
 
 import math
 
 from ..core.network import Network
-from ..instances.problem import Instance
+from ..instances.errors import InputError
+from ..instances.problem import Instance, Road
 from ..instances.reach import Reach
 from ..plans.plan import Plan
 
 _NAMED = 20
+
+# The optional rules that each part of the solver cannot handle.
+_UNKNOWN_RULES = {
+    "search": ("one-way roads", "unloading", "driven full loads"),
+    "bounds": ("one-way roads", "unloading", "driven full loads"),
+    "model": ("one-way roads", "unloading", "driven full loads"),
+}
+
+
+def unknown_rules(instance: Instance, part: str) -> list[str]:
+    """The instance's rules that the "search", the "bounds" or the "model" cannot handle."""
+    timed, fleet = instance.objective == "time", instance.fleet
+    in_force = {
+        "one-way roads": any(road.one_way and not road.closed for road in instance.roads),
+        "unloading": any(site.unload_time if timed else site.unload_cost for site in instance.sites),
+        "driven full loads": instance.full_loads == "driven"
+        and any(fleet.split(road.debris)[0] for road in instance.roads),
+    }
+    return [rule for rule in _UNKNOWN_RULES[part] if in_force[rule]]
+
+
+def refuse_unknown_rules(instance: Instance, method: str) -> None:
+    """Refuse by name the rules that a method would get wrong."""
+    parts = {"milp": ["model"], "bound": ["search", "bounds"], "exact": ["search", "bounds"]}
+    for part in parts.get(method, ["search"]):
+        if rules := unknown_rules(instance, part):
+            raise InputError(f"{instance.name}: {method} cannot handle {' or '.join(rules)}")
 
 
 def empty_plan(instance: Instance) -> Plan | None:
@@ -23,11 +51,29 @@ def out_of_reach(instance: Instance) -> str | None:
     reach = Reach(instance)
     if not reach.stranded:
         return None
-    roads = ", ".join(road.id for road in reach.stranded[:_NAMED])
-    if len(reach.stranded) > _NAMED:
-        roads += f" and {len(reach.stranded) - _NAMED} more"
-    reason = f"no road connects depot {reach.depots[0]} to the debris on: {roads}"
-    return reason + ("; no other candidate reaches more" if len(instance.depots) > 1 else "")
+    depot = reach.depots[0]
+    unconnected, not_entered, not_left = reach.stranded_by_cause()
+    causes = {
+        f"no road connects depot {depot} to the debris on": unconnected,
+        f"one-way roads leave no way from depot {depot} to the debris on": not_entered,
+        f"one-way roads leave no way back to depot {depot} from the debris on": not_left,
+    }
+    parts = [f"{cause}: {_named(roads)}" for cause, roads in causes.items() if roads]
+    if len(instance.depots) > 1:
+        parts.append("no other candidate reaches more")
+    if not_entered or not_left:
+        parts.append(
+            "this is common at the edge of a clipped map: take a larger map, remove that debris, "
+            'or set "one_way" to false on the roads that lead there and back'
+        )
+    elif any(road.closed for road in instance.roads):
+        parts.append("closed roads are never driven")
+    return "; ".join(parts)
+
+
+def _named(roads: list[Road]) -> str:
+    more = f" and {len(roads) - _NAMED} more" if len(roads) > _NAMED else ""
+    return ", ".join(road.id for road in roads[:_NAMED]) + more
 
 
 def lack_of_room(network: Network) -> str | None:

@@ -116,7 +116,7 @@ VIOLATIONS = {
     "stop 3: road AB has already been cleared": ({}, plan([AB, BC, AB, HOME])),
     "stop 1: C is not an end of road AB": ({}, plan([clear("AB", "C"), BC, HOME])),
     "stop 1: the way to road BC crosses AB, which is still blocked": ({}, plan([BC, AB, HOME])),
-    "stop 1: the way to road AB crosses AB, which is still blocked, and there is no open way round": (
+    "stop 1: the way to road AB approaches it from its far end: to get to B, the vehicle would drive": (
         {"access": "detour"},
         plan([clear("AB", "B"), BC, HOME]),
     ),
