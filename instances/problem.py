@@ -102,11 +102,30 @@ class Node(Record):
     y: Number
 
 
+class Units(Record):
+    """What an instance's lengths, times and amounts of debris are measured in."""
+
+    length: Literal["m", "km"]
+    time: Literal["s", "min", "h"]
+    debris: Label
+
+    @property
+    def metres(self) -> float:
+        """The metres in one unit of length."""
+        return {"m": 1, "km": 1000}[self.length]
+
+    @property
+    def minutes(self) -> float:
+        """The minutes in one unit of time."""
+        return {"s": 1 / 60, "min": 1, "h": 60}[self.time]
+
+
 class Instance(Document):
     """Roads, debris, fleet and sites.
 
     `full_loads` says whether they are priced by the paper's formula, or driven as stops of the plan.
     `crs` names the system of the coordinates, if they are on Earth, and `credit` the source of the map.
+    `units` changes no value: it tells sheets and maps how to show distances and times.
     """
 
     FORMAT: ClassVar[str] = "clearway-instance/1"
@@ -118,6 +137,7 @@ class Instance(Document):
     access: Access = "direct"
     objective: Objective = "cost"
     full_loads: FullLoadRule = "priced"
+    units: Units | None = None
     depot: str | tuple[str, ...]
     fleet: Fleet
     sites: tuple[Site, ...] = ()
