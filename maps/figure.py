@@ -1,50 +1,28 @@
 """A figure for a paper: the map between its title, its legend and its credit."""
 
-import io
 import textwrap
-import warnings
+from functools import partial
 from typing import Any
 
-from matplotlib import rcParams, style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.text import Text
 
-from ..instances.errors import warn
 from . import captions
 from .drawing import INK, MUTED, Drawing
-from .fonts import families_for
 from .geometry import MapGeometry
 from .itinerary import Itinerary
 from .labels import printable
+from .saving import saved
 
 _WIDTH = 7.0  # inches: the text width of a journal page
-_STYLE = {
-    "font.size": 8,
-    "lines.solid_capstyle": "butt",
-    "text.color": INK,
-    "text.parse_math": False,  # A name with dollar signs is no formula.
-    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
-    "svg.fonttype": "none",
-    "svg.hashsalt": "clearway",
-}
-# Without a date, the same plan gives the same file.
-_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_LOOK = {"font.size": 8, "lines.solid_capstyle": "butt", "text.color": INK}
 
 
 def figure(itinerary: Itinerary, kind: str) -> bytes:
     """The figure as a `png`, `svg` or `pdf` file."""
-    file = io.BytesIO()
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        sheet = _compose(itinerary, MapGeometry.of(itinerary.instance))
-        missing = _choose_fonts(sheet)
-        sheet.savefig(file, format=kind, dpi=200, bbox_inches="tight", metadata=_METADATA[kind])
-    if missing and kind != "svg":
-        note = f"no installed font has {''.join(sorted(missing)[:8])}, so the figure shows boxes"
-        warn(itinerary.instance.name, f"{note}: install one such as Noto Sans, or write .svg")
-    return file.getvalue()
+    compose = partial(_compose, itinerary, MapGeometry.of(itinerary.instance))
+    return saved(compose, kind, itinerary.instance.name, _LOOK, dpi=200, bbox_inches="tight")
 
 
 def _compose(itinerary: Itinerary, chart: MapGeometry) -> Figure:
@@ -115,18 +93,3 @@ def _draw_timeline(strip: Axes, drawing: Drawing) -> None:
     strip.locator_params("x", nbins=6)
     strip.tick_params(length=0, labelcolor=INK)
     strip.xaxis.set_major_formatter(lambda time, _: captions.amount(time) if time else "Time 0")
-
-
-def _choose_fonts(sheet: Figure) -> set[str]:
-    """Give all text fonts that can show it, and return the characters that none can."""
-    texts = sheet.findobj(Text)
-    families, missing = families_for("".join(text.get_text() for text in texts))
-    # A borrowed font may have no bold face, and outlines that a PDF cannot embed as TrueType.
-    borrowed = len(families) > 1
-    for text in texts:
-        text.set(
-            fontfamily=[*families, "sans-serif"], fontweight="normal" if borrowed else text.get_fontweight()
-        )
-    if borrowed:
-        rcParams["pdf.fonttype"] = 3
-    return missing

@@ -5,7 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
 
 _DEFAULT = "DejaVu Sans"
 # Fonts whose files are named so are tried first: they are plain, and wide in what they cover.
@@ -21,6 +23,18 @@ _FAVOURITES = (
 )
 # It has a placeholder for every character.
 _PLACEHOLDERS = "lastresort"
+
+
+def choose_fonts(artist: Artist) -> tuple[bool, set[str]]:
+    """Give all text fonts that can show it. Says whether any is borrowed, and which characters none has."""
+    texts = artist.findobj(Text)
+    families, missing = families_for("".join(text.get_text() for text in texts))
+    borrowed = len(families) > 1
+    for text in texts:
+        # A borrowed font may have no bold face.
+        weight = "normal" if borrowed else text.get_fontweight()
+        text.set(fontfamily=[*families, "sans-serif"], fontweight=weight)
+    return borrowed, missing
 
 
 def families_for(text: str) -> tuple[list[str], set[str]]:

@@ -8,7 +8,7 @@ import numpy as np
 from ..instances.errors import InputError
 from ..instances.places import LONGITUDE_LATITUDE, METRES_PER_DEGREE
 from ..instances.problem import Instance
-from ..instances.readers.coordinates import to_degrees
+from ..instances.street_maps.coordinates import to_degrees
 from .layout import Points
 
 # These need no conversion, and so no pyproj.

@@ -2,12 +2,12 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
 from ..instances.problem import Road
+from .cells import as_text_cell
 from .itinerary import Itinerary, Shuttle, Trip
 
 COLUMNS = (
@@ -29,9 +29,6 @@ COLUMNS = (
 )
 
 Row = dict[str, Any]
-
-# Where a formula could begin: at the start of a cell, or of what another locale's separator makes one.
-_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 
 
 def run_sheet(itinerary: Itinerary) -> bytes:
@@ -96,5 +93,5 @@ def _road(road: Road) -> Row:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return _FORMULA.sub(r"\1'", value)
+        return as_text_cell(value)
     return f"{value:.12g}" if isinstance(value, float) else value

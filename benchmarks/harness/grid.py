@@ -169,7 +169,7 @@ def _work(pool: Pool, jobs: Sequence[Job], table: RunTable, progress: Watcher) -
             table.folder.save_run(checked, plan)
             table.runs.append(checked)
         if (before := time.monotonic()) >= next_csv:
-            table.write_csv()
+            table.write_csv(last=False)
             # A large table is rewritten less often, so that it takes no core from the runs.
             next_csv = before + 20 * (time.monotonic() - before)
         progress(done, len(jobs))

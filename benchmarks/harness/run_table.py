@@ -3,16 +3,21 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 
 from ...core.incumbent import PROOF_GAP, ROUND_OFF, SolverError
+from ...instances.errors import InputError, warn
 from ...instances.files.disk import PathLike, write_file
+from ...maps.cells import as_text_cell
 from ...plans.result import relative_gap
 from ..sets.published import identify
 from .folder import Folder
 from .runs import Run
+
+_SPARE_CSV = "runs-new.csv"
 
 COLUMNS = {
     "instance": "str",
@@ -75,11 +80,25 @@ class RunTable:
         rows = [row for name in self._facts for row in self._rows(name, by_instance[name])]
         return pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
 
-    def write_csv(self) -> None:
+    def write_csv(self, *, last: bool = True) -> None:
+        """Write `runs.csv`. If a spreadsheet has locked it, the `last` writing goes to a spare file."""
         frame = self.frame()
         for column in ("legal", "optimal"):
             frame[column] = frame[column].map({True: "true", False: "false"})
-        write_file(self.folder.path / "runs.csv", frame.to_csv(index=False, lineterminator="\n"))
+        for column in ("instance", "method", "cause"):
+            frame[column] = frame[column].map(as_text_cell, na_action="ignore")
+        text, spare = frame.to_csv(index=False, lineterminator="\n"), self.folder.path / _SPARE_CSV
+        # Excel reads UTF-8 only after a byte-order mark, which plain ASCII can do without.
+        content = text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+        try:
+            write_file(self.folder.path / "runs.csv", content)
+        except InputError as error:
+            if last:
+                write_file(spare, content)
+                warn(str(error), f"the rows are in {spare}; `clearway bench report` writes them again")
+        else:
+            with suppress(OSError):
+                spare.unlink()
 
     def _rows(self, instance: str, runs: Sequence[Run]) -> Iterable[dict[str, Any]]:
         bound = self._best_bound(instance, runs)

@@ -1,12 +1,10 @@
 """The report's charts, as SVG."""
 
-import io
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -15,16 +13,16 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ...core.network import Floats
+from ...maps.labels import printable
+from ...maps.saving import saved
 from ..harness.runs import Run
 from .comparison import TIE, mean_values
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", "-.", ":")
-_STYLE: dict[Any, Any] = {
+LOOK = {
     "font.size": 9,
-    "text.parse_math": False,
-    "svg.hashsalt": "clearway",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -45,9 +43,12 @@ def draw(frame: pd.DataFrame, runs: Sequence[Run]) -> list[Chart]:
     legal = [run for run in runs if run.value is not None]
     if not legal:
         return []
-    with matplotlib.rc_context(_STYLE):
-        charts = _Charts(frame, legal)
-        return [charts.overview(), charts.convergence()]
+    charts = _Charts(frame, legal)
+    return [charts.overview(), charts.convergence()]
+
+
+def as_svg(compose: Callable[[], Figure]) -> str:
+    return saved(compose, "svg", "report", LOOK).decode()
 
 
 def best_so_far(run: Run, moments: Floats) -> Floats:
@@ -82,21 +83,30 @@ class _Charts:
             self.curves[run.instance][run.method].append(best_so_far(run, self.moments))
 
     def overview(self) -> Chart:
-        figure = Figure(figsize=(10, 3.8), layout="constrained")
-        left, right = figure.subplots(1, 2)
-        self._mean_gaps(left)
-        self._profile(right)
         note = (
             "Left: the mean gap of the legal runs, from the moment when all of them have a plan. Right: the "
             "performance profile, the share of instances on which a method's mean value is within so much of "
             "the best method's. An instance with a failed run never counts."
         )
-        return Chart("overview", "Convergence and performance profile", note, self._svg(figure))
+        return Chart("overview", "Convergence and performance profile", note, as_svg(self._overview))
 
     def convergence(self) -> Chart:
         widest = self.frame.groupby("instance", sort=False)["gap"].mean().fillna(-1)[list(self.curves)]
         shown = set(widest.nlargest(_MOST_PANELS).index)
         names = [name for name in self.bounds.index if name in shown]
+        note = "The mean value of the legal runs over time. The black line is the lower bound."
+        if len(names) < len(self.curves):
+            note += f" These are the {len(names)} instances with the widest gaps."
+        return Chart("convergence", "Convergence by instance", note, as_svg(lambda: self._panels(names)))
+
+    def _overview(self) -> Figure:
+        figure = Figure(figsize=(10, 3.8), layout="constrained")
+        left, right = figure.subplots(1, 2)
+        self._mean_gaps(left)
+        self._profile(right)
+        return self._with_legend(figure)
+
+    def _panels(self, names: Sequence[str]) -> Figure:
         rows = math.ceil(len(names) / _COLUMNS)
         figure = Figure(figsize=(10, 0.5 + 2.3 * rows), layout="constrained")
         for at, name in enumerate(names, 1):
@@ -105,11 +115,8 @@ class _Charts:
             if not math.isnan(self.bounds[name]):
                 axes.axhline(self.bounds[name], color="black", linewidth=0.8, zorder=1.9)
             axes.ticklabel_format(axis="y", style="plain", useOffset=False)
-            axes.set_title(name)
-        note = "The mean value of the legal runs over time. The black line is the lower bound."
-        if len(names) < len(self.curves):
-            note += f" These are the {len(names)} instances with the widest gaps."
-        return Chart("convergence", "Convergence by instance", note, self._svg(figure))
+            axes.set_title(printable(name, 50))
+        return self._with_legend(figure)
 
     def _mean_gaps(self, axes: Axes) -> None:
         gaps = defaultdict(list)
@@ -151,15 +158,16 @@ class _Charts:
         at = self.methods.index(method)
         return _COLOURS[at % len(_COLOURS)], _DASHES[at % len(_DASHES)]
 
-    def _svg(self, figure: Figure) -> str:
+    def _with_legend(self, figure: Figure) -> Figure:
         lines = [
             Line2D([], [], color=colour, linestyle=dashes) for colour, dashes in map(self._look, self.methods)
         ]
         names = [name if len(name) <= 30 else f"{name[:14]}...{name[-13:]}" for name in self.methods]
-        figure.legend(lines, names, loc="outside upper center", ncols=5, frameon=False)
-        text = io.StringIO()
-        figure.savefig(text, format="svg", metadata={"Date": None})
-        return text.getvalue()
+        names = [printable(name, 31) for name in names]
+        figure.legend(
+            lines, [printable(name, 31) for name in names], loc="outside upper center", ncols=5, frameon=False
+        )
+        return figure
 
 
 def _plain_ticks(axes: Axes) -> None:

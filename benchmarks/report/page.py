@@ -16,11 +16,12 @@ from . import charts, comparison
 
 
 def write_report(folder: PathLike) -> Path:
-    """Write `report.html`, `tables.md`, `tables.tex` and the charts into a benchmark folder."""
+    """Write `runs.csv`, `report.html`, `tables.md`, `tables.tex` and the charts into a benchmark folder."""
     table = RunTable(Folder(folder))
     frame, path = table.frame(), table.folder.path
     if frame.empty:
         raise InputError(f"{folder}: it has no runs yet")
+    table.write_csv()
     makers = (comparison.summary, comparison.by_instance, comparison.paired_tests, comparison.failures)
     tables = [each for each in (make(frame) for make in makers) if each.rows]
     protocol = _protocol(table, frame)

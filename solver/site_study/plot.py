@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import math
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...instances.errors import InputError
 from ...instances.files.disk import PathLike, write_file
+from ...maps.saving import saved
 
 if TYPE_CHECKING:
     from .result import Scenario, Study
@@ -30,9 +30,7 @@ def format_of(path: PathLike) -> str:
 
 
 def plot(study: Study, path: PathLike) -> None:
-    picture = io.BytesIO()
-    chart(study).savefig(picture, format=format_of(path), dpi=160)
-    write_file(path, picture.getvalue())
+    write_file(path, saved(lambda: chart(study), format_of(path), study.instance, dpi=160))
 
 
 def chart(study: Study) -> Figure:

@@ -4,11 +4,13 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import cloudpickle
 import pytest
 
 from clearway import InputError, benchmarks
+from support.commands import python
 
-pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -58,3 +60,37 @@ def test_no_row_is_lost_or_doubled_when_a_worker_is_killed_in_mid_run(cluster, e
 def test_a_bad_address_is_named():
     with pytest.raises(InputError, match="no Dask scheduler"):
         benchmarks.run("test-network", "greedy", "out", cluster="nonsense://127.0.0.1:1")
+
+
+def test_a_machine_without_this_clearway_is_named_before_any_job(cluster):
+    def install(version):
+        from importlib import metadata
+
+        def distribution(name):
+            if version is None:
+                raise metadata.PackageNotFoundError(name)
+            return type("Distribution", (), {"version": version})
+
+        metadata.distribution = distribution
+
+    address, _ = cluster
+    with distributed.Client(address) as client:
+        client.wait_for_workers(2)
+        for change, version, complaint in [
+            (client.run, "0.9", "worker tcp://.* has Clearway 0.9: install Clearway"),
+            (client.run, None, "worker tcp://.* has no Clearway"),
+            (client.run_on_scheduler, None, "scheduler has no Clearway"),
+        ]:
+            change(install, version)
+            with pytest.raises(InputError, match=complaint):
+                benchmarks.run("test-network", "mine:good", "out", cluster=address)
+        assert not client.get_task_stream()
+
+
+def test_a_task_reaches_a_worker_without_clearway_and_fails_there():
+    from clearway.benchmarks.harness.cluster import _sealed, this_machine
+
+    Path("task").write_bytes(cloudpickle.dumps(_sealed(this_machine)))
+    receive = "import pickle, sys; sys.modules['clearway'] = None; task = pickle.load(open('task', 'rb'))"
+    ending = python(f"{receive}; print('received'); task()")
+    assert ending.out == "received\n" and "ModuleNotFoundError" in ending.err

@@ -152,3 +152,21 @@ def test_a_methods_files_are_the_local_modules_that_it_imports():
         Path(name).write_text(text)
     assert set(own_files(parse_method("pack.a:solve"))) == {*sources, "mine.py"}
     assert set(own_files(parse_method("pack/b.py:solve"))) == {"pack/b.py"}
+
+
+def test_a_locked_table_loses_no_run_and_names_stay_text(monkeypatch):
+    def replace(draft, target, replace=Path.replace):
+        if target.name == "runs.csv":
+            raise PermissionError(13, "Permission denied")  # as on Windows, while Excel has the file open
+        return replace(draft, target)
+
+    with monkeypatch.context() as locked, pytest.warns(clearway.InputWarning, match="runs-new.csv"):
+        locked.setattr(Path, "replace", replace)
+        runs = bench("mine:good", NETWORK.replace(name="=1+東京"), seeds=2)
+    assert list(runs.instance) == ["=1+東京"] * 2 and len(pd.read_csv("out/runs-new.csv")) == 2
+
+    benchmarks.write_report("out")
+    assert not Path("out/runs-new.csv").exists()
+    assert Path("out/runs.csv").read_bytes().startswith(b"\xef\xbb\xbfinstance,")
+    assert list(pd.read_csv("out/runs.csv").instance) == ["'=1+東京"] * 2
+    assert ">=1+東京</text>" in Path("out/convergence.svg").read_text(encoding="utf-8")

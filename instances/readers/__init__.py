@@ -1,1 +1,0 @@
-"""The former home of `coordinates`, until the maps import it from `street_maps`."""
