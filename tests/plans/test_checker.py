@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings, strategies
 
 from clearway import InputError, Instance, check
-from support.data import CASES
+from support.data import CASES, DRIVABLE_CASES
 from support.exhaustive import Rules, Truck, optimal_plan, optimum
 from support.random_instances import instances
 
@@ -41,7 +41,7 @@ def plan(stops=(AB, BC, HOME), full_loads=None, depot="A"):
     return {"format": "clearway-plan/1", "depot": depot, "stops": list(stops), "full_loads": rows}
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if case.plan], ids=lambda case: case.name)
+@pytest.mark.parametrize("case", [c for c in CASES + DRIVABLE_CASES if c.plan], ids=lambda case: case.name)
 def test_it_prices_each_case_at_its_optimum(case):
     verdict = check(case.instance, case.plan)
     assert verdict.violations == ()
@@ -49,34 +49,40 @@ def test_it_prices_each_case_at_its_optimum(case):
     assert sum(verdict.breakdown.values()) == pytest.approx(verdict.value)
 
 
-@given(instances())
+@settings(max_examples=150)
+@given(instances(drivable=strategies.booleans()))
 def test_it_prices_the_plans_of_exhaustive_search(instance):
     best = optimal_plan(instance)
     assert (best and check(instance, best).value) == pytest.approx(optimum(instance))
 
 
-@settings(max_examples=400)
-@given(instances(full_loads=False, site_capacities=False, max_sites=None), strategies.integers(0, 999))
+@settings(max_examples=500)
+@given(
+    instances(full_loads=False, site_capacities=False, max_sites=None, drivable=strategies.booleans()),
+    strategies.integers(0, 999),
+)
 def test_it_agrees_with_exhaustive_search_on_the_legs_of_any_plan(instance, seed):
     """Optimal plans seldom wait, detour or break a rule, so try arbitrary ones."""
     rng, rules, depot = random.Random(seed), Rules(instance), instance.depots[0]
     sites = [depot, *(site.node for site in instance.sites)]
-    opens, trucks, stops = [math.inf] * len(rules.tasks), {}, []
-    for task in rng.sample(range(len(opens)), len(opens)):
-        road, number, site = rules.tasks[task], rng.randint(1, instance.fleet.vehicles), rng.choice(sites)
-        entry, leave = rng.sample([road.source, road.target], 2)
+    opens, trucks, stops = [math.inf] * len(rules.task_of), {}, []
+    undone = (1 << len(opens)) - 1
+    while undone:
+        job, entry, leave = rng.choice(rules.choices(undone))
+        number, site = rng.randint(1, instance.fleet.vehicles), rng.choice(sites)
         truck = trucks.get(number, Truck(depot, 0, 0.0, number))
-        done = rules.arrival(truck, entry, opens, haul=False) + rules.work[task]
-        opens[task] = done if rules.timed else 0.0
-        unloaded = rules.arrival(Truck(leave, 0, done, number), site, opens, haul=True)
-        trucks[number] = Truck(site, 0, unloaded, number)
-        stops += [clear(road.id, entry, number), unload(site, number)]
+        done = rules.finish(truck, job, entry, opens)
+        opens[job], undone = done if rules.timed else 0.0, undone ^ 1 << job
+        arrived = rules.arrival(Truck(leave, 0, done, number), site, opens, haul=True)
+        trucks[number] = Truck(site, 0, arrived + rules.unloading.get(site, 0), number)
+        stops += [rules.stop(truck, job, entry), unload(site, number)]
     spent = rules.total(rules.arrival(truck, depot, opens, haul=True) for truck in trucks.values())
 
     verdict = check(instance, plan(stops, [], depot))
     assert verdict.legal == (spent < math.inf)
     if verdict.legal:
-        assert verdict.breakdown["routes"] + verdict.breakdown["clearing"] == pytest.approx(spent, rel=1e-9)
+        parts = [verdict.breakdown.get(part, 0) for part in ("routes", "clearing", "unloading")]
+        assert sum(parts) == pytest.approx(spent, rel=1e-9)
 
 
 def test_it_breaks_the_cost_down():

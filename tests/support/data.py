@@ -29,7 +29,13 @@ def _case(line):
     return Case(instance.name, row["group"], instance, row["optimum"], plan)
 
 
-CASES = [_case(line) for line in (DATA / "cases.jsonl").read_text(encoding="utf-8").splitlines()]
+def _cases(name):
+    return [_case(line) for line in (DATA / name).read_text(encoding="utf-8").splitlines()]
+
+
+CASES = _cases("cases.jsonl")
+# With one-way and closed roads, unloading and driven loads.
+DRIVABLE_CASES = _cases("drivable-cases.jsonl")
 
 
 def shared_file(*parts):

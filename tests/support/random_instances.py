@@ -4,6 +4,8 @@ import random
 from string import ascii_uppercase
 
 from hypothesis import strategies
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from clearway import Instance
 
@@ -25,20 +27,40 @@ OPTIONS = {
     "cut_off": (False,) * 7 + (True,),  # a second piece, with a site or a depot candidate
     "stranded": (False,) * 39 + (True,),  # debris in a second piece, which no plan can reach
 }
+# The rules for plans that trucks can drive. Each is off, unless it is fixed or the instance is `drivable`.
+DRIVABLE_RULES = {
+    "one_way": (False, True, True),
+    "closed": (False, False, True),
+    "unloading": (False, True),
+    "driven": (False, True),
+}
+_MOST_JOBS = 6  # Roads with debris and driven loads together, though one load is always allowed.
 
 
-def random_instance(seed, **fixed):
+def random_instance(seed, drivable=False, **fixed):
     """The instance of a seed. Keywords fix any of `OPTIONS`, as in `random_instance(7, access="free")`.
 
-    It may be infeasible, unless `site_capacities` and `stranded` are fixed to False.
+    With `drivable` the seed also chooses among `DRIVABLE_RULES`, which keywords can fix too.
+    It may be infeasible, unless `site_capacities` and `stranded` are fixed to False, and so is `one_way`
+    under detour access: a loaded truck can be shut in.
     """
-    if unknown := fixed.keys() - OPTIONS.keys():
+    if unknown := fixed.keys() - OPTIONS.keys() - DRIVABLE_RULES.keys():
         raise TypeError(f"unknown options: {sorted(unknown)}")
     rng = random.Random(seed)
     options = {name: rng.choice(values) for name, values in OPTIONS.items()} | fixed
     if options["objective"] == "time" and options["vehicles"] > 2 and options["site_capacities"]:
         options["tasks"] = fixed.get("tasks", min(options["tasks"], 4))  # Five can take many seconds.
-    return Instance.from_dict(_Draw(rng, options).instance(f"random-{seed}"))
+    # A generator of their own, so that a seed's instance without these rules does not depend on them.
+    rules_rng = random.Random(f"rules-{seed}")
+    rules = {name: rules_rng.choice(values) and drivable for name, values in DRIVABLE_RULES.items()} | fixed
+    if rules["driven"]:
+        options["tasks"] = fixed.get("tasks", min(options["tasks"], 3 if options["vehicles"] > 2 else 4))
+    draw = _Draw(rng, options, fixed)
+    data = draw.instance(f"random-{seed}")
+    for name in DRIVABLE_RULES:
+        if rules[name]:
+            getattr(draw, f"add_{name}")(data)
+    return Instance.from_dict(data)
 
 
 def instances(**fixed):
@@ -58,7 +80,10 @@ def rescaled(instance, value=1.0, tonnes=1.0):
 
     data = instance.to_dict()
     data["fleet"] = scale(data["fleet"], capacity=tonnes, fixed_cost=value)
-    data["sites"] = [scale(site, capacity=tonnes, fixed_cost=value) for site in data.get("sites", [])]
+    data["sites"] = [
+        scale(site, capacity=tonnes, fixed_cost=value, unload_cost=value, unload_time=value)
+        for site in data.get("sites", [])
+    ]
     data["roads"] = [
         scale(road, debris=tonnes, length=value, clear_cost=value, clear_time=value) for road in data["roads"]
     ]
@@ -66,8 +91,8 @@ def rescaled(instance, value=1.0, tonnes=1.0):
 
 
 class _Draw:
-    def __init__(self, rng, options):
-        self.rng, self.options = rng, options
+    def __init__(self, rng, options, fixed):
+        self.rng, self.options, self.fixed = rng, options, fixed
         self.tonne = rng.choice((0.1, 0.7, 1.3)) if options["fractional"] else 1
         self.capacity = rng.randint(4, 12)  # in units of `tonne`, so that loads often fill it exactly
         least = max(2, options["depots"], options["sites"], options["tasks"] // 2 + 1)
@@ -150,3 +175,59 @@ class _Draw:
                 if site["node"] in depots and len(sites) > 1 and rng.random() < 0.3:
                     site["capacity"] = 0
         return sites
+
+    def add_road(self, data, ends, **fields):
+        road = {"id": f"r{len(data['roads']) + 1}", "from": ends[0], "to": ends[1]}
+        data["roads"].append(road | {"length": self.amount(1, 3 if self.options["ties"] else 20)} | fields)
+
+    def add_one_way(self, data):
+        """Some more roads, and then many directions, though none that cuts the main piece apart."""
+        rng, roads = self.rng, data["roads"]
+        for _ in range(rng.randint(1, 3)):
+            self.add_road(data, rng.sample(self.nodes, 2))
+        share = rng.choice((0.3, 0.6, 1))
+        for road in rng.sample(roads, len(roads)):
+            road["one_way"] = rng.random() < share
+            if not self.is_strongly_connected(roads):
+                road["one_way"] = False
+        if self.options["cut_off"] or self.options["stranded"]:
+            self.add_road(data, rng.sample([rng.choice(self.nodes), "x"], 2), one_way=True)
+
+    def is_strongly_connected(self, roads):
+        main = [road for road in roads if road["from"] in self.nodes]
+        arcs = [(road["from"], road["to"]) for road in main]
+        arcs += [(road["to"], road["from"]) for road in main if not road.get("one_way")]
+        cells = [[self.nodes.index(arc[side]) for arc in arcs] for side in range(2)]
+        graph = coo_array(([1] * len(arcs), cells), shape=(len(self.nodes),) * 2)
+        return connected_components(graph, connection="strong")[0] == 1
+
+    def add_closed(self, data):
+        """Short cuts that must not be taken, and perhaps a site that lies only on a closed road."""
+        for _ in range(self.rng.randint(1, 2)):
+            self.add_road(data, self.rng.sample(self.nodes, 2), closed=True, length=self.amount(0, 1))
+        if data["sites"] and self.rng.random() < 0.3:
+            self.add_road(data, [self.rng.choice(self.nodes), "z"], closed=True)
+            data["sites"].append({"node": "z"})
+
+    def add_unloading(self, data):
+        if not data["sites"] and "sites" not in self.fixed:
+            data["sites"].append({"node": data["depot"][0]})
+        for site in data["sites"]:
+            most = self.rng.choice((0, 3, 3, 20))
+            site |= {"unload_cost": self.amount(0, most), "unload_time": self.amount(0, most)}
+
+    def add_driven(self, data):
+        """Deal the full loads out anew, since exhaustive search can take only a few as stops."""
+        rng, capacity = self.rng, self.capacity * self.tonne
+        data["full_loads"] = "driven"
+        tasks = [road for road in data["roads"] if road.get("debris") and road["from"] in self.nodes]
+        before = sum(road["debris"] for road in tasks)
+        for road in tasks:
+            road["debris"] = ((round(road["debris"] / self.tonne) - 1) % self.capacity + 1) * self.tonne
+        most = _MOST_JOBS - (self.options["vehicles"] > 2) - len(tasks)
+        for road in rng.choices(tasks, k=rng.randint(1, min(max(most, 1), 3))) if tasks else ():
+            road["debris"] += capacity
+        added = sum(road["debris"] for road in tasks) - before
+        for site in data["sites"]:
+            if site.get("capacity") and added > 0 and rng.random() < 0.6:
+                site["capacity"] += added
