@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from ..core.load_grid import LoadGrid
 from ..core.network import Floats, Network
-from ..core.objective_step import common_divisor
 from .linear_model import LinearModel, rows_of
 
-_GRID = 2**13  # The most steps to a vehicle's capacity.
 _MOST_LINKS = 20_000  # Beyond this, one row a site ties the full loads to it.
 
 
@@ -24,11 +23,7 @@ class Siting:
         self.heavy = np.flatnonzero(network.full_loads)
         self.opened, self.depot, self.received = np.arange(3 * sites).reshape(3, sites)
         self.hauled = 3 * sites + np.arange(len(self.heavy) * sites).reshape(-1, sites)
-        # HiGHS can call a feasible MILP infeasible where a capacity is met within its tolerance. So loads
-        # are rounded down to a grid, and each limit lies half-way between two of its points.
-        self.grid = max(common_divisor(np.r_[network.demand, network.capacity]), network.capacity / _GRID)
-        self.load = np.floor(network.demand / self.grid * (1 + 1e-12)) * self.grid
-        self._room = (np.floor(network.site_limit / self.grid * (1 + 1e-12)) + 0.5) * self.grid
+        self.grid, self.load, self._room = LoadGrid.of(network)
         self.on_routes = float(self.load.sum())
         self._most_received = self.on_routes + self.grid * network.task_count
         debris = float(network.demand.sum()) + network.capacity * float(network.full_loads.sum())

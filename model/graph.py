@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..core.load_grid import LoadGrid
 from ..core.network import Bools, Floats, Network
 from ..instances.problem import TOLERANCE
 
@@ -44,12 +45,8 @@ class Graph:
         self.work: Floats = self.length + network.clear_time / self.scale
         self.full_load_cost: Floats = network.full_load_distance / self.scale / network.effort_divisor
 
-        # HiGHS cannot be trusted with loads that miss a limit by about its own tolerance. So the rows state
-        # debris rounded down to five digits of the capacity, and lazy cuts refuse whatever that lets through.
-        digit = 10.0 ** (math.floor(math.log10(network.capacity)) - 4)
-        step = network.capacity / round(network.capacity / digit)
-        self.demand: Floats = np.floor(network.demand / step + 1e-6) * step
-        self.site_room: Floats = np.floor(network.site_limit / step * (1 + 1e-12) + 1e-6 * self.size) * step
+        # The rows state debris rounded down, and lazy cuts refuse whatever that lets through.
+        _, self.demand, self.site_room = LoadGrid.of(network, 10**5)
         debris = network.demand.sum() + network.capacity * network.full_loads.sum(dtype=np.float64)
         self.limited_sites = [h for h in self.sites if network.site_limit[h] < debris * (1 + SUM_NOISE)]
 
