@@ -50,6 +50,12 @@ class Graph:
         debris = network.demand.sum() + network.capacity * network.full_loads.sum(dtype=np.float64)
         self.limited_sites = [h for h in self.sites if network.site_limit[h] < debris * (1 + SUM_NOISE)]
 
+    @property
+    def lopsided(self) -> bool:
+        """Whether some amount is so far above the scale that HiGHS's tolerances would swallow the others."""
+        costs = np.r_[self.network.site_cost, self.network.vehicle_cost] / self.scale
+        return bool(max(self.distance.max(), self.work.max(), costs.max()) > 2**25)
+
     @cached_property
     def drives(self) -> list[tuple[int, int]]:
         """The kind and the road of each drive that debris can hinder."""

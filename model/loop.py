@@ -44,6 +44,8 @@ class CutLoop:
         self.graph: Graph = model.graph
         self._waiting: dict[str, Expression] = {}
         self._cut_nonzeros = 0
+        if self.graph.lopsided:
+            raise HighsFailure("the lengths and costs span too much for the MILP to prove anything")
         self._compile()
 
     def run(self) -> None:

@@ -90,6 +90,24 @@ def rescaled(instance, value=1.0, tonnes=1.0):
     return Instance.from_dict(data)
 
 
+def lopsided(instance, seed):
+    """The instance with one or two amounts of 1e7 to 1e15, which is how people write "never"."""
+    rng, data = random.Random(seed), instance.to_dict()
+    roads, sites = data["roads"], data.setdefault("sites", [])
+    for kind in rng.sample(("far site", "dear site", "bypass", "length", "vehicle"), rng.randint(1, 2)):
+        huge, node = 10.0 ** rng.randint(7, 15), rng.choice(roads)["from"]
+        if kind in ("far site", "dear site"):
+            roads.append({"id": kind, "from": node, "to": kind, "length": huge if kind == "far site" else 1})
+            sites.append({"node": kind, "fixed_cost": huge * (kind == "dear site")})
+        elif kind == "bypass":
+            roads.append({"id": kind, "from": node, "to": rng.choice(roads)["to"], "length": huge})
+        elif kind == "length":
+            rng.choice(roads)["length"] = huge
+        else:
+            data["fleet"]["fixed_cost"] = huge
+    return Instance.from_dict(data)
+
+
 class _Draw:
     def __init__(self, rng, options, fixed):
         self.rng, self.options, self.fixed = rng, options, fixed
