@@ -91,16 +91,20 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A benchma
 @app.command()
 def fetch(
     sets: Annotated[
-        list[str], typer.Argument(metavar="SET...", help="gdb, kshs, val, egl, bmcv or egl-large.")
+        list[str],
+        typer.Argument(
+            metavar="SET...",
+            help="gdb, kshs, val, egl, bmcv, egl-large, mixed (mval, lpr) or cities (hefei, beijing, kw).",
+        ),
     ],
     origin: Annotated[
         str | None, typer.Option("--from", metavar="PLACE", help="A folder or address with the same files.")
     ] = None,
 ) -> None:
     """Download public instances to the cache, and verify their checksums."""
-    from ..benchmarks.sets.fetching import credit
+    from ..benchmarks.sets.fetching import GROUPS, credit
 
-    for name in sets:
+    for name in (family for each in sets for family in GROUPS.get(each, [each])):
         files = benchmarks.fetch(name, origin)
         say(f"{name}: {len(files)} instances in {files[0].parent}", credit(name))
 

@@ -44,10 +44,14 @@ def check(
 
 def _differences(claims: dict[str, Any], instance: "Instance", verdict: "Verdict") -> Iterator[str]:
     """Where a result's own word differs from what the check went by, or found."""
-    rules = {"access": instance.access, "objective": instance.objective, "vehicles": instance.fleet.vehicles}
-    for name, used in rules.items():
+    if claims.get("format") != "clearway-result/1":
+        return
+    claims = {"full_loads": "priced"} | claims  # A result states this rule only if they are driven.
+    rules = {name: getattr(instance, name) for name in ("access", "objective", "full_loads")}
+    for name, used in (rules | {"vehicles": instance.fleet.vehicles}).items():
         if claims.get(name) not in (None, used):
-            yield f"the result has {name} {claims[name]}, but is checked with {used}; --{name} changes that"
+            option = f"--{name.replace('_', '-')}"
+            yield f"the result has {name} {claims[name]}, but is checked with {used}; {option} changes that"
     claimed = claims.get("value")
     if claimed is not None and verdict.value is None:
         yield f"the result gives the value {claimed}, but its plan is illegal and has none"

@@ -23,7 +23,7 @@ class NoLegalPlan(InputError):
 
 
 def replay(instance: Instance, given: PlanSource) -> Itinerary:
-    """A legal plan's itinerary. A result's own access, objective and vehicles override the instance's."""
+    """A legal plan's itinerary. A result's own rules and number of vehicles override the instance's."""
     document, source = _load(given)
     if isinstance(document, Plan):
         return Itinerary(instance, document, _checked(instance, document, source))
@@ -31,7 +31,10 @@ def replay(instance: Instance, given: PlanSource) -> Itinerary:
         cause = f"{document.status}: {document.reason}" if document.reason else document.status
         raise NoLegalPlan(f"{source}: this result holds no plan to draw ({cause})")
     instance = instance.replace(
-        access=document.access, objective=document.objective, vehicles=document.vehicles
+        access=document.access,
+        objective=document.objective,
+        full_loads=document.full_loads,
+        vehicles=document.vehicles,
     )
     if document.instance != instance.name:
         source = f"{source}, which was solved for {document.instance!r}"

@@ -141,7 +141,7 @@ class Folder:
 def content_digest(instance: Instance) -> str:
     """The same for the same problem, whatever its name and however it is drawn."""
     labels: dict[str, Any] = dict.fromkeys(
-        ("name", "description", "synthetic", "credit", "nodes", "crs"), True
+        ("name", "description", "synthetic", "credit", "nodes", "crs", "units"), True
     )
     labels["roads"] = {"__all__": {"name", "geometry"}}
     content = instance.model_dump(mode="json", exclude=labels, exclude_defaults=True)

@@ -82,7 +82,7 @@ def open_pool(cluster: str | None, workers: int | None, threads: int = 1) -> Abs
 
 def rehearse(pool: Pool, jobs: Sequence[Job]) -> None:
     """Load each method once, which compiles its kernels or finds a wrong name, before any timed run."""
-    samples = {(job.method, job.instance.access, job.instance.objective): job for job in jobs}
+    samples = {(job.method, *job.rules.values()): job for job in jobs}
     for sample in samples.values():
         # One at a time: most methods share their kernels.
         for job, answer in pool([sample.model_copy(update={"rehearsal": True})]):

@@ -34,6 +34,11 @@ class Job(Record):
     rehearsal: bool = False
 
     @property
+    def rules(self) -> dict[str, Any]:
+        """The instance's fields that decide which code a method needs."""
+        return {name: getattr(self.instance, name) for name in ("access", "objective", "full_loads")}
+
+    @property
     def allowed_seconds(self) -> float:
         """A longer run is an overrun. A bound competes with nothing, so it may be late."""
         if self.method in (BOUND, BOUND_BY_STAGE):

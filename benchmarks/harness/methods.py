@@ -50,6 +50,8 @@ def require_fit(method: Method, instance: Instance) -> None:
         return
     if instance.access != "free":
         raise InputError(f"{instance.name}: pyvrp knows no blocked roads, so it needs --access free")
+    if instance.full_loads == "driven":
+        raise InputError(f"{instance.name}: pyvrp makes no stops for full loads: use --full-loads priced")
     plain_depot = len(instance.depots) == 1 and all(
         site.node in instance.depots and site.capacity is None for site in instance.sites
     )

@@ -19,7 +19,7 @@ def load(job: Job, on_compile: Callable[[], None]) -> Callable[[], Answer]:
     """Run the method on a toy, which imports its modules and loads its kernels, and return the real call."""
     if job.method.target == "exact":
         import_module("...model.solving", __package__)  # The toy would not import it.
-    toy = read("test-network", access=job.instance.access, objective=job.instance.objective)
+    toy = read("test-network").replace(**job.rules)
     _answer(job.model_copy(update={"instance": toy, "time_limit": _WARM_UP_SECONDS}))
     return partial(_timed, job, on_compile)
 

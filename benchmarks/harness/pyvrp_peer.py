@@ -1,10 +1,12 @@
 """PyVRP as a peer on the classic problem, and everything that the project assumes about it.
 
-Each road becomes a required group of two optional clients, one for each direction, and each trip a route.
+Each road becomes a required group of optional clients, one for each direction that it may be cleared in.
+Each trip is a route, whose fixed cost is that of its unloading.
 """
 
 import math
 import time
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,8 @@ from ...plans.plan import Plan
 _RESOLUTION = 1e6
 # Of the improvements that come faster than this share of the time so far, only the last is kept.
 _TRACE_STEP = 0.1
+# The first penalty for an excess load, in longest drives for each largest demand.
+_FIRST_PENALTY = 1.0
 
 
 def improvements(instance: Instance, time_limit: float, seed: int) -> list[tuple[float, Plan]]:
@@ -28,9 +32,22 @@ def improvements(instance: Instance, time_limit: float, seed: int) -> list[tuple
         return [(0.0, Plan(depot=instance.depots[0], stops=()))]
     network = Network(instance)
     data = _problem(network)
-    settings = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=watch))
+    settings = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=watch), penalty=_Penalties())
     pyvrp.solve(data, lambda best_cost: watch.seconds >= time_limit, seed, False, params=settings)
     return [(seconds, _plan(network, solution)) for seconds, solution in watch.found]
+
+
+@dataclass
+class _Penalties(pyvrp.PenaltyParams):
+    """PyVRP would start at 50,000 a unit of load, and takes thousands of iterations to come down."""
+
+    min_penalty: float = 1e-6
+    max_penalty: float = 1e7
+
+    def midpoint_penalties(self, data: pyvrp.ProblemData) -> tuple[list[float], float, float]:
+        longest, largest = np.max(data.distance_matrix(0)), max(each.delivery[0] for each in data.clients())
+        penalty = float(np.clip(_FIRST_PENALTY * longest / largest, self.min_penalty, self.max_penalty))
+        return [penalty], penalty, penalty
 
 
 class _Watch(pyvrp.IteratedLocalSearchCallbacks):
@@ -54,23 +71,31 @@ class _Watch(pyvrp.IteratedLocalSearchCallbacks):
 
 
 def _problem(network: Network) -> pyvrp.ProblemData:
-    """Location 0 is the depot, and client `p`, at location `p + 1`, is the place `p` of a numbered plan."""
-    tasks = network.task_count
+    """Location 0 is the depot, and client `c`, at location `c + 1`, is `_places(network)[c]`."""
+    tasks = (_places(network) // 2).tolist()
     demand, capacity = _whole_loads(network)
-    distance: Any = _whole_distances(network)  # PyVRP's stubs mistake the type of an array.
-    trips = min(tasks, 2 * math.ceil(demand.sum() / capacity) + 1)
+    distance, unloading = _whole_costs(network)
+    trips = min(network.task_count, 2 * math.ceil(demand.sum() / capacity) + 1)
+    groups: list[list[int]] = [[] for _ in demand]
+    for client, task in enumerate(tasks):
+        groups[task].append(client)
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in distance],
         clients=[
-            pyvrp.Client(place + 1, delivery=[int(demand[place // 2])], required=False, group=place // 2)
-            for place in range(2 * tasks)
+            pyvrp.Client(client + 1, delivery=[int(demand[task])], required=False, group=task)
+            for client, task in enumerate(tasks)
         ],
         depots=[pyvrp.Depot(0)],
-        vehicle_types=[pyvrp.VehicleType(trips, capacity=[capacity])],
+        vehicle_types=[pyvrp.VehicleType(trips, capacity=[capacity], fixed_cost=unloading)],
         distance_matrices=[distance],
         duration_matrices=[np.zeros_like(distance)],
-        groups=[pyvrp.ClientGroup([2 * task, 2 * task + 1]) for task in range(tasks)],
+        groups=[pyvrp.ClientGroup(clients) for clients in groups],
     )
+
+
+def _places(network: Network) -> Ints:
+    """The places of a numbered plan that clear a road in a direction that it allows."""
+    return np.flatnonzero(network.drivable[: network.task_count])
 
 
 def _whole_loads(network: Network) -> tuple[Ints, int]:
@@ -82,21 +107,23 @@ def _whole_loads(network: Network) -> tuple[Ints, int]:
     return whole[:-1], int(whole[-1])
 
 
-def _whole_distances(network: Network) -> Ints:
-    ends = network.ends[: network.task_count]
-    entries, exits = np.r_[network.depots[0], ends.ravel()], np.r_[network.depots[0], ends[:, ::-1].ravel()]
-    distance = network.distance[np.ix_(exits, entries)] * network.unit
+def _whole_costs(network: Network) -> tuple[Any, int]:
+    """The distances, whose type PyVRP's stubs mistake, and the cost of unloading."""
+    depot, ends, places = network.depots[0], network.ends.ravel(), _places(network)
+    distance = network.distance[np.ix_(np.r_[depot, ends[places ^ 1]], np.r_[depot, ends[places]])]
     np.fill_diagonal(distance, 0)
-    if (distance != distance.round()).any() or distance.max() > _RESOLUTION:
-        distance *= _RESOLUTION / distance.max()
-    return np.array(distance.round(), dtype=np.int64)
+    costs = np.append(distance, network.unloading[depot]) * network.unit
+    if (costs != costs.round()).any() or costs.max() > _RESOLUTION:
+        costs *= _RESOLUTION / costs.max()
+    whole = costs.round().astype(np.int64)
+    return whole[:-1].reshape(distance.shape), int(whole[-1])
 
 
 def _plan(network: Network, solution: pyvrp.Solution) -> Plan:
-    depot = int(network.depots[0])
+    depot, places = int(network.depots[0]), _places(network)
     stops = []
     for route in solution.routes():
-        stops += [(0, visit.idx) for visit in route if visit.is_client()]
+        stops += [(0, int(places[visit.idx])) for visit in route if visit.is_client()]
         stops.append((0, ~depot))
     full_loads = {(task, depot): int(count) for task, count in enumerate(network.full_loads)}
     return to_plan(network, NumberedPlan(depot, stops, full_loads))

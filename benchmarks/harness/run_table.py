@@ -62,8 +62,11 @@ class RunTable:
         self.folder = folder
         self.runs = folder.runs()
         self._facts: dict[str, dict[str, Any]] = {}
+        self.full_load_rules: list[str] = []
         for name in folder.manifest.instances:
             instance = folder.instance(name)
+            if instance.full_loads not in self.full_load_rules:
+                self.full_load_rules.append(instance.full_loads)
             public = identify(instance)
             self._facts[name] = {
                 "access": instance.access,

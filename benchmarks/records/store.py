@@ -207,7 +207,7 @@ def _fault(entry: Entry, public: Public) -> str | None:
         return f"the plan costs {number(verdict.value)}, not {number(entry.value)}"
     if entry.lower_bound > entry.value:
         return f"the bound {number(entry.lower_bound)} exceeds the plan's value"
-    if entry.value < public.lower:
+    if entry.value < (public.lower or 0):
         return f"the plan is below the published bound for free access, {number(public.lower)}"
     if entry.status != _status(entry.value, entry.lower_bound):
         return f"the status {entry.status} does not follow from the value and the bound"

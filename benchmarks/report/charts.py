@@ -163,7 +163,6 @@ class _Charts:
             Line2D([], [], color=colour, linestyle=dashes) for colour, dashes in map(self._look, self.methods)
         ]
         names = [name if len(name) <= 30 else f"{name[:14]}...{name[-13:]}" for name in self.methods]
-        names = [printable(name, 31) for name in names]
         figure.legend(
             lines, [printable(name, 31) for name in names], loc="outside upper center", ncols=5, frameon=False
         )

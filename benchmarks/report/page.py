@@ -72,6 +72,7 @@ def _protocol(table: RunTable, frame: pd.DataFrame) -> list[tuple[str, str]]:
         ("Time limit", f"{settings.time_limit:g} s of wall time, with {counted(settings.threads, 'thread')}"),
         ("Access", ", ".join(frame["access"].unique())),
         ("Objective", ", ".join(frame["objective"].unique())),
+        ("Full loads", ", ".join(table.full_load_rules)),
         ("Overrides", overrides or "none"),
         ("Lower bounds", f"the highest from {bounds}the runs of built-in methods"),
         *(

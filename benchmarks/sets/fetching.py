@@ -5,37 +5,65 @@ import http.client
 import urllib.error
 import urllib.request
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from ...core.user_cache import cache_folder
 from ...instances.errors import InputError
 from ...instances.files.disk import make_folder, write_file
 from .published import Public, catalogue
 
-ADDRESS = (
-    "https://raw.githubusercontent.com/vidalt/HGS-CARP/"
-    "08fde6a5672c3814dca1b4450aa9e5968b1d273a/Instances/CARP"
+
+class Origin(NamedTuple):
+    """Who made a set, and the folder of a GitHub repository that has a copy. Both are under GPL-3.0."""
+
+    authors: str
+    repository: str = "vidalt/HGS-CARP"
+    commit: str = "08fde6a5672c3814dca1b4450aa9e5968b1d273a"
+    folder: str = "Instances/CARP"
+    suffix: str = ".dat"
+
+    @property
+    def address(self) -> str:
+        return f"https://raw.githubusercontent.com/{self.repository}/{self.commit}/{self.folder}"
+
+
+_in_madcom = partial(
+    Origin,
+    repository="BjornIronside/MADCoM",
+    commit="9ad7bb716b66c4fd556d37e8235045ad6f5d1dc3",
+    suffix=".txt",
 )
-AUTHORS = {
-    "gdb": "Golden, DeArmon and Baker",
-    "kshs": "Kiuchi and others",
-    "val": "Benavent and others",
-    "egl": "Li and Eglese",
-    "bmcv": "Beullens and others",
-    "egl-large": "Brandão and Eglese",
+ORIGINS = {
+    "gdb": Origin("Golden, DeArmon and Baker"),
+    "kshs": Origin("Kiuchi and others"),
+    "val": Origin("Benavent and others"),
+    "egl": Origin("Li and Eglese"),
+    "bmcv": Origin("Beullens and others"),
+    "egl-large": Origin("Brandão and Eglese"),
+    "mval": _in_madcom("Belenguer, Benavent, Lacomme and Prins", folder="Instances/MCARP"),
+    "lpr": _in_madcom("Belenguer, Benavent, Lacomme and Prins", folder="Instances/MCARP"),
+    "hefei": _in_madcom("Tang, Wang, Li and Yao"),
+    "beijing": _in_madcom("Tang, Wang, Li and Yao"),
+    "kw": _in_madcom("Kiilerich and Wøhlk"),
 }
+GROUPS = {"mixed": ("mval", "lpr"), "cities": ("hefei", "beijing", "kw")}
+
 _TIMEOUT_SECONDS = 30
-_MAX_BYTES = 2**20  # Far above the largest instance.
+_MAX_BYTES = 2**22  # Far above the largest instance.
 
 
 def fetch(name: str, source: str | None = None) -> list[Path]:
     """Bring a public set into the cache, from its pinned address or from `source`, a folder or an address."""
-    if name not in AUTHORS:
-        raise InputError(f"there is no public set {name!r}: choose from {', '.join(AUTHORS)}")
+    if name in GROUPS:
+        return [file for family in GROUPS[name] for file in fetch(family, source)]
+    if name not in ORIGINS:
+        raise InputError(f"there is no public set {name!r}: choose from {', '.join(ORIGINS | GROUPS)}")
     members = [public for public in catalogue() if public.family == name]
     for public in members:
         if not _is_cached(public):
-            content = _obtain(public, source or ADDRESS)
+            content = _obtain(public, source or ORIGINS[name].address)
             make_folder(_cache_file(public).parent)
             write_file(_cache_file(public), content)
     write_file(_cache_file(members[0]).with_name("CREDIT.txt"), credit(name) + "\n")
@@ -43,7 +71,9 @@ def fetch(name: str, source: str | None = None) -> list[Path]:
 
 
 def credit(name: str) -> str:
-    return f"The {name} instances are by {AUTHORS[name]}, as copied in github.com/vidalt/HGS-CARP (GPL-3.0)."
+    origin = ORIGINS[name]
+    copy = f"github.com/{origin.repository} (GPL-3.0)"
+    return f"The {name} instances are by {origin.authors}, as copied in {copy}."
 
 
 def fetched_file(public: Public) -> Path:
@@ -55,7 +85,7 @@ def fetched_file(public: Public) -> Path:
 
 
 def _cache_file(public: Public) -> Path:
-    return cache_folder() / "sets" / public.family / f"{public.name}.dat"
+    return cache_folder() / "sets" / public.family / f"{public.name}{ORIGINS[public.family].suffix}"
 
 
 def _is_cached(public: Public) -> bool:
@@ -75,14 +105,15 @@ def _obtain(public: Public, source: str) -> bytes:
         if not _matches(public, content):
             raise InputError(f"{location}: its checksum is not that of {public.name}, so it was not kept")
         return content
-    raise InputError(f"{source}: {public.name}.dat is not there")
+    raise InputError(f"{source}: {_cache_file(public).name} is not there")
 
 
 def _places(public: Public) -> Iterator[str]:
     """Where a file may lie: as in the original repository, which calls val1A `1A.dat`, or sorted by set."""
-    for folder in ("", f"{public.family}/", "Instances/CARP/"):
+    origin = ORIGINS[public.family]
+    for folder in ("", f"{public.family}/", f"{origin.folder}/"):
         for stem in dict.fromkeys((public.name.removeprefix("val"), public.name)):
-            yield f"{folder}{stem}.dat"
+            yield f"{folder}{stem}{origin.suffix}"
 
 
 def _read(file: Path) -> bytes | None:

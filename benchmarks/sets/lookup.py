@@ -14,7 +14,7 @@ from ...instances.problem import Instance
 from ...instances.reading import example_names
 from ...instances.settings import complete
 from . import ladder
-from .fetching import AUTHORS, fetched_file
+from .fetching import GROUPS, ORIGINS, fetched_file
 from .published import catalogue
 
 Source = PathLike | Instance
@@ -23,7 +23,7 @@ Source = PathLike | Instance
 _SIZES = {"generated-small": (12, 20), "generated-medium": (60, 150), "generated-large": (500, 1500)}
 _VARIANTS = ((30, 1, 1), (60, 3, 1), (60, 1, 3), (100, 3, 2))  # percent blocked, sites, vehicles
 
-SETS = (*AUTHORS, *ladder.SETS, "generated", *_SIZES)
+SETS = (*ORIGINS, *GROUPS, *ladder.SETS, "generated", *_SIZES)
 
 _NOTES = re.compile(r"\..*|.*\.md|(readme|licen[cs]e|credit)(\.txt)?", re.IGNORECASE)
 
@@ -66,6 +66,9 @@ def _find(source: Source, options: Options) -> Iterator[_Found]:
     if path.exists():
         for file in _files_in(path) if path.is_dir() else [path]:
             yield _Found(read(file, **options), file.resolve())
+    elif name in GROUPS:
+        for family in GROUPS[name]:
+            yield from _find(family, options)
     elif members := [public for public in catalogue() if name in (public.family, public.name)]:
         for public in members:
             yield _Found(read(fetched_file(public), **(options | Options(name=public.name))))

@@ -6,17 +6,20 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ...instances.problem import Instance
+from ...instances.problem import Instance, Road
 
 DATA = Path(__file__).parents[1] / "data"
 
 
 class Public(NamedTuple):
-    """`sha256` is of the file with Unix line ends, and `problem` is its `classic_digest`."""
+    """`sha256` is of the file with Unix line ends, and `problem` is its `classic_digest`.
+
+    The cities have no published `lower` bound.
+    """
 
     name: str
     family: str
-    lower: float
+    lower: float | None
     upper: float
     problem: str
     sha256: str
@@ -29,7 +32,7 @@ def catalogue() -> tuple[Public, ...]:
             Public(
                 row["name"],
                 row["set"],
-                float(row["lower"]),
+                float(row["lower"]) if row["lower"] else None,
                 float(row["upper"]),
                 row["problem"],
                 row["sha256"],
@@ -45,18 +48,26 @@ def identify(instance: Instance) -> Public | None:
 
 
 def classic_digest(instance: Instance) -> str | None:
-    """A digest of a classic arc routing problem, or None for any other.
+    """A digest of a classic or mixed arc routing problem, or None for any other.
 
-    It does not depend on the order or direction of the roads, nor on whether nodes count from 0 or 1.
+    It does not depend on the order of the roads or the direction of two-way ones, nor on whether nodes count
+    from 0 or 1.
     """
-    priced = instance.fleet.fixed_cost or any(road.clear_cost for road in instance.roads)
-    if instance.objective != "cost" or len(instance.depots) > 1 or instance.sites or priced:
+    depot = instance.depots[0]
+    plain_depot = len(instance.depots) == 1 and all(
+        site.node == depot and not site.fixed_cost and site.capacity is None for site in instance.sites
+    )
+    if instance.objective != "cost" or not plain_depot or instance.fleet.fixed_cost:
         return None
     nodes = {end for road in instance.roads for end in (road.source, road.target)}
     rank = {node: at for at, node in enumerate(sorted(nodes, key=lambda node: (len(node), node)))}
-    roads = sorted(
-        (*sorted((rank[road.source], rank[road.target])), float(road.length), float(road.debris))
-        for road in instance.roads
-    )
-    problem = (rank[instance.depots[0]], float(instance.fleet.capacity), roads)
+    roads = sorted(_essence(road, rank) for road in instance.roads if not road.closed)
+    fees = [float(site.unload_cost) for site in instance.sites if site.unload_cost]
+    problem = (rank[depot], float(instance.fleet.capacity), roads, *fees)
     return hashlib.sha256(repr(problem).encode()).hexdigest()[:20]
+
+
+def _essence(road: Road, rank: dict[str, int]) -> tuple[float, ...]:
+    ends = [rank[road.source], rank[road.target]]
+    mixed = (road.one_way, float(road.clear_cost)) if road.one_way or road.clear_cost else ()
+    return (*(ends if road.one_way else sorted(ends)), float(road.length), float(road.debris), *mixed)

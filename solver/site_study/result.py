@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ...instances.files.disk import PathLike
 from ...instances.files.documents import Document, Record
-from ...instances.problem import TOLERANCE, Access, Instance, Objective
+from ...instances.problem import TOLERANCE, Access, FullLoadRule, Instance, Objective
 from ...plans.plan import NestedPlan
 from ...plans.result import Status, relative_gap
 from .rows import Row
@@ -45,6 +45,7 @@ class Study(Document):
     instance: str
     access: Access
     objective: Objective
+    full_loads: FullLoadRule = "priced"
     vehicles: int
     each: bool
     seconds: float
@@ -64,8 +65,9 @@ class Study(Document):
         return all(each.status in ("optimal", "infeasible") for each in self.scenarios)
 
     def to_dict(self) -> dict[str, Any]:
-        """The study as its file holds it."""
-        return {"format": self.FORMAT, **self.model_dump(mode="json")}
+        """The study as its file holds it. `full_loads` is stated only if they are driven."""
+        unsaid = {"full_loads"} if self.full_loads == "priced" else set()
+        return {"format": self.FORMAT, **self.model_dump(mode="json", exclude=unsaid)}
 
     def plot(self, path: PathLike) -> None:
         """Draw travel and total cost, or time, against the number of sites, as PNG, SVG or PDF."""

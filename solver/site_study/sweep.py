@@ -175,6 +175,7 @@ class _Sweep:
             instance=self.instance.name,
             access=self.instance.access,
             objective=self.instance.objective,
+            full_loads=self.instance.full_loads,
             vehicles=self.instance.fleet.vehicles,
             each=self.each,
             seconds=self.seconds,

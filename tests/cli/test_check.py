@@ -56,3 +56,14 @@ def test_a_file_that_holds_no_plan_exits_2(three_roads, document):
     ending = check(three_roads(), document, "--json")
     assert (ending.status, ending.out) == (2, "")
     assert ending.err.startswith("error: plan.json")
+
+
+def test_it_says_when_a_results_full_loads_differ(three_roads):
+    result = {"format": "clearway-result/1", "plan": plan(AB, BC)}
+    ending = check(three_roads(), result | {"full_loads": "driven"})
+    assert (
+        ending.status == 0 and "has full_loads driven, but is checked with priced; --full-loads" in ending.err
+    )
+    ending = check(three_roads(full_loads="driven"), result)
+    assert ending.status == 1 and "has full_loads priced, but is checked with driven" in ending.err
+    assert check(three_roads(full_loads="driven"), plan(AB, BC)).err == ""

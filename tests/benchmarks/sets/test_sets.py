@@ -64,10 +64,18 @@ def test_a_checkout_with_windows_line_ends_serves_too(mirror):
 
 
 def test_every_public_instance_is_fetched_and_known_by_its_content():
-    for family in fetching.AUTHORS:
+    for family in fetching.ORIGINS:
         benchmarks.fetch(family, str(shared_file("carp")))
-    instances = gather(list(fetching.AUTHORS), {"access": "detour"})
+    instances = gather(list(fetching.ORIGINS), {"access": "detour"})
     assert [identify(each.replace(name="other")) for each in instances] == list(catalogue())
+
+
+def test_the_mixed_sets_run_by_one_name_and_are_known_by_their_directions():
+    assert len(benchmarks.fetch("mixed", str(shared_file("carp")))) == 32
+    first = gather("mixed", {})[0]
+    assert (first.name, identify(first).upper) == ("mval1A", 230)
+    turned = [road.model_copy(update={"source": road.target, "target": road.source}) for road in first.roads]
+    assert identify(first.replace(roads=turned)) is None
 
 
 def test_published_values_follow_the_content_and_not_the_name():
@@ -78,6 +86,8 @@ def test_published_values_follow_the_content_and_not_the_name():
         {"objective": "time"},
         {"depot": "2"},
         {"sites": [{"node": "2"}]},
+        {"sites": [{"node": "1", "unload_cost": 1}]},
+        {"roads": [gdb1.roads[0].model_copy(update={"one_way": True}), *gdb1.roads[1:]]},
     ):
         assert identify(gdb1.replace(**change)) is None
 
