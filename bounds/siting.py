@@ -20,13 +20,14 @@ class Siting:
     def __init__(self, network: Network) -> None:
         self.network = network
         sites = network.site_count
-        self.heavy = np.flatnonzero(network.full_loads)
+        self.loads = network.full_loads + network.driven_loads
+        self.heavy = np.flatnonzero(self.loads)
         self.opened, self.depot, self.received = np.arange(3 * sites).reshape(3, sites)
         self.hauled = 3 * sites + np.arange(len(self.heavy) * sites).reshape(-1, sites)
         self.grid, self.load, self._room = LoadGrid.of(network)
         self.on_routes = float(self.load.sum())
         self._most_received = self.on_routes + self.grid * network.task_count
-        debris = float(network.demand.sum()) + network.capacity * float(network.full_loads.sum())
+        debris = float(network.demand.sum()) + network.capacity * float(self.loads.sum())
         self.limited = np.flatnonzero(network.site_limit < debris)
         self.block = self._limit_sites(self._haul_full_loads(self._choose_sites(self._columns())))
 
@@ -78,16 +79,20 @@ class Siting:
     def _columns(self) -> LinearModel:
         network = self.network
         work = float(network.length[: network.task_count].sum() + network.clear_time.sum())
+        work += float(network.driven_loads @ network.load_time)
         nothing = np.zeros(network.site_count)
-        counts = np.repeat(network.full_loads[self.heavy], network.site_count)
+        counts = np.repeat(self.loads[self.heavy], network.site_count)
+        hauls = network.full_load_cost[self.heavy]
+        if network.driven_loads.any():  # A driven load may set out from another site than it ends at.
+            ends, distance = network.ends[self.heavy], network.distance[:, : network.terminal_count]
+            out = distance[: network.site_count].min(axis=0)[ends, None]
+            hauls = (out + distance[ends, : network.site_count]).min(axis=1) + network.unloading
         return (
             LinearModel.empty(work + network.clear_cost)
             .with_columns(network.site_cost, 1, integer=True)
             .with_columns(nothing, np.isin(self.opened, network.depots), integer=True)
             .with_columns(nothing, self._most_received)
-            .with_columns(
-                network.full_load_distance[self.heavy].ravel(), counts, integer=len(self.limited) > 0
-            )
+            .with_columns(hauls.ravel(), counts, integer=len(self.limited) > 0)
         )
 
     def _choose_sites(self, block: LinearModel) -> LinearModel:
@@ -103,7 +108,7 @@ class Siting:
     def _haul_full_loads(self, block: LinearModel) -> LinearModel:
         if len(self.heavy) == 0:
             return block
-        counts = self.network.full_loads[self.heavy]
+        counts = self.loads[self.heavy]
         tasks = np.arange(len(self.heavy))[:, None]
         links = self.hauled - self.hauled[0, 0] if self.hauled.size <= _MOST_LINKS else self.opened
         needs_site = rows_of(

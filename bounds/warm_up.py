@@ -13,9 +13,7 @@ from .column_generation.prerequisites import Prerequisites
 from .column_generation.pricing import Pricer
 from .column_generation.rows import RouteRows
 from .enumeration.enumerator import Enumerator
-from .road_cuts.capacity_separation import SupportGraph, capacity_sets
-from .road_cuts.cut_tree import light_cuts
-from .road_cuts.links import Links
+from .road_cuts.warm_up import warm_up_road_cuts
 from .siting import Siting
 
 
@@ -23,11 +21,7 @@ from .siting import Siting
 def warm_up() -> None:
     roads = [{"from": "A", "to": "B", "length": 1, "debris": 1}, {"from": "B", "to": "C", "length": 1}]
     network = Network(Instance.model_validate({"depot": "A", "fleet": {"capacity": 1}, "roads": roads}))
-    ends, ones = Links(network).ends, np.ones(1)
-    light_cuts(2, ends, ones, 2)
-    capacity_sets(
-        SupportGraph(ends, ones, ones, np.zeros(2)), np.ones((1, 2), np.bool_), np.random.default_rng(0)
-    )
+    warm_up_road_cuts()
     siting, legs = Siting(network), Legs(network)
     rows, memory = RouteRows.of(siting, legs, siting.root()), NgMemory.nearest(legs)
     enumerator = Enumerator(

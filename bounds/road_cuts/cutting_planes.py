@@ -4,19 +4,16 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
 
 from ...core.incumbent import Incumbent
 from ...core.network import Floats
 from ..linear_model import LinearModel
 from ..siting import Siting
-from .capacity_separation import VIOLATION, SupportGraph, capacity_sets, most_violated_capacity_sets
-from .cut_tree import light_cuts
 from .inequalities import CAPACITY, CONNECTIVITY, ODD, RoadCuts, road_rows
 from .links import Links
+from .road_model import road_model
+from .separation import RoadCutSeparator, RoadPoint
 
-_RING_CELLS = 8_000_000  # The most rings around the sites to start with, times the nodes.
-_NEW_ENTRIES = 60_000  # In one round of cuts.
 _IDLE_ROUNDS = 4  # A cut that has been slack this long is dropped.
 # Cutting ends when this many rounds have gained less than this share.
 _TAIL, _TAIL_BEFORE_BRANCHING = (25, 1e-4), (2, 3e-3)
@@ -34,17 +31,16 @@ class RoadCutBound:
         cuts: RoadCuts | None = None,
         families: tuple[int, ...] = (ODD, CONNECTIVITY, CAPACITY),
     ) -> None:
-        self.incumbent, self.siting, self.links, self.families = incumbent, siting, links, families
+        self.incumbent, self.siting, self.links = incumbent, siting, links
         self.network, self.choices = siting.network, choices
-        # A plan has at most three legs for each task, and a leg drives a link once.
-        self.block = choices.with_columns(links.length, 3 * self.network.task_count)
+        self.block = road_model(siting, links, choices)
         self.program = self.block.program(presolve="off")
         self.cuts = RoadCuts.of(np.zeros((0, links.node_count)), ODD)
         self.values, self.duals = self.block.lower, np.zeros(self.block.height)
-        self._first_cut = choices.height
+        self._first_cut = self.block.height
         self._idle = np.zeros(0, np.int64)
-        self._rng = np.random.default_rng(0)
-        self._add(self._first_cuts() if cuts is None else cuts)
+        self._separator = RoadCutSeparator(self.network, links, families)
+        self._add(self._separator.first_cuts(choices.upper[siting.opened] > 0) if cuts is None else cuts)
 
     @property
     def cut_duals(self) -> Floats:
@@ -77,71 +73,14 @@ class RoadCutBound:
             self._drop_idle_cuts(rising=len(history) > 1 and history[-1] > history[-2] + 1e-9)
             self._add(found)
 
-    def _first_cuts(self) -> RoadCuts:
-        """Each odd node, and everything farther than some distance from the sites."""
-        size = self.links.node_count
-        odd = np.flatnonzero(np.bincount(self.links.task_ends.ravel(), minlength=size) % 2)
-        parts = [RoadCuts.of(sparse.eye_array(size, format="csr")[odd], ODD)]
-        if CAPACITY in self.families:
-            away = self.network.distance[np.flatnonzero(self.block.upper[self.siting.opened]), :size]
-            away = away.min(axis=0, initial=math.inf)
-            radii = np.unique(away)[:-1]
-            radii = radii[:: math.ceil(len(radii) * size / _RING_CELLS) or 1]
-            parts.append(RoadCuts.of(away > radii[:, None], CAPACITY))
-        return RoadCuts.joined(parts)
-
     def _separate(self, exact_seconds: float) -> RoadCuts:
-        found = self._violated(self._light_cuts() + self._capacity_candidates())
-        for _ in range(3 if len(found.family) == 0 else 0):
-            if len((found := self._violated(self._light_cuts() + self._capacity_candidates())).family):
-                break
+        siting, values = self.siting, self.values
+        drives = values[siting.block.width :][: len(self.links.length)]
+        point = RoadPoint(drives, values[siting.opened], values[siting.depot])
+        found = self._separator.violated(point, self.binding_cuts)
         if len(found.family) == 0 and exact_seconds > 0 and not self.incumbent.finished:
-            sets = most_violated_capacity_sets(self._support(), min(exact_seconds, self.incumbent.remaining))
-            found = self._violated([RoadCuts.of(sets, CAPACITY)])
+            return self._separator.most_violated(point, min(exact_seconds, self.incumbent.remaining))
         return found
-
-    def _light_cuts(self) -> list[RoadCuts]:
-        links, drives = self.links, self.values[self.siting.block.width :]
-        depot = int(np.argmax(self.values[self.siting.depot]))
-        cuts = [RoadCuts.of(light_cuts(links.node_count, links.ends, drives, 1, depot), ODD)]
-        if CONNECTIVITY in self.families:
-            # Where a task crosses a border, the odd cut already asks for as much.
-            weights = np.r_[drives, np.full(len(links.task_ends), 2.0)]
-            sets = light_cuts(links.node_count, np.vstack([links.ends, links.task_ends]), weights, 2, depot)
-            cuts.append(RoadCuts.of(sets, CONNECTIVITY))
-        return cuts
-
-    def _capacity_candidates(self) -> list[RoadCuts]:
-        if CAPACITY not in self.families:
-            return []
-        binding = self.cuts.take(np.flatnonzero((self.cut_duals > 1e-9) & (self.cuts.family == CAPACITY)))
-        seeds = binding.sets.toarray() > 0
-        return [RoadCuts.of(capacity_sets(self._support(), seeds, self._rng), CAPACITY)]
-
-    def _support(self) -> SupportGraph:
-        links, network = self.links, self.network
-        drives = self.values[self.siting.block.width :]
-        used, opened = drives > 1e-7, np.zeros(links.node_count)
-        opened[: network.site_count] = self.values[self.siting.opened] * (network.site_limit > 0)
-        return SupportGraph(
-            np.vstack([links.ends[used], links.task_ends]),
-            np.r_[drives[used], np.ones(network.task_count)],
-            np.r_[np.zeros(used.sum()), network.demand / network.load_limit],
-            opened,
-        )
-
-    def _violated(self, parts: list[RoadCuts]) -> RoadCuts:
-        """The deepest of the cuts that the LP's solution violates."""
-        cuts = RoadCuts.joined(parts)
-        links, width = self.links, self.siting.block.width
-        used = np.flatnonzero(self.values[width:] > 1e-9)
-        rows, least = road_rows(self.siting, links.among(used), cuts)
-        violation = least - rows @ np.r_[self.values[:width], self.values[width + used]]
-        # A row is about as long as its share of the links in use.
-        sizes = (np.diff(rows.indptr) + 1) * len(links.length) / (len(used) + links.node_count)
-        order = np.argsort(-violation / np.sqrt(sizes), kind="stable")
-        order = order[violation[order] > VIOLATION][: max(200, links.node_count // 2)]
-        return cuts.take(order[np.cumsum(sizes[order]) - sizes[order] < _NEW_ENTRIES])
 
     def _add(self, cuts: RoadCuts) -> None:
         rows, least = road_rows(self.siting, self.links, cuts)

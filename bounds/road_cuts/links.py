@@ -15,17 +15,20 @@ _MOST_LINKS = 20_000
 class Links:
     """Shortest paths between terminals that pass no other terminal or, if those are too many, the roads.
 
-    Fewer nodes mean fewer cuts, so a map with little debris needs only a few rounds of them.
+    Fewer nodes mean fewer cuts, so a map with little debris needs only a few rounds of them. Where some road
+    is one-way, the links are `directed`, and lead from their first end to their second.
+
+    With `transfers`, the last links join each two sites. They have no length, and stand for the driven loads
+    that set out from one site and end at the other.
     """
 
-    def __init__(self, network: Network) -> None:
-        terminals = network.terminal_count
-        self.node_count, self.ends, self.length = len(network.nodes), network.ends, network.length
-        if terminals < len(network.nodes):
-            pairs = np.empty((2 * max(_MOST_LINKS, len(network.roads)), 2), np.int64)
-            if (count := _direct_pairs(network.distance, pairs)) >= 0:
-                self.node_count, self.ends = terminals, np.unique(np.sort(pairs[:count], axis=1), axis=0)
-                self.length = network.distance[self.ends[:, 0], self.ends[:, 1]]
+    def __init__(self, network: Network, *, transfers: bool = True) -> None:
+        self.directed = not network.symmetric
+        self.node_count, self.ends, self.length = _shortest_links(network)
+        sites = network.site_count if transfers and network.driven_loads.any() else 0
+        between = np.argwhere(~np.eye(sites, dtype=np.bool_))
+        self.transfers = len(self.ends) + np.arange(len(between))
+        self.ends, self.length = np.vstack([self.ends, between]), np.r_[self.length, np.zeros(len(between))]
         self.task_ends = network.ends[: network.task_count]
         self._link_sides = self._incidence(self.ends, -1)
         self._task_sides = self._incidence(self.task_ends, -1)
@@ -51,6 +54,18 @@ class Links:
     def _incidence(self, ends: Ints, sign: int) -> Any:
         cells = ends.ravel(), np.arange(len(ends)).repeat(2)
         return sparse.csr_array((np.tile([1.0, sign], len(ends)), cells), shape=(self.node_count, len(ends)))
+
+
+def _shortest_links(network: Network) -> tuple[int, Ints, Floats]:
+    """The number of nodes, and the ends and length of each link."""
+    if network.terminal_count < len(network.nodes):
+        pairs = np.empty((2 * max(_MOST_LINKS, len(network.roads)), 2), np.int64)
+        if (count := _direct_pairs(network.distance, pairs)) >= 0:
+            ends = np.unique(np.sort(pairs[:count], axis=1) if network.symmetric else pairs[:count], axis=0)
+            return network.terminal_count, ends, network.distance[ends[:, 0], ends[:, 1]]
+    back = np.flatnonzero(~network.one_way & (not network.symmetric))
+    ends = np.vstack([network.ends, network.ends[back, ::-1]])
+    return len(network.nodes), ends, np.r_[network.length, network.length[back]]
 
 
 @kernel

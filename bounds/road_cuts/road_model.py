@@ -1,0 +1,79 @@
+"""The linear program on the road network, before any cut: the siting's columns, the links, and the rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..linear_model import LinearModel, rows_of
+from ..siting import Siting
+from .inequalities import trips_for
+from .links import Links
+
+
+def road_model(siting: Siting, links: Links, choices: LinearModel) -> LinearModel:
+    """`choices`, then how often each link is driven, then what the rules for drivable plans need."""
+    network = siting.network
+    # A plan has at most three legs for each task and one for each driven load, and a leg drives a link once.
+    block = choices.with_columns(links.length, 3 * network.task_count + int(network.driven_loads.sum()))
+    if links.directed:
+        block = _with_balance(siting, links, block)
+    if network.unloading.any():
+        block = _with_unloads(siting, block)
+    if len(links.transfers):
+        block = _with_transfers(siting, links, block)
+    return block
+
+
+def _with_balance(siting: Siting, links: Links, block: LinearModel) -> LinearModel:
+    """Each node is left as often as it is reached. A column for each two-way task turns it round."""
+    tasks, size = links.task_ends, links.node_count
+    two_way = tasks[~siting.network.one_way[: len(tasks)]]
+    drives, turned = siting.block.width + np.arange(len(links.ends)), block.width + np.arange(len(two_way))
+    rows = rows_of(size, (links.ends, drives[:, None], [1, -1]), (two_way, turned[:, None], [-2, 2]))
+    surplus = np.bincount(tasks[:, 1], minlength=size) - np.bincount(tasks[:, 0], minlength=size)
+    return block.with_columns(np.zeros(len(two_way)), 1).with_rows(rows, surplus, surplus)
+
+
+def _with_unloads(siting: Siting, block: LinearModel) -> LinearModel:
+    """A column for the trips that end at each site: enough for all debris, and for what the site receives."""
+    network, sites = siting.network, np.arange(siting.network.site_count)
+    unloads, most = block.width + sites, network.task_count
+    carried = rows_of(len(sites), (sites, unloads, network.load_limit), (sites, siting.received, -1))
+    return (
+        block.with_columns(network.unloading, most * (network.site_limit > 0))
+        .with_rows(rows_of(1, (0, unloads, 1)), trips_for(network, network.demand.sum()))
+        .with_rows(rows_of(len(sites), (sites, unloads, 1), (sites, siting.opened, -most)), ceiling=0)
+        .with_rows(carried, 0)
+    )
+
+
+def _with_transfers(siting: Siting, links: Links, block: LinearModel) -> LinearModel:
+    """Driven loads by the site that they set out from, as the siting has them by the site where they end.
+
+    Each of the two sites charges half its round trip. A transfer adds the least that a load can drive beyond
+    those halves, which is negative only with one-way roads.
+    """
+    network, heavy, sites = siting.network, siting.heavy, np.arange(siting.network.site_count)
+    counts, half = network.driven_loads[heavy], network.full_load_distance[heavy] / 2
+    transfers, (origin, goal) = siting.block.width + links.transfers, links.ends[links.transfers].T
+    beyond = np.full(len(transfers), np.inf)
+    for ends, halves in zip(network.ends[heavy], half, strict=True):
+        driven = network.distance[origin[:, None], ends] + network.distance[ends, goal[:, None]]
+        np.minimum(beyond, driven.min(axis=1) - halves[origin] - halves[goal], out=beyond)
+    cost = block.cost.copy()
+    cost[siting.hauled], cost[transfers] = half + network.unloading, beyond
+
+    begun, tasks = block.width + np.arange(half.size).reshape(half.shape), np.arange(len(heavy))[:, None]
+    # The loads that come back to the site that they left, which make no transfer.
+    returned = block.width + half.size + sites
+    leaving = rows_of(len(sites), (sites, begun, 1), (sites, returned, -1), (origin, transfers, -1))
+    ending = rows_of(len(sites), (sites, siting.hauled, 1), (sites, returned, -1), (goal, transfers, -1))
+    return (
+        replace(block, cost=cost)
+        .with_columns(half.ravel(), counts.repeat(len(sites)))
+        .with_columns(np.zeros(len(sites)), counts.sum())
+        .with_rows(rows_of(len(heavy), (tasks, begun, 1)), counts, counts)
+        .with_rows(rows_of(len(sites), (sites, begun, 1), (sites, siting.opened, -counts.sum())), ceiling=0)
+        .with_rows(leaving, 0, 0)
+        .with_rows(ending, 0, 0)
+    )
