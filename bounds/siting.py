@@ -82,11 +82,8 @@ class Siting:
         work += float(network.driven_loads @ network.load_time)
         nothing = np.zeros(network.site_count)
         counts = np.repeat(self.loads[self.heavy], network.site_count)
-        hauls = network.full_load_cost[self.heavy]
-        if network.driven_loads.any():  # A driven load may set out from another site than it ends at.
-            ends, distance = network.ends[self.heavy], network.distance[:, : network.terminal_count]
-            out = distance[: network.site_count].min(axis=0)[ends, None]
-            hauls = (out + distance[ends, : network.site_count]).min(axis=1) + network.unloading
+        # A driven load may set out from another site than it ends at, so each relaxation adds its driving.
+        hauls = network.full_load_distance[self.heavy] * network.full_loads.any() + network.unloading
         return (
             LinearModel.empty(work + network.clear_cost)
             .with_columns(network.site_cost, 1, integer=True)

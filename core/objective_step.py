@@ -14,8 +14,10 @@ def objective_step(network: Network) -> float:
     """The common divisor of all lengths, costs and times, in the network's unit, or 0 if they have none."""
     shared = network.vehicles if network.timed and network.full_loads.any() else 1
     fixed = [network.clear_cost, network.vehicle_cost]
-    hauls = 2 * network.length / shared
-    return common_divisor(np.r_[network.length, hauls, network.clear_time, network.site_cost, fixed])
+    # A priced load's round trip drives each road twice, unless some are one-way.
+    hauls = np.r_[(1 + network.symmetric) * network.length, network.unloading] / shared
+    work = np.r_[network.clear_time, network.load_time, network.unloading]
+    return common_divisor(np.r_[network.length, hauls, work, network.site_cost, fixed])
 
 
 def common_divisor(amounts: Floats) -> float:

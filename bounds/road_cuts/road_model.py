@@ -19,8 +19,8 @@ def road_model(siting: Siting, links: Links, choices: LinearModel) -> LinearMode
         block = _with_balance(siting, links, block)
     if network.unloading.any():
         block = _with_unloads(siting, block)
-    if len(links.transfers):
-        block = _with_transfers(siting, links, block)
+    if network.driven_loads.any():
+        block = _with_driven_loads(siting, links, block)
     return block
 
 
@@ -47,7 +47,7 @@ def _with_unloads(siting: Siting, block: LinearModel) -> LinearModel:
     )
 
 
-def _with_transfers(siting: Siting, links: Links, block: LinearModel) -> LinearModel:
+def _with_driven_loads(siting: Siting, links: Links, block: LinearModel) -> LinearModel:
     """Driven loads by the site that they set out from, as the siting has them by the site where they end.
 
     Each of the two sites charges half its round trip. A transfer adds the least that a load can drive beyond
@@ -61,7 +61,8 @@ def _with_transfers(siting: Siting, links: Links, block: LinearModel) -> LinearM
         driven = network.distance[origin[:, None], ends] + network.distance[ends, goal[:, None]]
         np.minimum(beyond, driven.min(axis=1) - halves[origin] - halves[goal], out=beyond)
     cost = block.cost.copy()
-    cost[siting.hauled], cost[transfers] = half + network.unloading, beyond
+    cost[siting.hauled] += half
+    cost[transfers] = beyond
 
     begun, tasks = block.width + np.arange(half.size).reshape(half.shape), np.arange(len(heavy))[:, None]
     # The loads that come back to the site that they left, which make no transfer.
