@@ -5,12 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..instances.errors import InputError
+from .console import say
 from .sources import Source, with_source_options
 
 if TYPE_CHECKING:
     from .. import Instance
 
-Out = Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="The instance file to write.")]
+Out = Annotated[
+    Path,
+    typer.Option("--out", "-o", metavar="FILE", help="An instance file (.json), or .csv, .xlsx or .geojson."),
+]
 Name = Annotated[str | None, typer.Option(help="The instance's name.", show_default=False)]
 
 
@@ -24,18 +29,32 @@ def convert(
     *,
     source: Source,
 ) -> None:
-    """Write any readable file as an instance file."""
+    """Write any readable file as an instance file, a table or GeoJSON."""
     from .. import read
 
+    refuse_overwriting(out, file, source)
     save(read(file, name=name, **source), out)
+
+
+def refuse_overwriting(out: Path, file: str | None, source: Source) -> None:
+    """An instance file may be rewritten in place. A map or a table holds more than would be written back."""
+    inputs = [
+        *source.get("debris", ()),
+        source.get("site_table"),
+        None if out.suffix.lower() == ".json" else file,
+    ]
+    if any(each and Path(each).resolve() == out.resolve() for each in inputs):
+        raise InputError(f"{out}: this file is an input, and would be overwritten")
 
 
 def save(instance: "Instance", out: Path) -> None:
     """Write the instance, and say what it holds."""
-    instance.write(out)
+    from ..instances.writers.formats import write_instance
+
+    write_instance(instance, out)
     debris = [road.debris for road in instance.roads if road.debris]
     depot = " or ".join(instance.depots)
-    typer.echo(
+    say(
         f"Wrote {out}: {len(instance.roads):,} roads, {len(debris):,} with debris "
         f"({sum(debris):,.10g} in all); depot {depot}"
     )

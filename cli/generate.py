@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from .convert import Name, Out, save
+from .convert import Name, Out, refuse_overwriting, save
 from .sources import Source, with_source_options
 
 
@@ -35,5 +35,6 @@ def generate(
 
     if site_count is not None and "sites" in source:
         raise typer.BadParameter("give either their number or each --site, not both", param_hint="--sites")
+    refuse_overwriting(out, streets, source)
     options: Source = {"sites": site_count, "name": name, **source}
     save(generate(roads, blocked, seed=seed, streets=streets, **options), out)

@@ -1,5 +1,6 @@
 """The options that every command which reads an instance takes."""
 
+import contextlib
 import functools
 import inspect
 from collections.abc import Callable
@@ -11,6 +12,7 @@ import typer
 Source = dict[str, Any]
 
 _PROBLEM = "The problem (these override the file)"
+_SURVEYS = "Surveys and sites"
 _FILES = "Reading tables and street maps"
 
 
@@ -22,25 +24,65 @@ def _option(kind: Any, names: str, metavar: str | None, text: str, panel: str = 
 
 
 _OPTIONS = {
+    "drivable": _option(
+        bool,
+        "--drivable",
+        None,
+        "Plan for real trucks: detours, least time, driven loads, one-way streets, real units.",
+    ),
     "access": _option(str, "--access", "RULE", "Which drives are legal: direct, detour or free."),
     "objective": _option(str, "--objective", "GOAL", "What to minimise: cost or time."),
+    "full_loads": _option(
+        str, "--full-loads", "RULE", "Full loads are priced by a formula, or driven as stops."
+    ),
     "vehicles": _option(int, "--vehicles", "N", "The number of vehicles."),
     "capacity": _option(float, "--capacity", "TONNES", "What one vehicle carries."),
     "vehicle_cost": _option(float, "--vehicle-cost", "COST", "The fixed cost of each vehicle used."),
-    "speed": _option(float, "--speed", "SPEED", "Length driven per unit of time."),
+    "speed": _option(str, "--speed", "SPEED", "Length per unit of time, or in real units as in 20km/h."),
+    "clear_rate": _option(
+        float, "--clear-rate", "RATE", "Tonnes that a truck clears in an hour, in real units."
+    ),
     "depot": _option(list[str], "--depot", "PLACE", "A node or X,Y. Repeat it for several candidates."),
+    "depot_capacity": _option(
+        float, "--depot-capacity", "TONNES", "What the depot can take; 0 forbids unloading there."
+    ),
     "sites": _option(list[str], "--site", "PLACE", "A disposal site, or PLACE:COST:CAPACITY. Repeatable."),
     "site_cost": _option(float, "--site-cost", "COST", "The fixed cost of each site."),
     "site_capacity": _option(float, "--site-capacity", "TONNES", "What each site can take."),
+    "unload_cost": _option(float, "--unload-cost", "COST", "The cost of each unload."),
+    "unload_time": _option(float, "--unload-time", "TIME", "How long each unload takes."),
     "max_sites": _option(int, "--max-sites", "N", "The most sites to open, the depot's included."),
+    "debris": _option(
+        list[str], "--debris", "TABLE", "A survey, by road id, street name or point. Repeatable.", _SURVEYS
+    ),
+    "debris_mode": _option(
+        str,
+        "--debris-mode",
+        "MODE",
+        "merge (the default) changes the roads that a survey names; "
+        "replace drops all earlier debris; add adds to it.",
+        _SURVEYS,
+    ),
+    "max_distance": _option(
+        float,
+        "--max-distance",
+        "METRES",
+        "How far a survey's point may be from a road. By default 100.",
+        _SURVEYS,
+    ),
+    "site_table": _option(
+        str, "--site-table", "TABLE", "Sites, with names, capacities and unloading times.", _SURVEYS
+    ),
     "columns": _option(list[str], "--column", "FIELD=NAME", "The column for a field. Repeatable.", _FILES),
-    "debris": _option(str, "--debris", "TABLE", "A table of debris, joined to the roads by id.", _FILES),
     "encoding": _option(str, "--encoding", "NAME", "The text encoding, such as cp932 or cp1252.", _FILES),
     "decimal": _option(str, "--decimal", "MARK", "The decimal mark: point or comma.", _FILES),
     "sheet": _option(str, "--sheet", "NAME", "The sheet of a workbook.", _FILES),
-    "layer": _option(str, "--layer", "NAME", "The layer of a GeoPackage.", _FILES),
+    "layer": _option(str, "--layer", "NAME", "The layer of a map that has several.", _FILES),
     "crs": _option(str, "--crs", "CODE", "The map's coordinate system, such as EPSG:6677.", _FILES),
     "all_ways": _option(bool, "--all-ways", None, "Keep footways, steps and paths.", _FILES),
+    "one_way": _option(
+        bool, "--one-way/--two-way", None, "Keep the one-way streets, or drop the directions.", _FILES
+    ),
 }
 
 
@@ -58,6 +100,9 @@ def with_source_options(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: value for name in _OPTIONS if (value := arguments.pop(name, None)) not in (None, [])}
         if "columns" in given:
             given["columns"] = dict(map(_column, given["columns"]))
+        if "speed" in given:
+            with contextlib.suppress(ValueError):  # it has a unit
+                given["speed"] = float(given["speed"])
         command(**arguments, source=given)
 
     run.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]

@@ -8,8 +8,10 @@ from .options import Options, refuse_unknown
 from .problem import Draft, Instance
 from .settings import complete
 from .street_maps import graphs
+from .street_maps.link_tables import read_table
 from .surveys import debris
-from .tables import road_table, sheets
+from .tables import sheets
+from .tables.columns import refuse_unknown_fields
 
 # Under this key, a graph's or a frame's own attributes carry the depot, the fleet and the rest.
 _KEY = "clearway"
@@ -30,7 +32,7 @@ def from_networkx(graph: nx.Graph, **options: Unpack[Options]) -> Instance:
     """The instance whose roads are the graph's edges, read as GraphML is. It takes `read`'s options."""
     refuse_unknown(options)
     own = graph.graph.get(_KEY, {})
-    draft = graphs.read_graph(graph, options, "graph", merge=not own)
+    draft = graphs.read_graph(graph, _layout(own, options), "graph", merge=not own)
     position = {road: at for at, road in enumerate(own.get("roads", ()))}
     draft["roads"].sort(key=lambda road: position.get(road["id"], len(position)))
     return _finish({"name": str(graph.name or "graph")} | own | draft, options, "graph")
@@ -40,7 +42,10 @@ def to_dataframe(instance: Instance) -> Any:
     """A pandas frame with a row for each road, which `from_dataframe` reads back equal."""
     import pandas as pd
 
-    frame = pd.DataFrame([road.model_dump(exclude={"geometry"}) for road in instance.roads])
+    unused = {
+        flag for flag in ("one_way", "closed") if not any(getattr(road, flag) for road in instance.roads)
+    }
+    frame = pd.DataFrame([road.model_dump(exclude={"geometry", *unused}) for road in instance.roads])
     courses = {road.id: road.geometry for road in instance.roads if road.geometry}
     frame.attrs[_KEY] = instance.to_dict() | {"roads": courses}
     return frame
@@ -50,10 +55,16 @@ def from_dataframe(frame: Any, **options: Unpack[Options]) -> Instance:
     """The instance whose roads are a pandas frame's rows, read as a table is. It takes `read`'s options."""
     refuse_unknown(options)
     own = frame.attrs.get(_KEY, {})
-    draft = road_table.read_roads([sheets.from_frame(frame)], options, "data frame")
-    for road in draft["roads"]:
-        road["geometry"] = own.get("roads", {}).get(road["id"])
+    draft = read_table([sheets.from_frame(frame)], _layout(own, options), "data frame", merge=not own)
+    for road in draft["roads"] if own else ():
+        road["geometry"] = own["roads"].get(road["id"])
     return _finish({"name": "frame"} | own | draft, options, "data frame")
+
+
+def _layout(own: Draft, options: Options) -> Options:
+    """What came from an instance keeps its directions unasked."""
+    refuse_unknown_fields(options)
+    return {**options, "one_way": True} if own and options.get("one_way") is None else options
 
 
 def _finish(draft: Draft, options: Options, source: str) -> Instance:

@@ -1,11 +1,11 @@
 """Finding the node that a user means by an id or a coordinate."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
-from .errors import InputError, shown, warn
+from .errors import InputError, shown, suggestion, warn
 from .problem import Draft
 
 Point = tuple[float, float]
@@ -14,9 +14,50 @@ LONGITUDE_LATITUDE = "EPSG:4326"
 METRES_PER_DEGREE = 111_195
 
 
+def metres_apart(one: Point, other: Point) -> float:
+    """Between two points in degrees, which are near each other but may lie either side of longitude 180."""
+    east = _degrees_east(other[0], one[0]) * math.cos(math.radians(one[1]))
+    return math.hypot(east, one[1] - other[1]) * METRES_PER_DEGREE
+
+
+def flattening(origin: Point) -> Callable[[Iterable[Point]], list[Point]]:
+    """A function from degrees to a plane in metres, which is true near `origin`."""
+    east = METRES_PER_DEGREE * math.cos(math.radians(origin[1]))
+    return lambda points: [(_degrees_east(x, origin[0]) * east, y * METRES_PER_DEGREE) for x, y in points]
+
+
+def courses(draft: Draft) -> dict[str, list[Point]]:
+    """The line of each road that has one, by its id."""
+    points = {node["id"]: (node["x"], node["y"]) for node in draft.get("nodes", ())}
+    lines = {
+        road["id"]: road.get("geometry")
+        or [points[road[end]] for end in ("from", "to") if road[end] in points]
+        for road in draft["roads"]
+    }
+    return {road: line for road, line in lines.items() if len(line) > 1}
+
+
 def main_part(draft: Draft) -> list[dict[str, Any]]:
-    """The roads of the largest connected part."""
-    return max(connected_parts(draft), key=len, default=[])
+    """The roads of the largest part that a truck can drive all round."""
+    return max(drivable_parts(draft), key=len, default=[])
+
+
+def drivable_parts(draft: Draft) -> list[list[dict[str, Any]]]:
+    """The open roads, grouped so that a truck can get from each of a group to each other, and back.
+
+    A one-way road from which there is no way back is in no group.
+    """
+    roads = [road for road in draft["roads"] if not road.get("closed")]
+    if any(road.get("one_way") for road in roads):
+        import networkx as nx
+
+        graph = nx.DiGraph((road["from"], road["to"]) for road in roads)
+        graph.add_edges_from((road["to"], road["from"]) for road in roads if not road.get("one_way"))
+        part = {
+            node: at for at, nodes in enumerate(nx.strongly_connected_components(graph)) for node in nodes
+        }
+        roads = [road for road in roads if part[road["from"]] == part[road["to"]]]
+    return connected_parts({"roads": roads})
 
 
 def connected_parts(draft: Draft) -> list[list[dict[str, Any]]]:
@@ -42,6 +83,8 @@ class Places:
     def __init__(self, draft: Draft, source: str) -> None:
         self._draft = draft
         self._source = source
+        self._on_earth = draft.get("crs") == LONGITUDE_LATITUDE
+        self._depots: set[str] = set()
         self._nodes = set(ends(draft["roads"]))
 
     def __contains__(self, place: object) -> bool:
@@ -56,12 +99,39 @@ class Places:
         """The nodes at one place or several. An unknown id is passed on, for the instance to refuse."""
         return [node for place in self.each(given) for node in self._find(place, role)]
 
+    def settle(self, depots: Iterable[str]) -> None:
+        """From now on, put points where a truck from one of these depots can get to."""
+        self._depots = set(depots)
+
+    def unknown(self, node: str) -> str:
+        return f"the node {shown(node)} lies on no road{suggestion(node, sorted(self._nodes))}"
+
     def centre(self) -> str:
         """The node of the largest connected part that is nearest to its middle."""
-        if not self._points:
-            return ends(main_part(self._draft))[0]
-        xs, ys = zip(*self._points.values(), strict=True)
-        return self._nearest((sum(xs) / len(xs), sum(ys) / len(ys)))[1]
+        main = main_part(self._draft) or self._draft["roads"]
+        if not (points := self._points([main])):
+            return ends(main)[0]
+        xs, ys = self._axes(points)
+        return self._nearest((sum(xs) / len(xs), sum(ys) / len(ys)), points)[1]
+
+    def snap(self, point: Point, role: str) -> str:
+        """The node nearest to a point. One on a stray piece would reach nothing, so that is a last resort."""
+        where = f"the {role} at {point[0]}, {point[1]}"
+        if not (every := self._points([self._draft["roads"]])):
+            raise InputError(f"{where} cannot be placed, as the nodes have no coordinates")
+        # Map services write the latitude first, and GIS programs the longitude.
+        readings = [point, (point[1], point[0])] if self._draft.get("crs") else [point]
+        unit = " m" if self._on_earth else ""
+        home = self._points(self._home()) or every
+        for points in (home, every):
+            distance, node = min(self._nearest(reading, points) for reading in readings)
+            xs, ys = self._axes(points)
+            width = self._distance((min(xs), min(ys)), (max(xs), max(ys)))
+            if distance <= max(width if points is home or not unit else 0, 1000 if unit else 0):
+                warn(self._source, f"{where} is placed at node {shown(node)}, {distance:,.0f}{unit} away")
+                return node
+        extent = f"x from {min(xs):g} to {max(xs):g}, y from {min(ys):g} to {max(ys):g}"
+        raise InputError(f"{where} is far outside the map, which has {extent}")
 
     def _find(self, place: Any, role: str) -> list[str]:
         if place in self:
@@ -69,41 +139,50 @@ class Places:
         if isinstance(place, str) and "," in place:
             parts = [part.strip() for part in place.split(",")]
             point = _as_point(parts)
-            if point is None or not self._points or all(part in self for part in parts):
+            if point is None or not self._draft.get("nodes") or all(part in self for part in parts):
                 return parts
             place = point
-        return [self._snap(place, role) if _is_point(place) else str(place)]
+        return [self.snap(place, role) if _is_point(place) else str(place)]
 
     @cached_property
-    def _points(self) -> dict[str, Point]:
-        """Where the nodes of the largest part are: a depot on a stray piece would reach nothing."""
-        main = set(ends(main_part(self._draft)))
-        return {n["id"]: (n["x"], n["y"]) for n in self._draft.get("nodes", ()) if n["id"] in main}
+    def _parts(self) -> list[list[dict[str, Any]]]:
+        return drivable_parts(self._draft)
 
-    def _snap(self, point: Point, role: str) -> str:
-        where = f"the {role} at {point[0]}, {point[1]}"
-        if not self._points:
-            raise InputError(f"{where} cannot be placed, as the nodes have no coordinates")
-        # Map services write the latitude first, and GIS programs the longitude.
-        readings = [point, (point[1], point[0])] if self._draft.get("crs") else [point]
-        distance, node = min(map(self._nearest, readings))
-        xs, ys = zip(*self._points.values(), strict=True)
-        unit = " m" if self._draft.get("crs") == LONGITUDE_LATITUDE else ""
-        width = self._distance((min(xs), min(ys)), (max(xs), max(ys)))
-        if not distance <= max(width, 1000 if unit else 0):
-            extent = f"x from {min(xs):g} to {max(xs):g}, y from {min(ys):g} to {max(ys):g}"
-            raise InputError(f"{where} is far outside the map, which has {extent}")
-        warn(self._source, f"{where} is placed at node {shown(node)}, {distance:,.0f}{unit} away")
-        return node
+    def _home(self) -> list[list[dict[str, Any]]]:
+        """The depot's part. Until that is known: the largest, and if that has no debris, those that have."""
+        if settled := [part for part in self._parts if not self._depots.isdisjoint(ends(part))]:
+            return settled
+        largest = sorted(self._parts, key=len, reverse=True)[:1]
+        with_debris = [part for part in self._parts if any(road.get("debris") for road in part)]
+        return largest if any(part is largest[0] for part in with_debris) else largest + with_debris
 
-    def _nearest(self, point: Point) -> tuple[float, str]:
-        return min((self._distance(at, point), node) for node, at in self._points.items())
+    def _points(self, parts: list[list[dict[str, Any]]]) -> dict[str, Point]:
+        nodes = {node for part in parts for node in ends(part)}
+        return {n["id"]: (n["x"], n["y"]) for n in self._draft.get("nodes", ()) if n["id"] in nodes}
+
+    def _axes(self, points: dict[str, Point]) -> tuple[list[float], list[float]]:
+        """The x and y of the points, with no jump at longitude 180."""
+        xs, ys = map(list, zip(*points.values(), strict=True))
+        if self._on_earth and max(xs) - min(xs) > 180:
+            xs = [x % 360 for x in xs]
+        return xs, ys
+
+    def _nearest(self, point: Point, points: dict[str, Point]) -> tuple[float, str]:
+        return min((self._distance(at, point), node) for node, at in points.items())
 
     def _distance(self, node: Point, other: Point) -> float:
-        if self._draft.get("crs") != LONGITUDE_LATITUDE:
-            return math.dist(node, other)
-        east = (node[0] - other[0]) * math.cos(math.radians(node[1]))
-        return math.hypot(east, node[1] - other[1]) * METRES_PER_DEGREE
+        return metres_apart(node, other) if self._on_earth else math.dist(node, other)
+
+
+def names_a_point(place: Any) -> bool:
+    """Whether a place, or one of several, is written as a coordinate."""
+    if isinstance(place, list):
+        return any(map(names_a_point, place))
+    return _is_point(place) or (isinstance(place, str) and "." in place and bool(_as_point(place.split(","))))
+
+
+def _degrees_east(longitude: float, origin: float) -> float:
+    return math.remainder(longitude - origin, 360) if math.isfinite(longitude) else math.inf
 
 
 def _is_point(place: Any) -> bool:

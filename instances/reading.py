@@ -3,25 +3,25 @@
 import re
 from pathlib import Path
 from typing import Any, Unpack
+from xml.etree.ElementTree import Element
 
 from .arc_routing import dialects
-from .errors import InputError, suggestion
-from .files import xml_text
-from .files.disk import PathLike, as_text, read_bytes
-from .files.json_text import parse_json
+from .errors import InputError, located, suggestion
+from .files.disk import PathLike, read_bytes
 from .options import Layout, Options, refuse_unknown
 from .problem import Draft, Instance
 from .settings import complete
-from .street_maps import graphs, layers, osm
+from .street_maps import geojson, graphs, osm_files
+from .street_maps.datasets import is_folder_of_maps
+from .street_maps.features import Layer, read_layer
+from .street_maps.formats import content_of
+from .street_maps.link_tables import read_table
+from .street_maps.osm import read_osm
 from .surveys import debris
-from .tables import road_table, sheets
+from .tables import sheets, tntp, workbooks
+from .tables.columns import refuse_unknown_fields
 
 EXAMPLES = Path(__file__).parent / "examples"
-
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook cannot be read; save it as .xlsx or CSV",
-    b"\n\tOSMHeader": "OSM's PBF format cannot be read; convert it with: osmium cat FILE -o map.osm",
-}
 
 
 def example_names() -> list[str]:
@@ -31,18 +31,22 @@ def example_names() -> list[str]:
 def read(path: PathLike, **options: Unpack[Options]) -> Instance:
     """The instance in a file, or the bundled example of that name.
 
-    The format is told by the content. The options complete or override the file: `depot`, `capacity`,
-    `vehicles`, `vehicle_cost`, `speed`, `sites`, `site_cost`, `site_capacity`, `max_sites`, `access`,
-    `objective` and `name`. For tables and street maps there are `columns`, `debris`, `encoding`, `decimal`,
-    `sheet`, `layer`, `crs` and `all_ways`. Whatever is left out or merged gives an `InputWarning`.
+    The format is told by the content. The options complete or override the file: `depot`, `depot_capacity`,
+    `capacity`, `vehicles`, `vehicle_cost`, `speed`, `clear_rate`, `sites`, `site_table`, `site_cost`,
+    `site_capacity`, `unload_cost`, `unload_time`, `max_sites`, `access`, `objective`, `full_loads`,
+    `drivable` and `name`. For tables, street maps and surveys there are `columns`, `debris`, `debris_mode`,
+    `max_distance`, `encoding`, `decimal`, `sheet`, `layer`, `crs`, `all_ways` and `one_way`. Whatever is left
+    out, merged or assumed gives an `InputWarning`.
     """
     return complete(read_draft(path, options), options, str(path))
 
 
 def read_draft(path: PathLike, layout: Layout) -> Draft:
-    """What the file says, with any table of debris joined to it."""
+    """What the file says, with any surveys joined to it."""
     refuse_unknown(layout)
     file, source = _locate(path), str(path)
+    with located(source):
+        refuse_unknown_fields(layout)
     return debris.joined({"name": file.stem, **_parse(file, layout, source)}, layout, source)
 
 
@@ -57,34 +61,36 @@ def _locate(path: PathLike) -> Path:
 
 
 def _parse(file: Path, layout: Layout, source: str) -> Draft:
-    data = read_bytes(file)
-    if sheets.is_workbook(data, source):
-        return road_table.read_roads(sheets.workbook(data, layout, source), layout, source)
-    if layers.is_layer_file(data):
-        return layers.read_layer(file, data, layout, source)
-    for mark, advice in _OTHER_FORMATS.items():
-        if mark in data[:16]:
-            raise InputError(f"{source}: {advice}")
-    text = as_text(data, source, layout.get("encoding"))
-    if re.match(r'\s*(\{|\[\s*[\[\]{"\d])', text) or file.suffix.lower() in (".json", ".geojson"):
-        return _from_json(parse_json(text, source), file, layout, source)
-    if re.match(r"\s*<[?!a-z]", text):
-        root = xml_text.parse_xml(text, source)
-        if root.tag == "osm":
-            return osm.read_osm(root, layout, source)
-        return graphs.read_graphml(root, layout, source)
+    data = b"" if is_folder_of_maps(file) else read_bytes(file)
+    if workbooks.is_workbook(data, source):
+        return read_table(workbooks.workbook(data, layout.get("sheet"), source), layout, source)
+    if osm_files.is_pbf(data):
+        return read_osm(osm_files.from_pbf(data, layout, source), layout, source)
+    match content := content_of(file, data, "Line", layout, source):
+        case Layer():
+            return read_layer(content, layout, source)
+        case Element(tag="osm"):
+            return read_osm(osm_files.from_xml(content, source), layout, source)
+        case Element():
+            return graphs.read_graphml(content, layout, source)
+        case str():
+            return _from_text(content, layout, source)
+    return _from_json(content, file, layout, source)
+
+
+def _from_text(text: str, layout: Layout, source: str) -> Draft:
+    if tntp.recognises(text):
+        return read_table([tntp.links(text, source)], layout, source)
     if dialects.recognises(text):
         return dialects.read_arc_routing(text, source)
-    return road_table.read_roads(sheets.delimited(text, source), layout, source)
+    return read_table(sheets.delimited(text, source), layout, source)
 
 
 def _from_json(data: Any, file: Path, layout: Layout, source: str) -> Draft:
-    if (
-        isinstance(data, dict)
-        and "format" not in data
-        and data.get("type") in ("FeatureCollection", "Feature")
-    ):
-        return layers.read_geojson(data, layout, source)
+    if geojson.is_geojson(data):
+        return geojson.read_own(data, source)
+    if osm_files.is_overpass(data):
+        return read_osm(osm_files.from_overpass(data, source), layout, source)
     if isinstance(data, dict):
         data = {"name": file.stem, **data}
     return Instance.from_dict(data, source).to_dict()

@@ -3,39 +3,81 @@
 from typing import Any
 
 from .errors import InputError, counted, listed, located, shown, warn
-from .options import Settings
+from .options import Options, Settings
 from .places import Places, connected_parts, ends
-from .problem import Draft, Instance, Site
+from .problem import Draft, Instance, Units
+from .reach import Reach
+from .real_units import DRIVABLE_RULES, USUAL_CLEAR_RATE, USUAL_SPEED, assumptions, speed_in, time_per_tonne
+from .site_settings import settle_sites
+from .tables.units import units_of
 
 USUAL_CAPACITY = 50
 
 _FLEET = {"capacity": "capacity", "vehicles": "vehicles", "vehicle_cost": "fixed_cost", "speed": "speed"}
-_SITE = {"site_cost": "fixed_cost", "site_capacity": "capacity"}
-_PLAIN = {name: name for name in ("name", "access", "objective", "max_sites")}
+_PLAIN = {name: name for name in ("name", "access", "objective", "full_loads", "max_sites")}
 
 
-def complete(draft: Draft, settings: Settings, source: str) -> Instance:
-    """The instance that `draft` describes, with the settings in place of its own values."""
-    fields = {"format": Instance.FORMAT, **draft, **_given(settings, _PLAIN)}
-    fields["fleet"] = {**draft.get("fleet", {}), **_given(settings, _FLEET)}
-    places, defaults = Places(draft, source), _given(settings, _SITE)
+def complete(draft: Draft, options: Options, source: str) -> Instance:
+    """The instance that `draft` describes, with the options in place of its own values."""
+    units = units_of(draft, options)
+    if options.get("one_way") is False:
+        draft = draft | {"roads": [road | {"one_way": False} for road in draft["roads"]]}
+    rules = {**DRIVABLE_RULES, "units": units} if options.get("drivable") else {}
+    fields = {"format": Instance.FORMAT, **draft, **rules, **_given(options, _PLAIN)}
+    places = Places(draft, source)
     with located(source):
-        if settings.get("depot") is not None:
-            depots = places.find(settings["depot"], "depot")
+        usual = {"speed": USUAL_SPEED} if options.get("drivable") else {}
+        fields["fleet"] = {**usual, **draft.get("fleet", {}), **_given(options, _FLEET)}
+        if "speed" in fields["fleet"]:
+            fields["fleet"]["speed"] = speed_in(units, fields["fleet"]["speed"])
+        fields["roads"] = _timed(draft["roads"], options, units)
+        if options.get("depot") is not None:
+            depots = places.find(options["depot"], "depot")
             fields["depot"] = depots[0] if len(depots) == 1 else depots
-        if settings.get("sites") is not None:
-            fields["sites"] = [defaults | site for site in _sites(settings["sites"], places)]
-        elif defaults and not draft.get("sites"):
-            raise InputError("a site cost or capacity is given, but no site; name one with --site")
-        elif defaults:
-            fields["sites"] = [site | defaults for site in draft["sites"]]
         if "depot" not in draft and not any(road.get("debris") for road in draft["roads"]):
             _stand_in(fields, places, source)
         _refuse_gaps(fields)
+    depots = [fields["depot"]] if isinstance(fields["depot"], str) else fields["depot"]
+    places.settle(depots)
+    fields["sites"] = settle_sites(draft, depots, places, options, source)
     instance = Instance.from_dict(fields, source)
     if "depot" not in draft:
         _report_cut_off(draft, instance.depots, source)
+    if "depot" not in draft or options.get("debris") or options.get("site_table"):
+        report_out_of_reach(instance, source)
+    if options.get("drivable"):
+        warn(source, "\n  ".join(["the plan will assume:", *assumptions(instance)]))
     return instance
+
+
+def report_out_of_reach(instance: Instance, source: str) -> None:
+    """Name the debris and the sites that one-way and closed roads keep trucks from."""
+    if not any(road.one_way or road.closed for road in instance.roads):
+        return
+    reach = Reach(instance)
+    if reach.stranded:
+        warn(
+            source,
+            f"no truck can get both to and from the debris on {listed(road.id for road in reach.stranded)}, "
+            "so there is no plan. If that is at the map's edge, take a larger map; or else leave those roads "
+            "out of the survey, open a closed road, or give --two-way",
+        )
+    if lost := [site.name or site.node for site in instance.sites if site.node not in reach.nodes]:
+        warn(source, f"no truck can get both to and from these sites, which will not be used: {listed(lost)}")
+
+
+def _timed(roads: list[dict[str, Any]], options: Options, units: Units | None) -> list[dict[str, Any]]:
+    """The roads with their clearing times. A given rate wins over the file, but the usual one does not."""
+    rate = options.get("clear_rate")
+    if rate is None and not options.get("drivable"):
+        return roads
+    pace = time_per_tonne(USUAL_CLEAR_RATE if rate is None else rate, units)
+    return [
+        road | {"clear_time": round(road["debris"] * pace, 9)}
+        if road.get("debris") and (rate is not None or "clear_time" not in road)
+        else road
+        for road in roads
+    ]
 
 
 def _given(settings: Settings, fields: dict[str, str]) -> dict[str, Any]:
@@ -76,26 +118,3 @@ def _refuse_gaps(fields: Draft) -> None:
         gaps.append("the vehicles' capacity (--capacity TONNES)")
     if gaps:
         raise InputError(f"this holds only roads; also give {' and '.join(gaps)}")
-
-
-def _sites(given: Any, places: Places) -> list[dict[str, Any]]:
-    sites: list[dict[str, Any]] = []
-    for entry in places.each(given):
-        if isinstance(entry, Site):
-            entry = entry.model_dump(exclude_unset=True)
-        site = entry if isinstance(entry, dict) else _parse_site(entry, places)
-        sites += [site | {"node": node} for node in places.find(site.get("node"), "site")]
-    return sites
-
-
-def _parse_site(entry: Any, places: Places) -> dict[str, Any]:
-    if not isinstance(entry, str) or entry in places:
-        return {"node": entry}
-    place, *figures = entry.split(":")
-    while figures and place not in places and f"{place}:{figures[0]}" in places:
-        place = f"{place}:{figures.pop(0)}"
-    try:
-        values = zip(("fixed_cost", "capacity")[: len(figures)], figures, strict=True)
-        return {"node": place, **{field: float(figure) for field, figure in values if figure}}
-    except ValueError:
-        raise InputError(f"site {shown(entry)}: expected NODE, NODE:COST or NODE:COST:CAPACITY") from None

@@ -16,10 +16,13 @@ from ..extras import require
 from ..options import Layout
 from ..places import LONGITUDE_LATITUDE, Point
 from ..problem import Draft
-from ..tables.columns import known_fields
+from ..tables.columns import ROADS
+from ..tables.directions import Direction, keeps_one_way
+from .attributes import read_directions, read_fields
 from .coordinates import metres, to_degrees
+from .kinds import for_trucks
 from .opposite_arcs import merge_opposite_arcs
-from .ways import Way, as_draft, drivable, read_fields
+from .ways import Way, as_draft, orient
 
 
 def read_graphml(root: ElementTree.Element, layout: Layout, source: str) -> Draft:
@@ -27,6 +30,8 @@ def read_graphml(root: ElementTree.Element, layout: Layout, source: str) -> Draf
         raise InputError(f"{source}: this XML is neither OSM nor GraphML: its root is {shown(root.tag)}")
     osmnx = require("osmnx", "streets", "Reading GraphML")
     _protect_attributes(root)
+    if keeps_one_way(layout):
+        _note_ends(root)
     with library_errors(source, "GraphML"):
         # Left to itself, OSMnx insists on whole numbers as ids, and on True or False.
         graph = osmnx.load_graphml(
@@ -52,6 +57,18 @@ def _protect_attributes(root: ElementTree.Element) -> None:
                     ).text = default
 
 
+def _note_ends(root: ElementTree.Element) -> None:
+    """An undirected graph forgets which end of an edge the file names first."""
+    if root.find("{*}key[@attr.name='from']") is not None:
+        return
+    space = root.tag.removesuffix("graphml")
+    for name, end in (("from", "source"), ("to", "target")):
+        key = {"id": f"clearway-{name}", "for": "edge", "attr.name": name, "attr.type": "string"}
+        root.insert(0, ElementTree.Element(f"{space}key", key))
+        for edge in root.findall(".//{*}edge"):
+            ElementTree.SubElement(edge, f"{space}data", key=key["id"]).text = edge.get(end)
+
+
 def read_graph(graph: Any, layout: Layout, source: str, merge: bool = True) -> Draft:
     """The roads of a networkx graph. Without `merge`, every edge is a road of its own."""
     if len(set(map(str, graph))) < len(graph):
@@ -62,21 +79,23 @@ def read_graph(graph: Any, layout: Layout, source: str, merge: bool = True) -> D
     _name_by_keys(every, graph)
     crs = layout.get("crs") or _crs(graph.graph.get("crs"))
     read_fields(every, ("id", "length"), layout if crs else _weighted(every, layout), source)
-    ways = drivable(every, layout, source)
+    ways = for_trucks(every, layout, source)
+    read_directions(ways, layout, source)
+    _settle_directions(ways, graph.is_directed(), layout, source)
     if crs:
         places, *courses = to_degrees([list(points.values()), *(way.course for way in ways)], crs, source)
         points = dict(zip(points, places, strict=True))
         for way, course in zip(ways, courses, strict=True):
             way.course = course
     for way in ways:
-        _orient(way, points)
+        orient(way, points)
     if unmeasured := [way for way in ways if "length" not in way.fields]:
         for way in unmeasured:
             way.fields["length"] = _length(way, points, bool(crs), source)
         warn(source, f"the length of {counted(len(unmeasured), 'edge')} is taken from the coordinates")
     if merge:
         ways = merge_opposite_arcs(ways, graph.is_directed(), source)
-    return as_draft(ways, every, points, source) | ({"crs": LONGITUDE_LATITUDE} if crs else {})
+    return as_draft(ways, every, points, layout, source) | ({"crs": LONGITUDE_LATITUDE} if crs else {})
 
 
 def _point(data: Mapping[str, Any]) -> Point | None:
@@ -104,7 +123,7 @@ def _name_by_keys(ways: list[Way], graph: Any) -> None:
 def _weighted(ways: list[Way], layout: Layout) -> Layout:
     """An abstract graph with no lengths has them under networkx's usual name, `weight`."""
     names = {str(name) for way in ways for name in way.attributes}
-    if "weight" not in names or "length" in known_fields(names, layout.get("columns")):
+    if "weight" not in names or "length" in ROADS.known_fields(names, ROADS.choices(layout)):
         return layout
     return {**layout, "columns": {"length": "weight", **(layout.get("columns") or {})}}
 
@@ -115,13 +134,18 @@ def _crs(stated: Any) -> Any:
     return code[1] if code else stated
 
 
-def _orient(way: Way, points: Mapping[str, Point]) -> None:
-    if way.course and all(node in points for node in way.nodes):
-        start, end = (points[node] for node in way.nodes)
-        if math.dist(way.course[0], end) + math.dist(way.course[-1], start) < math.dist(
-            way.course[0], start
-        ) + math.dist(way.course[-1], end):
-            way.course.reverse()
+def _settle_directions(ways: list[Way], directed: bool, layout: Layout, source: str) -> None:
+    """An arc is one-way unless it says otherwise. An undirected edge has only `from` to tell its start."""
+    for way in ways:
+        if directed:
+            way.direction = way.direction or Direction.FORWARD
+            continue
+        one_way = keeps_one_way(layout) and way.direction in (Direction.FORWARD, Direction.BACKWARD)
+        if one_way and str(way.attributes.get("from")) != way.nodes[0]:
+            raise InputError(
+                f"{source}: {way.place} is one-way, but the graph is undirected; "
+                "give the edge the attributes 'from' and 'to', or use a directed graph"
+            )
 
 
 def _length(way: Way, points: Mapping[str, Point], on_earth: bool, source: str) -> float:

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from ..errors import counted, warn
 from ..extras import require
-from ..places import LONGITUDE_LATITUDE, METRES_PER_DEGREE, Point
+from ..options import Layout
+from ..places import LONGITUDE_LATITUDE, flattening
 from ..problem import Draft
 from .coordinates import metres
 from .opposite_arcs import merge_opposite_arcs
@@ -16,7 +17,7 @@ from .ways import Way, as_draft, share_out
 _GAP_METRES = 0.5
 
 
-def cut_into_roads(ways: list[Way], every: list[Way], source: str) -> Draft:
+def cut_into_roads(ways: list[Way], every: list[Way], layout: Layout, source: str) -> Draft:
     """A draft from ways in degrees. Lines that cross without a shared node, as at a bridge, do not meet."""
     junctions = _junctions(ways)
     roads, cut = [], 0
@@ -29,7 +30,7 @@ def cut_into_roads(ways: list[Way], every: list[Way], source: str) -> Draft:
         warn(source, f"cut {counted(len(ways), 'way')} into {len(roads):,} roads at their junctions{shared}")
     roads = merge_opposite_arcs(roads, False, source)
     points = {road.nodes[end]: road.course[end] for road in roads for end in (0, -1)}
-    return as_draft(roads, every, points, source) | {"crs": LONGITUDE_LATITUDE}
+    return as_draft(roads, every, points, layout, source) | {"crs": LONGITUDE_LATITUDE}
 
 
 def name_nodes(ways: list[Way], source: str) -> None:
@@ -39,6 +40,8 @@ def name_nodes(ways: list[Way], source: str) -> None:
     ends = [way.course[end] for way in ways for end in (0, -1)]
     points = dict.fromkeys([*ends, *(point for way in ways for point in way.course)])
     names = {point: str(number) for number, point in enumerate(points, 1)}
+    # GeoJSON cuts a line in two where it crosses longitude 180.
+    names |= {(x, y): names[180, y] for x, y in points if x == -180 and (180, y) in names}
     for way in ways:
         way.nodes = [names[point] for point in way.course]
 
@@ -76,14 +79,11 @@ def _close_gaps(ways: list[Way]) -> int:
     """Join each end that stops on, or just short of, another line. Returns how many there were."""
     shapely = require("shapely", "streets", "Reading a street map")
     uses = Counter(point for way in ways for point in way.course)
+    uses.update([(-x, y) for x, y in uses if abs(x) == 180])
     loose = [(at, end) for at, way in enumerate(ways) for end in (0, -1) if uses[way.course[end]] == 1]
     if not loose:
         return 0
-    east = METRES_PER_DEGREE * math.cos(math.radians(ways[0].course[0][1]))
-
-    def flat(points: list[Point]) -> list[Point]:
-        return [(x * east, y * METRES_PER_DEGREE) for x, y in points]
-
+    flat = flattening(ways[0].course[0])
     tree = shapely.STRtree([shapely.LineString(flat(way.course)) for way in ways])
     closed = 0
     for at, end in loose:

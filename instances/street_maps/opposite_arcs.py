@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 
 from ..errors import counted, listed, warn
+from ..tables.directions import Direction
 from .ways import Way
 
 
@@ -13,6 +14,7 @@ def merge_opposite_arcs(ways: list[Way], directed: bool, source: str) -> list[Wa
     roads: list[Way] = []
     copied: list[str] = []
     added: list[str] = []
+    uneven: list[str] = []
     for way in ways:
         opposites = unpaired[_key(way, backward=directed)]
         opposite = (
@@ -28,9 +30,14 @@ def merge_opposite_arcs(ways: list[Way], directed: bool, source: str) -> list[Wa
             opposites.remove(opposite)
         if opposite.fields.get("debris") and way.fields.get("debris"):
             (copied if _same_debris(opposite, way) else added).append(opposite.fields["id"])
+        kept, other = opposite.fields["length"], way.fields["length"]
+        if not math.isclose(kept, other, rel_tol=1e-3, abs_tol=0.002):
+            uneven.append(f"{opposite.fields['id']}: {kept:g}, not {other:g}")
         _absorb(opposite, way)
     if merged := len(ways) - len(roads):
         warn(source, f"merged {counted(merged, 'arc')} with another along the same street")
+    if uneven:
+        warn(source, f"the arcs have different lengths, and the first is kept, on: {listed(uneven)}")
     if copied:
         warn(
             source,
@@ -62,6 +69,12 @@ def _same_debris(one: Way, other: Way) -> bool:
 
 def _absorb(road: Way, opposite: Way) -> None:
     road.aliases = [*road.aliases, opposite.fields["id"], *opposite.aliases]
+    road.merged = [*road.merged, opposite.attributes]
+    direction = opposite.direction or Direction.BOTH
+    aligned = road.course == opposite.course and bool(road.course)
+    road.direction = (road.direction or Direction.BOTH).union(direction if aligned else direction.reverse())
+    if opposite.fields.get("closed"):
+        road.fields["closed"] = True
     if not opposite.fields.get("debris"):
         return
     arcs = [arc for arc in (road, opposite) if arc.fields.get("debris")]

@@ -11,7 +11,7 @@ from .. import limits
 from ..errors import InputError, counted, located, shown, warn
 from ..files.disk import PathLike
 from ..options import Options, refuse_unknown
-from ..places import Places, ends, main_part
+from ..places import Places, drivable_parts, ends
 from ..problem import Draft, Instance
 from ..reading import read_draft
 from ..settings import USUAL_CAPACITY, complete
@@ -36,8 +36,9 @@ def generate(
 ) -> Instance:
     """A synthetic instance with debris on exactly `blocked` roads, which by default is half of them.
 
-    The network is the largest connected part of `streets`, or else a generated town of `roads` roads. The
-    options are those of `read`, except that `sites` may also be their number, the depot's included.
+    The network is `streets`, or else a generated town of `roads` roads. Debris goes only where a truck can
+    get in and out. The options are those of `read`, except that `sites` may also be their number, the depot's
+    included.
     """
     refuse_unknown(options)
     random = Random(seed)
@@ -51,20 +52,21 @@ def generate(
         }
     else:
         draft = _without_debris(streets, options, source)
-    main = main_part(draft)
+    with located(source):
+        depots = [] if options.get("depot") is None else Places(draft, source).find(options["depot"], "depot")
+        main = _within_reach(draft, depots)
     blocked = math.ceil(len(main) / 2) if blocked is None else blocked
     if blocked > len(main):
         raise InputError(
-            f"{source}: cannot block {blocked:,} roads: the largest connected part has only {len(main):,}"
+            f"{source}: cannot block {blocked:,} roads: the connected part where trucks can get in and out "
+            f"has only {len(main):,}"
         )
     if apart := len(draft["roads"]) - len(main):
-        warn(
-            source, f"cut off from the largest connected part, and given no debris: {counted(apart, 'road')}"
-        )
+        warn(source, f"cut off, closed or with no way back, and so given no debris: {counted(apart, 'road')}")
     _block(sorted(main, key=lambda _: random.random())[:blocked], random)
     count = options.pop("sites") if isinstance(options.get("sites"), int) else None
     with located(source):
-        draft |= _operation(draft, options, count, blocked, source)
+        draft |= _operation(draft | {"roads": main}, depots, count, blocked, source)
     story = f"Synthetic debris on {counted(blocked, 'road')}, from seed {seed}."
     draft |= {"name": f"{draft['name']}-{blocked}-{seed}", "synthetic": True, "description": story}
     return complete(draft, options | {"depot": None}, source)
@@ -90,6 +92,15 @@ def spread_out(roads: list[dict[str, Any]], first: list[str], count: int) -> lis
     return nodes
 
 
+def _within_reach(draft: Draft, depots: list[str]) -> list[dict[str, Any]]:
+    """The largest part that trucks can drive all round, of those with a depot if any is on the map."""
+    on_map = set(depots).intersection(ends(draft["roads"]))
+    parts = [part for part in drivable_parts(draft) if not on_map or on_map.intersection(ends(part))]
+    if not parts:
+        raise InputError("a truck could not leave the depot and come back; choose another, or give --two-way")
+    return max(parts, key=len)
+
+
 def _block(roads: list[dict[str, Any]], random: Random) -> None:
     for road, share in zip(roads, debris_shares(roads, random), strict=True):
         road["debris"] = max(round(share * len(roads) * _TONNES_PER_ROAD, 1), 0.1)
@@ -102,6 +113,8 @@ def _check_request(roads: int | None, blocked: int | None, streets: object, opti
     if options.get("debris") is not None:
         raise InputError("the debris is generated, so a table of debris has no place; convert takes one")
     sites = options.get("sites") if isinstance(options.get("sites"), int) else None
+    if sites is not None and options.get("site_table"):
+        raise InputError("give either the number of sites or a table of them, not both")
     for things, number, least in (("roads", roads, 1), ("blocked roads", blocked, 0), ("sites", sites, 1)):
         if number is not None and (not isinstance(number, int) or number < least):
             raise InputError(
@@ -114,16 +127,17 @@ def _without_debris(streets: PathLike | Instance, options: Options, source: str)
     draft = streets.to_dict() if isinstance(streets, Instance) else read_draft(streets, options)
     if replaced := sum(bool(road.get("debris")) for road in draft["roads"]):
         warn(source, f"the debris on {replaced:,} of its roads is replaced by synthetic debris")
-    kept = ("id", "from", "to", "length", "name", "geometry")
+    kept = ["id", "from", "to", "length", "name", "geometry", "closed"]
+    kept += ["one_way"] * (options.get("one_way") is not False)
     roads = [{field: road[field] for field in kept if field in road} for road in draft["roads"]]
     return {key: draft[key] for key in ("name", "credit", "nodes", "crs") if key in draft} | {"roads": roads}
 
 
-def _operation(draft: Draft, options: Options, sites: int | None, blocked: int, source: str) -> Draft:
+def _operation(draft: Draft, depots: list[str], sites: int | None, blocked: int, source: str) -> Draft:
     """A central depot, sites around it, and a fleet that grows with the work."""
-    places, main = Places(draft, source), main_part(draft)
+    places, main = Places(draft, source), draft["roads"]
     limits.refuse_above(min(len(ends(main)), _MOST_SITES), sites or 0, "sites")
-    depots = [places.centre()] if options.get("depot") is None else places.find(options["depot"], "depot")
+    depots = depots or [places.centre()]
     cost = round(_SITE_COST_IN_ROADS * fmean(road["length"] for road in main))
     vehicles = min(blocked // _ROADS_PER_VEHICLE + 1, 20)
     return {

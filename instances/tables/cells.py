@@ -1,17 +1,26 @@
-"""The values of a road's fields, as people and spreadsheets write them."""
+"""The values of fields, as people and spreadsheets write them."""
 
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from ..errors import InputError, located, shown, warn
+from ..errors import InputError, shown, warn
 
-# Where a road stands in its file, and the cell for each of its fields.
+# Where a row stands in its file, and the cell for each of its fields.
 Cells = tuple[str, dict[str, Any]]
 
 AMOUNTS = ("length", "debris", "clear_cost", "clear_time")
+YES = ("true", "t", "yes", "y", "1", "x", "wahr", "ja", "vrai", "oui", "はい")
+NO = ("false", "f", "no", "n", "0", "falsch", "nein", "faux", "non", "いいえ")
+
+_NUMERIC = (*AMOUNTS, "capacity", "fixed_cost", "unload_cost", "unload_time", "removed", "remaining")
+_FLAGS = ("blocked", "closed", "cleared")
+_NOTHING = ("-", "\u2013", "\u2014")
+_ERROR_VALUE = re.compile(r"#(N/?[ADV]|N/B|DIV/0!|[A-Z\xa1\xbf\xc0-\xde_]{3,12}[!?])|Err:\d{3}")
 
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _NUMBERS = {
@@ -20,12 +29,19 @@ _NUMBERS = {
     )
     for mark, group in (".,", ",.")
 }
-_TRUTH = {
-    **dict.fromkeys(
-        ("true", "t", "yes", "y", "1", "x", "blocked", "wahr", "ja", "vrai", "oui", "はい"), True
-    ),
-    **dict.fromkeys(("false", "f", "no", "n", "0", "open", "falsch", "nein", "faux", "non", "いいえ"), False),
-}
+_TRUTH = dict.fromkeys(YES, True) | dict.fromkeys((*NO, "open"), False)
+
+
+@dataclass(frozen=True)
+class UnusableCell:
+    """A cell of a workbook that gives no number, and why. Its `value`, if any, can stand as text."""
+
+    reason: str
+    value: Any = None
+    shows: str = ""
+
+    def __str__(self) -> str:
+        return self.shows
 
 
 def as_text(cell: Any) -> str:
@@ -35,23 +51,48 @@ def as_text(cell: Any) -> str:
     return "" if cell is None else unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").strip()
 
 
+def is_error_value(text: str) -> bool:
+    """Whether this is what a spreadsheet shows for a formula that failed, such as #N/A or #REF!."""
+    return bool(_ERROR_VALUE.fullmatch(text))
+
+
+def could_be_truth(texts: Iterable[str]) -> bool:
+    """Whether a column holds answers of yes or no, rather than dates or remarks."""
+    words = {text.casefold() for text in texts}
+    return not words or not words.isdisjoint({*_TRUTH, *_FLAGS})
+
+
 def parse_cells(
     records: list[Cells], decimal: str | None, delimiter: str, source: str
 ) -> list[dict[str, Any]]:
-    """The fields of each road. Empty cells are left out."""
+    """The fields of each row. Empty cells are left out."""
     numbers = _Numbers(records, decimal, delimiter, source)
-    roads = []
+    rows = []
     for place, cells in records:
-        road: dict[str, Any] = {}
+        row: dict[str, Any] = {}
         for field, cell in cells.items():
-            if not (text := as_text(cell)) or (field in AMOUNTS and text in ("-", "\u2013", "\u2014")):
-                continue
-            with located(f"{source}: {place}: {field}"):
-                road[field] = (
-                    numbers.read(cell) if field in AMOUNTS else _truth(text) if field == "blocked" else text
-                )
-        roads.append(road)
-    return roads
+            try:
+                value = _value(field, cell, numbers)
+            except InputError as error:
+                raise InputError(f"{source}: {place}: {field}: {error}") from error
+            if value is not None:
+                row[field] = value
+        rows.append(row)
+    return rows
+
+
+def _value(field: str, cell: Any, numbers: "_Numbers") -> Any:
+    if isinstance(cell, UnusableCell):
+        if field in _NUMERIC or (cell.value is None and field != "name"):
+            raise InputError(cell.reason)
+        cell = cell.value
+    if not (text := as_text(cell)) or (text in _NOTHING and field in (*_NUMERIC, "closed", "cleared")):
+        return None
+    if is_error_value(text) and field != "name":
+        raise InputError(f"{shown(text)} is a spreadsheet's error value; mend its formula")
+    if field in _NUMERIC:
+        return numbers.read(cell)
+    return _truth(text, field) if field in _FLAGS else text
 
 
 def readings(cell: str) -> dict[str, float]:
@@ -67,7 +108,9 @@ class _Numbers:
     def __init__(self, records: list[Cells], decimal: str | None, delimiter: str, source: str) -> None:
         if decimal is not None and decimal not in _MARKS:
             raise InputError(f"{source}: the decimal mark must be 'point' or 'comma', not {shown(decimal)}")
-        texts = {cell for _, cells in records for name in AMOUNTS if isinstance(cell := cells.get(name), str)}
+        texts = {
+            cell for _, cells in records for name in _NUMERIC if isinstance(cell := cells.get(name), str)
+        }
         self._readings = {text: readings(as_text(text)) for text in texts}
         self._stated = _MARKS.get(decimal or "")
         self._seen = {mark for each in self._readings.values() if len(each) == 1 for mark in each}
@@ -104,7 +147,9 @@ class _Numbers:
         return values[mark]
 
 
-def _truth(text: str) -> bool:
+def _truth(text: str, field: str) -> bool:
+    if text.casefold() == field:
+        return True
     if text.casefold() not in _TRUTH:
         raise InputError(f"must be yes or no, true or false, or 1 or 0, not {shown(text)}")
     return _TRUTH[text.casefold()]

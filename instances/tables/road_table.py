@@ -1,166 +1,121 @@
-"""Tables with a row for each road."""
+"""Tables with a row for each road, which names its two ends."""
 
+import math
 import re
-from collections import Counter
-from collections.abc import Iterator
+import unicodedata
+from collections import defaultdict
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
-from .. import limits
-from ..errors import InputError, counted, listed, located, shown, suggestion, warn
+from ..errors import InputError, listed, shown, warn
 from ..options import Layout
-from ..problem import Draft
-from .cells import Cells, as_text, parse_cells, readings
-from .columns import column_choices, known_fields, match_columns, plain
-from .sheets import Row, Sheet
+from .cells import Cells, could_be_truth
+from .columns import GIS_IDS, ROADS, looks_like_id, plain, road_choices
+from .directions import Direction, Directions
+from .table import Header, Table
+from .units import units_of
 
-_HEADER_WITHIN = 100
-_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me)?:?|gesamt|合計|総計", re.I)
+ROAD_COLUMNS = ("from", "to", "length")
 
-
-@dataclass(frozen=True)
-class Table:
-    """Each row's place and fields, the fields that have a column, and the other columns of numbers."""
-
-    rows: list[tuple[str, dict[str, Any]]]
-    fields: set[str]
-    spare_numbers: list[str]
+_NO_VALUE = ("nan", "null", "none", "n/a", "<na>", "<null>", "?", "-")
+# Numbers that the tables of traffic models and routers have, and that are never debris.
+_TRAFFIC = re.compile(r"[xy][12]|lanes|toll|capacity|width|bearing|grade|.*(speed|traveltime|costs?)(kph)?")
 
 
-@dataclass(frozen=True)
-class _Header:
-    sheet: Sheet
-    place: str
-    headings: list[str]
-    fields: set[str]
-    below: Iterator[Row]
+@dataclass
+class RoadRows:
+    """For each row: its road, its cells by their heading, and its direction if it states one."""
+
+    table: Table
+    roads: list[dict[str, Any]]
+    attributes: list[Cells]
+    directions: list[Direction | None]
+    direction_headings: list[str]
 
 
-def read_roads(sheets: list[Sheet], layout: Layout, source: str) -> Draft:
-    table = read_table(sheets, ("from", "to", "length"), layout, source)
+def read_rows(header: Header, layout: Layout, with_lines: bool, source: str) -> RoadRows:
+    """The roads under a header. The column of their lines is reported as unused, unless `with_lines`."""
+    choices = road_choices(layout, header.headings)
+    apart = {"one_way": ""} | ({} if with_lines else {"geometry": ""})
+    table = Table(header, ROADS, choices | apart, [ROAD_COLUMNS], ROAD_COLUMNS, source, all_keys=True)
     if not table.rows:
         raise InputError(f"{source}: there are no roads below the header")
-    undecided = layout.get("debris") is None and "debris" not in (layout.get("columns") or {})
-    if "debris" not in table.fields and undecided and table.spare_numbers:
-        raise InputError(
-            f"{source}: no column is called 'debris'. If one of {listed(table.spare_numbers)} holds it, "
-            "give --column debris=NAME, or else --column debris="
-        )
-    roads = [{"id": str(number), **road} for number, (_, road) in enumerate(table.rows, 1)]
+    attributes = table.attributes()
+    directions = Directions(attributes, layout, source)
+    _review_columns(table, choices, source)
+    if plain(table.heading("length")) == "cost":
+        _take_open_costs(table, directions, source)
+    records = table.records(layout.get("decimal"), units_of({}, layout))
+    numbers = table.report_unused(directions.used)
+    if "debris" not in table.columns.keys() | choices and not layout.get("debris"):
+        _refuse_unnamed_debris(numbers, source)
+    roads = [{"id": str(number), **road} for number, (_, road) in enumerate(records, 1)]
     for end in ("from", "to"):
         if all(re.fullmatch(r"\d+\.0", road[end]) for road in roads):  # as pandas saves a column of floats
             roads = [road | {end: road[end].removesuffix(".0")} for road in roads]
-    _report_return_trips(roads, source)
-    return {"roads": roads}
+    _report_doubtful_nodes([place for place, _ in records], roads, source)
+    return RoadRows(table, roads, attributes, directions.read(), directions.used)
 
 
-def read_table(sheets: list[Sheet], required: tuple[str, ...], layout: Layout, source: str) -> Table:
-    """The table under the header that names the `required` fields."""
-    header = _find_header(sheets, required, layout, source)
-    with located(f"{source}: {header.place}"):
-        columns = match_columns(header.headings, column_choices(layout, header.headings))
-        if missing := [field for field in required if field not in columns]:
-            raise InputError(
-                f"none of the columns {listed(header.headings, 20)} is called {missing[0]!r}. "
-                f"Name it with --column {missing[0]}=NAME{suggestion(missing[0], header.headings)}"
-            )
-    keys = [field for field in required if field != "debris"]
-    rows = _data_rows(header, [columns[field] for field in keys], source)
-    records: list[Cells] = [(place, {field: row[at] for field, at in columns.items()}) for place, row in rows]
-    parsed = parse_cells(records, layout.get("decimal"), header.sheet.delimiter, source)
-    for (place, _), fields in zip(records, parsed, strict=True):
-        if empty := [field for field in keys if field not in fields]:
-            raise InputError(f"{source}: {place}: {empty[0]}: the cell is empty")
-    spare = {
-        heading or f"column {at + 1}": cells
-        for at, heading in enumerate(header.headings)
-        if at not in columns.values() and (cells := [text for _, row in rows if (text := as_text(row[at]))])
-    }
-    if spare:
-        warn(source, f"columns that are not used: {listed(spare, 20)}")
-    numbers = [heading for heading, cells in spare.items() if all(map(readings, cells[:100]))]
-    return Table(
-        [(place, row) for (place, _), row in zip(records, parsed, strict=True)], set(columns), numbers
-    )
-
-
-def _find_header(sheets: list[Sheet], required: tuple[str, ...], layout: Layout, source: str) -> _Header:
-    """The first row that names all the required fields, or failing that the row that names the most."""
-    complete, partial, failures = [], [], []
-    for sheet in sheets:
-        rows = iter(sheet.rows)
-        try:
-            for place, cells in islice(rows, _HEADER_WITHIN):
-                headings = [as_text(cell) for cell in cells]
-                header = _Header(sheet, place, headings, known_fields(headings, layout.get("columns")), rows)
-                if header.fields.issuperset(required):
-                    complete.append(header)
-                    break
-                if header.fields and sum(map(bool, headings)) > 1:
-                    partial.append(header)
-        except InputError as error:  # perhaps only under this delimiter
-            failures.append(error)
-    if len(complete) > 1 and complete[0].sheet.name:
-        names = listed(header.sheet.name for header in complete)
-        raise InputError(f"{source}: the sheets {names} each hold such a table; choose one with --sheet")
-    if complete or partial:
-        return max(complete or partial, key=lambda header: len(header.fields))
-    if failures:
-        raise failures[0]
-    raise InputError(
-        f"{source}: the format is not recognised, or the file is cut off. A table needs a header with "
-        f"the columns {', '.join(required)}; name others with --column FIELD=NAME"
-    )
-
-
-def _data_rows(header: _Header, keys: list[int], source: str) -> list[Row]:
-    """The rows that hold data, each as wide as the header. None may leave the columns `keys` empty."""
-    width = len(header.headings)
-    rows: list[Row] = []
-    remarks, short = [], []
-    for place, cells in header.below:
-        texts = [as_text(cell) for cell in cells] + [""] * (width - len(cells))
-        if not any(texts) or texts[:width] == header.headings:
-            continue
-        if _is_remark(texts, keys):
-            remarks.append(f"{place}: {next(filter(None, texts))}")
-            continue
-        if header.sheet.delimiter and any(texts[width:]):
-            raise InputError(
-                f"{source}: {place}: there are more cells than the header's {width}; "
-                f"a value that holds {shown(header.sheet.delimiter)} needs quotation marks"
-            )
-        if header.sheet.delimiter and any(header.headings[len(cells) :]):
-            short.append(place)
-        rows.append((place, [*cells, *[None] * width][:width]))
-        if len(rows) > limits.ROADS:
-            raise InputError(f"{source}: there are more rows than the limit of {limits.ROADS:,} roads")
-    if remarks:
-        warn(source, f"skipped {counted(len(remarks), 'row')} of notes, units or totals: {listed(remarks)}")
-    if short:
-        warn(source, f"{counted(len(short), 'short row')} read as ending in empty cells: {listed(short)}")
-    return rows
-
-
-def _is_remark(texts: list[str], keys: list[int]) -> bool:
-    """A comment, a total, a note in the first column, or the units under the header."""
-    filled = [text for text in texts if text]
-    if filled[0].startswith(("#", "```")) and not any(map(readings, filled)):
-        return True
-    if _TOTAL.fullmatch(filled[0]):
-        return len(keys) == 1 or not all(texts[at] for at in keys)
-    if len(keys) > 1 and filled == texts[:1]:
-        return len(filled[0].split()) > 1
-    return not texts[keys[0]] and not any(re.search(r"\d", plain(f"x {text}")) for text in filled)
-
-
-def _report_return_trips(roads: list[dict[str, Any]], source: str) -> None:
-    """A table may list a road once for each direction, but may as well mean parallel roads."""
-    arcs = Counter((road["from"], road["to"], road["length"]) for road in roads)
-    if pairs := sum(min(count, arcs[b, a, length]) for (a, b, length), count in arcs.items() if a < b):
+def _review_columns(table: Table, choices: dict[str, str], source: str) -> None:
+    """Set aside the columns whose cells show that their heading means something else."""
+    columns = table.columns
+    if "closed" in columns.keys() - choices and not could_be_truth(table.texts(columns["closed"])):
+        del columns["closed"]
+    if "id" in columns.keys() - choices and (name := plain(table.heading("id"))) != "id":
+        ids = table.texts(columns["id"])
+        if len(set(ids)) < len(ids):
+            heading, at = table.heading("id"), columns.pop("id")
+            if "name" not in columns.keys() | choices and name not in GIS_IDS:
+                columns["name"] = at
+            warn(source, f"the values of {shown(heading)} repeat, so the roads are numbered by their rows")
+    length = table.heading("length")
+    costs = [heading for heading in table.headings if plain(heading) == "cost" and heading != length]
+    if costs and "length" not in choices and plain(length) != "length":
         warn(
-            source,
-            f"in {counted(pairs, 'pair')} of rows, one is the other in reverse. "
-            "Roads are two-way, so each pair is read as two parallel roads",
+            source, f"the length is {shown(length)}, not {shown(costs[0])}; --column length=NAME changes that"
         )
+
+
+def _take_open_costs(table: Table, directions: Directions, source: str) -> None:
+    """Where a routing table forbids the way forward, the cost of the way back is the length."""
+    uneven = []
+    for (place, row), (_, cells) in zip(table.rows, table.attributes(), strict=True):
+        there, back = directions.costs(cells)
+        if there is None or back is None:
+            continue
+        if there == math.inf and (directions.kept or str(row[table.columns["length"]]).startswith("-")):
+            row[table.columns["length"]] = 0 if back == math.inf else cells[directions.used[-1]]
+        elif math.inf not in (there, back) and not math.isclose(there, back, rel_tol=1e-6):
+            uneven.append(place)
+    if uneven:
+        warn(source, f"a road has one length, so the cost stands for the reverse cost too: {listed(uneven)}")
+
+
+def _refuse_unnamed_debris(numbers: list[str], source: str) -> None:
+    likely = [
+        heading for heading in numbers if not (looks_like_id(heading) or _TRAFFIC.fullmatch(plain(heading)))
+    ]
+    if likely:
+        raise InputError(
+            f"{source}: no column is called 'debris'. If one of {listed(likely)} holds it, "
+            "give --column debris=NAME, or else --column debris="
+        )
+
+
+def _report_doubtful_nodes(places: list[str], roads: list[dict[str, Any]], source: str) -> None:
+    """Nodes that are probably one junction typed in two ways, or a missing value."""
+    first: dict[str, str] = {}
+    for place, road in zip(places, roads, strict=True):
+        first.setdefault(road["from"], place)
+        first.setdefault(road["to"], place)
+    alike = defaultdict(list)
+    for node, place in first.items():
+        letters = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", node)).casefold()
+        letters = re.sub(r"(?<!\d)[\s._'\u2019]+|[\s._'\u2019]+(?!\d)|(?<=[^\W\d])-", "", letters)
+        alike[re.sub(r"^0+(?=\d)|\.0$", "", letters)].append(f"{shown(node)} ({place})")
+        if node.casefold() in _NO_VALUE:
+            warn(source, f"{place}: {shown(node)} looks like a missing value, but is read as a node")
+    if groups := [" and ".join(nodes) for nodes in alike.values() if len(nodes) > 1]:
+        more = f"; and {len(groups) - 8:,} more" if len(groups) > 8 else ""
+        warn(source, f"spelt almost alike, but read as different nodes: {'; '.join(groups[:8])}{more}")

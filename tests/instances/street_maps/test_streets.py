@@ -7,30 +7,13 @@ import pytest
 import clearway
 from clearway import InputError
 from support.data import DATA, shared_file
+from support.street_maps import lines
 
 geopandas = pytest.importorskip("geopandas", reason="needs the streets extra")
 pytest.importorskip("osmnx", reason="needs the streets extra")
 
 FLEET = {"depot": (10.0, 0.0), "capacity": 20}
 EAST, NORTH = 111.3195, 110.574  # metres in a thousandth of a degree, at the equator
-
-
-def lines(*features):
-    """GeoJSON from pairs of properties and points, in thousandths of a degree from 10 east on the equator."""
-    return {
-        "type": "FeatureCollection",
-        "features": [
-            {
-                "type": "Feature",
-                "properties": properties,
-                "geometry": {
-                    "type": "LineString",
-                    "coordinates": [[10 + x / 1e3, y / 1e3] for x, y in points],
-                },
-            }
-            for properties, points in features
-        ],
-    }
 
 
 def assert_is_village(instance):

@@ -162,3 +162,27 @@ def test_two_sheets_of_roads_need_a_choice(read, tmp_path):
 def test_a_formula_with_no_value_is_not_an_empty_cell(read, tmp_path):
     with pytest.raises(InputError, match=r"row 6: debris: '=3\*4' is not a number"):
         read(workbook(tmp_path / "a.xlsx", Roads=[*ROWS, ["A", "C", 1, "=3*4"]]), **FLEET)
+
+
+def test_a_merged_name_holds_for_its_rows_but_a_merged_amount_does_not(read, tmp_path):
+    rows = [["name", "from", "to", "length", "debris"], ["High St", "A", "B", 1, 2], [None, "B", "C", 1, 3]]
+    book = openpyxl.load_workbook(file := workbook(tmp_path / "a.xlsx", Roads=rows))
+    book["Roads"].merge_cells("A2:A3")
+    book.save(file)
+    assert [road.name for road in read(file, **FLEET).roads] == ["High St", "High St"]
+    book["Roads"].merge_cells("D2:D3")
+    book.save(file)
+    with pytest.raises(InputError, match="row 3: length: the cells D2:D3 are merged"):
+        read(file, **FLEET)
+
+
+@pytest.mark.parametrize("value", ["#REF!", "#NAME?", "#WERT!", "#NV"])
+def test_an_error_value_is_no_node(read, save, value):
+    with pytest.raises(InputError, match=r"line 3: from: .*error value"):
+        read(save(f"from,to,length,debris\nA,B,1,1\n{value},B,1,1\n"), **FLEET)
+
+
+@pytest.mark.parametrize("pair", [("Mill Lane", "MillLane"), ("Café", "Cafe"), ("07", "7")])
+def test_nodes_that_are_spelt_almost_alike_are_reported(read, save, pair):
+    read(save(f"from,to,length,debris\nA,{pair[0]},1,1\n{pair[1]},A,1,1\n"), **FLEET)
+    assert f"'{pair[0]}' (line 2) and '{pair[1]}' (line 3)" in read.said

@@ -1,0 +1,94 @@
+"""Reading a road's fields and its direction from the attributes of a map's line."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..errors import located, shown, warn
+from ..options import Layout
+from ..tables.cells import Cells, as_text, could_be_truth, parse_cells, readings
+from ..tables.columns import DEBRIS_FIELDS, GIS_IDS, ROADS, plain, road_choices
+from ..tables.directions import Directions
+from ..tables.units import convert_units, units_of
+from .ways import OSM_IDS, Way, values
+
+_PACKED_TAG = re.compile(r'"([^"]+)"=>"((?:[^"\\]|\\.)*)"')
+
+
+def read_fields(
+    ways: list[Way], names: Iterable[str], layout: Layout, source: str, delimiter: str = ""
+) -> set[str]:
+    """Fill in each way's fields, looking for `names` and those of the layout. Returns the fields found."""
+    columns, chosen = _columns(ways, names, layout, source)
+    records: list[Cells] = [
+        (way.place, {key: way.attributes.get(name) for key, name in columns.items()}) for way in ways
+    ]
+    for _, cells in records:
+        cells["id"] = "+".join(sorted(values(cells.get("id"))))
+        cells["name"] = " / ".join(sorted(values(cells.get("name"))))
+    if "debris" in columns.keys() - chosen and plain(columns["debris"]) != "debris":
+        _pass_over_words(ways, records, columns["debris"], source)
+    rows = parse_cells(records, layout.get("decimal"), delimiter, source)
+    convert_units(rows, columns, units_of({}, layout), source)
+    for way, fields in zip(ways, rows, strict=True):
+        way.fields |= fields
+        way.aliases += [value for name in OSM_IDS for value in values(way.attributes.get(name))]
+    return set(columns)
+
+
+def read_directions(ways: list[Way], layout: Layout, source: str) -> None:
+    directions = Directions([(way.place, dict(way.attributes)) for way in ways], layout, source).read()
+    for way, direction in zip(ways, directions, strict=True):
+        way.direction = direction
+
+
+def _columns(
+    ways: list[Way], names: Iterable[str], layout: Layout, source: str
+) -> tuple[dict[str, str], set[str]]:
+    """The attribute of each field, and the fields that the user chose one for."""
+    headings = list(dict.fromkeys(str(name) for way in ways for name in way.attributes))
+    choices = road_choices(layout, headings) | {"one_way": "", "geometry": ""}
+    named = {plain(name) for name in choices.values()}
+    headings = [each for each in headings if plain(each) in named or _is_as_named(each, ways)]
+    with located(source):
+        found = ROADS.match(headings, choices, (*names, "name", "closed", *DEBRIS_FIELDS))
+    return {field: headings[at] for field, at in found.items()}, set(choices)
+
+
+def _is_as_named(heading: str, ways: list[Way]) -> bool:
+    """Whether an attribute holds what its name suggests. GIS programs add an empty `id` to a new layer."""
+    if (field := ROADS.field_of(heading)) not in ("id", "name", "closed"):
+        return True
+    texts = [text for way in ways if (text := as_text(way.attributes.get(heading)))]
+    if plain(heading) in GIS_IDS:
+        return len(set(texts)) == len(ways)
+    return bool(texts) and (field != "closed" or all(could_be_truth([text]) for text in set(texts)))
+
+
+def _pass_over_words(ways: list[Way], records: list[Cells], heading: str, source: str) -> None:
+    """In OSM, `waste=trash` marks a bin. In a city's layer, `waste` may give the day of collection."""
+    filled = [(way, cells) for way, (_, cells) in zip(ways, records, strict=True) if as_text(cells["debris"])]
+    words = [(way, cells) for way, cells in filled if not any(map(str.isdigit, as_text(cells["debris"])))]
+    has_numbers = any(readings(as_text(cells["debris"])) for _, cells in filled)
+    if has_numbers and not any("highway" in way.attributes for way in ways):
+        return
+    if words:
+        way, cells = words[0]
+        warn(
+            source,
+            f"{shown(heading)} is not debris where it is a word: {shown(cells['debris'])} on {way.place}",
+        )
+    for _, cells in words:
+        del cells["debris"]
+
+
+def flattened(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    """The attributes, with those that an export packs into one brought up beside the others."""
+    packed: dict[str, Any] = {}
+    if isinstance(text := attributes.get("other_tags"), str):  # GDAL's, for OSM
+        packed = dict(_PACKED_TAG.findall(text))
+    elif isinstance(attributes.get("tags"), Mapping):
+        packed = dict(attributes["tags"])
+    if isinstance(attributes.get("names"), Mapping):  # Overture's
+        packed["name"] = attributes["names"].get("primary")
+    return {**attributes, **{key: cell for key, cell in packed.items() if attributes.get(key) is None}}

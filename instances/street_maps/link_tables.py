@@ -1,0 +1,118 @@
+"""Tables of roads in all their forms: a row for each road, for each arc, or for each line of a map."""
+
+from collections import Counter
+from typing import Any
+
+from ..errors import InputError, counted, shown, warn
+from ..extras import require
+from ..options import Layout
+from ..places import LONGITUDE_LATITUDE, Point, names_a_point
+from ..problem import Draft
+from ..road_index import INDEX, RoadIndex
+from ..tables.cells import as_text
+from ..tables.columns import ROADS, Vocabulary, plain
+from ..tables.directions import Direction, direct
+from ..tables.road_table import ROAD_COLUMNS, RoadRows, read_rows
+from ..tables.sheets import Sheet
+from ..tables.table import Header, Table, find_header
+from .coordinates import to_degrees
+from .features import Feature, Layer, courses_of, read_layer
+from .opposite_arcs import merge_opposite_arcs
+from .ways import Way, orient
+
+# With these columns a table lists a two-way street once for each direction, as OSMnx and GMNS do.
+_MARKS_OF_ARCS = ({"directed"}, {"dirflag"}, {"oneway", "reversed"}, {"osmid", "key"})
+_LINES = Vocabulary({"geometry": ROADS.names["geometry"]})
+
+
+def read_table(sheets: list[Sheet], layout: Layout, source: str, merge: bool = True) -> Draft:
+    """The roads of a table. Without `merge`, every row is a road of its own."""
+    header = find_header(sheets, ROADS, ROADS.choices(layout), [ROAD_COLUMNS, ("geometry",)], source)
+    if "geometry" in header.fields and not header.fields.issuperset(ROAD_COLUMNS):
+        return read_layer(_as_layer(header, layout, source), layout, source)
+    rows = read_rows(header, layout, _wants_lines(layout), source)
+    ways = [
+        Way(place, cells, [], [road["from"], road["to"]], road, direction=direction)
+        for road, (place, cells), direction in zip(rows.roads, rows.attributes, rows.directions, strict=True)
+    ]
+    coordinates = _take_lines(ways, layout, source) if "geometry" in rows.table.columns else {}
+    if merge and _lists_arcs(rows, layout, source):
+        for way in ways:
+            way.direction = way.direction or Direction.FORWARD
+        ways = merge_opposite_arcs(ways, True, source)
+    elif merge and layout.get("one_way") and not rows.direction_headings:
+        warn(source, "no column says which roads are one-way; name one with --column one_way=NAME")
+    roads = [way.fields | ({"geometry": way.course} if len(way.course) > 2 else {}) for way in ways]
+    direct(roads, [way.direction for way in ways], layout, source)
+    if pairs := _reverse_pairs(roads):
+        warn(
+            source,
+            f"in {counted(pairs, 'pair')} of rows, one is the other in reverse. Each pair is read as two "
+            "parallel roads; if the rows are arcs, give --one-way",
+        )
+    index = RoadIndex(
+        "id" not in rows.table.columns,
+        {alias: [way.fields["id"]] for way in ways for alias in way.aliases},
+        [(way.fields["id"], cells) for way in ways for cells in (way.attributes, *way.merged)],
+    )
+    return {"roads": roads, INDEX: index, **coordinates}
+
+
+def _wants_lines(layout: Layout) -> bool:
+    """A table with ends and lengths is whole without its lines, so they are read only when asked for."""
+    asked = layout.get("drivable") or layout.get("crs") or ROADS.choices(layout).get("geometry")
+    return bool(asked) or names_a_point(layout.get("depot"))
+
+
+def _lists_arcs(rows: RoadRows, layout: Layout, source: str) -> bool:
+    headings = {plain(heading) for heading in rows.table.headings}
+    if any(map(headings.issuperset, _MARKS_OF_ARCS)):
+        return True
+    if layout.get("one_way") and not rows.direction_headings and _reverse_pairs(rows.roads):
+        warn(source, "no column says which roads are one-way, so each row is read as an arc")
+        return True
+    return False
+
+
+def _reverse_pairs(roads: list[dict[str, Any]]) -> int:
+    arcs = Counter((road["from"], road["to"], road["length"]) for road in roads if not road.get("one_way"))
+    return sum(min(count, arcs[b, a, length]) for (a, b, length), count in arcs.items() if a < b)
+
+
+def _as_layer(header: Header, layout: Layout, source: str) -> Layer:
+    table = Table(header, _LINES, _LINES.choices(layout), [("geometry",)], ("geometry",), source)
+    features = [
+        Feature(place, "", cells, _geometry(cells.pop(table.heading("geometry")), place, source), {})
+        for place, cells in table.attributes()
+    ]
+    return Layer(features, LONGITUDE_LATITUDE, header.sheet.delimiter)
+
+
+def _take_lines(ways: list[Way], layout: Layout, source: str) -> Draft:
+    """Give each way the course in its row. Returns the nodes, placed where the courses end."""
+    shapes = [_geometry(way.fields.pop("geometry", ""), way.place, source) for way in ways]
+    courses = [[point for course in courses_of(shape) for point in course] for shape in shapes]
+    points: dict[str, Point] = {}
+    degrees = to_degrees(courses, layout.get("crs") or LONGITUDE_LATITUDE, source)
+    for way, course in zip(ways, degrees, strict=True):
+        way.course = course
+        if course:
+            orient(way, points)
+            points.setdefault(way.nodes[0], way.course[0])
+            points.setdefault(way.nodes[-1], way.course[-1])
+    nodes = [{"id": node, "x": x, "y": y} for node, (x, y) in points.items()]
+    return {"nodes": nodes, "crs": LONGITUDE_LATITUDE} if nodes else {}
+
+
+def _geometry(cell: Any, place: str, source: str) -> Any:
+    """A cell of well-known text, or of the hexadecimal that PostGIS exports, as a GeoJSON geometry."""
+    shapely = require("shapely", "streets", "Reading a column of lines")
+    if not (text := as_text(cell).rpartition(";")[2]):  # which may follow SRID=4326;
+        return None
+    try:
+        return (shapely.from_wkb if text[0] == "0" else shapely.from_wkt)(text).__geo_interface__
+    except (shapely.errors.ShapelyError, NotImplementedError, ValueError) as error:
+        raise InputError(
+            f"{source}: {place}: {shown(text)} is not a line in well-known text ({error}). "
+            "A table without lines needs the columns from, to and length"
+        ) from error

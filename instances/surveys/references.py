@@ -1,0 +1,205 @@
+"""Telling which roads each row of a table is about: by id, by street name, or by a point."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..errors import InputError, counted, listed, located, shown, warn
+from ..files.disk import PathLike
+from ..options import Layout
+from ..places import LONGITUDE_LATITUDE, Point
+from ..problem import Draft
+from ..road_index import RoadIndex
+from ..tables.columns import ROAD_REFERENCES, Vocabulary, plain
+from ..tables.units import units_of
+from .points import RoadLines, as_point, point_in
+from .road_ids import RoadIds, RoadsById
+from .rows import open_table
+from .street_names import Roads, StreetNames
+
+USUAL_MAX_DISTANCE = 100
+
+_WAYS_TO_REFER = (("id",), ("street",), ("lon", "lat"), ("point",), ("from_street", "to_street"))
+_DISTANCES_SHOWN = 20
+_STATUS = {
+    **{word: {"closed": True} for word in ("closed", "road closed", "通行止め", "通行止")},
+    **{
+        word: {"cleared": True}
+        for word in ("cleared", "clear", "done", "finished", "complete", "completed", "完了")
+    },
+}
+
+
+class Entry(NamedTuple):
+    """A row of a table, and the roads of the draft that it is about."""
+
+    place: str
+    fields: dict[str, Any]
+    roads: Roads
+
+
+class RoadFinder:
+    """Reads one table about the roads of a draft, which came from `source`."""
+
+    def __init__(self, draft: Draft, index: RoadIndex, path: PathLike, layout: Layout, source: str) -> None:
+        self._draft, self._path, self._layout, self._source = draft, str(path), layout, source
+        self._by_id: dict[str, dict[str, Any]] = {road["id"]: road for road in draft["roads"]}
+        self._ids = RoadIds(draft["roads"], index, source)
+        self._limit = USUAL_MAX_DISTANCE if (limit := layout.get("max_distance")) is None else limit
+        self._known: RoadsById = {}
+        self._placed: list[tuple[float, str]] = []
+        self.fields: set[str] = set()
+
+    def entries(self, vocabulary: Vocabulary, facts: Sequence[str], repeats: bool = False) -> list[Entry]:
+        """The rows of a table that has a column for one of `facts`, if there are any such.
+
+        A row that fits no road is an error, unless it states no fact. So is a repeated id, without `repeats`.
+        """
+        rows = self._rows(vocabulary, facts)
+        entries, idle, seen = [], [], set[str]()
+        for place, row in rows:
+            try:
+                with located(f"{self._path}: {place}"):
+                    entries.append(Entry(place, row, self._find(place, row)))
+            except InputError:
+                if not facts or any(row.get(fact) for fact in facts):
+                    raise
+                idle.append(place)
+            if (name := row.get("id")) in self._known and not repeats:
+                if name in seen:
+                    raise InputError(f"{self._path}: {place}: the id {shown(name)} appears more than once")
+                seen.add(str(name))
+        if idle:
+            warn(
+                self._path, f"skipped {counted(len(idle), 'row')} with no debris and no road: {listed(idle)}"
+            )
+        self._report()
+        return entries
+
+    def _rows(self, vocabulary: Vocabulary, facts: Sequence[str]) -> list[tuple[str, dict[str, Any]]]:
+        map_ids = " ".join(map(plain, self._ids.headings))
+        vocabulary = Vocabulary(
+            {**vocabulary.names, "id": f"{vocabulary.names['id']}|{map_ids}"}, vocabulary.prefix
+        )
+        needs = (
+            [(*way, fact) for fact in (*facts, "status") for way in _WAYS_TO_REFER]
+            if facts
+            else _WAYS_TO_REFER
+        )
+        choices = vocabulary.choices(self._layout)
+        table = open_table(self._path, vocabulary, choices, needs, list(ROAD_REFERENCES), self._layout)
+        rows = table.records(self._layout.get("decimal"), units_of(self._draft, self._layout))
+        table.report_unused()
+        for _, row in rows:
+            row |= _STATUS.get(row.get("status", "").casefold(), {})
+        if other := {
+            row["status"]: None for _, row in rows if row.get("status", "closed").casefold() not in _STATUS
+        }:
+            warn(self._path, f"in {shown(table.heading('status'))}, these change nothing: {listed(other)}")
+        self.fields = set(table.columns)
+        if "id" in table.columns:
+            given = [row["id"] for _, row in rows if "id" in row]
+            self._known = self._ids.for_column(table.heading("id"), given, self._path)
+        return rows
+
+    def _find(self, place: str, row: Mapping[str, Any]) -> Roads:
+        street, name = row.get("street"), row.get("id")
+        if name in self._known:
+            return self._with_id(row)
+        point = point_in(row, self._draft, self._layout)
+        if name is not None and street is None and name in self._streets:
+            street = name  # under a heading such as "road"
+        elif name is not None:
+            hint = "; if that column only numbers the rows, give --column id=" if street or point else ""
+            raise InputError(f"{self._source} has no road with the id {shown(name)}{hint}")
+        if street is not None and street not in self._streets:
+            if street in self._by_id:
+                return [self._by_id[street]]
+            if point is None and (point := as_point(street)):
+                street = None
+        stretches = self._stretches(street, [row[end] for end in ("from_street", "to_street") if end in row])
+        has_both_ends = "from_street" in row and "to_street" in row
+        if point is not None and not (has_both_ends and len(stretches) == 1):
+            road = self._nearest(place, point, [road["id"] for stretch in stretches for road in stretch])
+            return next((each for each in stretches if has_both_ends and road in each), [road])
+        return self._only(stretches, row)
+
+    def _with_id(self, row: Mapping[str, Any]) -> Roads:
+        roads = [self._by_id[road] for road in self._known[row["id"]]]
+        if not roads:
+            raise InputError(
+                f"{self._source} has no road with the id {shown(row['id'])}; "
+                "footways and the like are left out without --all-ways"
+            )
+        street = row.get("street")
+        elsewhere = (
+            street
+            and street in self._streets
+            and not any(road in roads for road in self._streets.roads(street))
+        )
+        point = (
+            None if elsewhere or not self._draft.get("nodes") else point_in(row, self._draft, self._layout)
+        )
+        if elsewhere or (point and self._lines.nearest(point, self._known[row["id"]])[0] > self._limit):
+            where = f"on {shown(street)}" if elsewhere else "near the row's point"
+            raise InputError(
+                f"the road with the id {shown(row['id'])} is not {where}. Mend the row, or if that column "
+                "only numbers the rows, give --column id="
+            )
+        return roads
+
+    def _stretches(self, street: str | None, crossings: list[str]) -> list[Roads]:
+        if street is not None:
+            return self._streets.stretches(street, crossings)
+        return self._streets.between_nodes(*crossings) if len(crossings) == 2 else []
+
+    def _only(self, stretches: list[Roads], row: Mapping[str, Any]) -> Roads:
+        words = listed(row[field] for field in ("id", "street", "from_street", "to_street") if field in row)
+        if not stretches:
+            raise InputError(f"no road joins {words}; give the street's name, a road's id or a point")
+        every = [road for stretch in stretches for road in stretch]
+        carriageways = (
+            len(stretches) == 2 and "to_street" in row and all(road.get("one_way") for road in every)
+        )
+        if len(stretches) > 1 and not (carriageways and "street" in row):
+            candidates = "".join(f"\n  {self._streets.describe(stretch)}" for stretch in stretches[:20])
+            raise InputError(
+                f"{words} is ambiguous: it fits {len(stretches)} stretches. "
+                f"Give two cross streets, a point or an id. The candidates are:{candidates}"
+            )
+        return every
+
+    def _nearest(self, place: str, point: Point, among: list[str]) -> dict[str, Any]:
+        distance, name = self._lines.nearest(point, among)
+        road, unit = self._by_id[name], " m" if self._lines.on_earth else ""
+        called = f" ({road['name']})" if road.get("name") else ""
+        found = f"{shown(name)}{called}, {distance:,.{0 if unit else 2}f}{unit} away"
+        if not distance <= self._limit:
+            raise InputError(
+                f"the point {point[0]}, {point[1]} is far from any road{' of that street' * bool(among)}: "
+                f"the nearest is {found}. Mend it, or raise --max-distance"
+            )
+        self._placed.append((distance, f"{place}: road {found}"))
+        return road
+
+    def _report(self) -> None:
+        if self._placed:
+            lines = [line for _, line in sorted(self._placed, key=lambda each: -each[0])]
+            more = [f"and {len(lines) - _DISTANCES_SHOWN:,} more, all nearer"] * (
+                len(lines) > _DISTANCES_SHOWN
+            )
+            heading = f"{counted(len(lines), 'point')} placed on the nearest road, the farthest first:"
+            warn(self._path, "\n  ".join([heading, *lines[:_DISTANCES_SHOWN], *more]))
+        if "_streets" in vars(self) and (completed := self._streets.completed):
+            warn(
+                self._path,
+                f"names were completed: {listed(f'{a} as {b}' for a, b in completed.items())}",
+            )
+
+    @cached_property
+    def _streets(self) -> StreetNames:
+        return StreetNames(self._draft["roads"], self._draft.get("crs") == LONGITUDE_LATITUDE)
+
+    @cached_property
+    def _lines(self) -> RoadLines:
+        return RoadLines(self._draft)

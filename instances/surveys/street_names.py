@@ -1,0 +1,184 @@
+"""Finding a street by its name, and the stretch of it between two cross streets."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+from ..errors import InputError, listed, shown, suggestion
+from ..places import connected_parts, ends
+
+Roads = list[dict[str, Any]]
+
+_SHORT = {
+    long: short
+    for short, spellings in {
+        "st": "street saint str strasse",
+        "ave": "avenue av avenida",
+        "rd": "road",
+        "blvd": "boulevard bd",
+        "dr": "drive",
+        "ln": "lane",
+        "pl": "place",
+        "ct": "court",
+        "sq": "square",
+        "ter": "terrace",
+        "cres": "crescent",
+        "cir": "circle",
+        "hwy": "highway",
+        "pkwy": "parkway",
+        "mt": "mount",
+        "n": "north",
+        "s": "south",
+        "e": "east",
+        "w": "west",
+    }.items()
+    for long in spellings.split()
+}
+# A street that is broken by no more than this, as at a staggered junction, is still one street.
+_JOG_METRES = 40
+
+
+def _words(name: str) -> list[str]:
+    """The words of a name, without case, accents or the difference between Street and St."""
+    text = re.sub("[\u0300-\u036f'\u2019]", "", unicodedata.normalize("NFKD", name)).casefold()
+    text = re.sub(r"(?<=\w)(strasse|str)\b", " st", text)
+    return [_SHORT.get(word, word) for word in re.findall(r"\w+", text)]
+
+
+class StreetNames:
+    """The named roads of a map. Its lengths are in metres if it is `on_earth`."""
+
+    def __init__(self, roads: Roads, on_earth: bool) -> None:
+        self._streets: dict[str, Roads] = defaultdict(list)
+        self._meeting: dict[str, Roads] = defaultdict(list)
+        for road in roads:
+            for name in _names(road):
+                self._streets[name].append(road)
+            for node in ends([road]):
+                self._meeting[node].append(road)
+        self._words = {name: _words(name) for name in self._streets}
+        self._spellings: dict[str, list[str]] = defaultdict(list)
+        for name, words in self._words.items():
+            self._spellings["".join(words)].append(name)
+        self._jog = _JOG_METRES if on_earth else -1
+        self.completed: dict[str, str] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return "".join(_words(name)) in self._spellings
+
+    def roads(self, name: str) -> Roads:
+        """All the roads of the street with this name, or of the only one whose name contains it."""
+        names = self._names_for(name)
+        if not names:
+            hint = suggestion(name, self._streets) if self._streets else "; the map has no street names"
+            raise InputError(f"there is no street called {shown(name)}{hint}")
+        if len({"".join(self._words[each]) for each in names}) > 1:
+            raise InputError(f"{shown(name)} could be any of {listed(names, 20)}; give its whole name")
+        if name not in self:
+            self.completed[name] = names[0]
+        return list({road["id"]: road for each in names for road in self._streets[each]}.values())
+
+    def stretches(self, street: str, crossings: list[str]) -> list[Roads]:
+        """Each stretch that fits. A crossing is the name of another street, or a node."""
+        roads = self.roads(street)
+        if len(crossings) == 1 and crossings[0] not in self:
+            crossings = re.split(r"\s+(?:and|to|-)\s+|\s*[&/;]\s*", crossings[0], maxsplit=1)
+        if not crossings:
+            return self._pieces(roads)
+        first, *second = (self._junctions(street, roads, crossing) for crossing in crossings)
+        if not second:
+            return [chain for chain in _chains(roads, first) if first.intersection(ends(chain))]
+        chains = _chains(roads + self._jogs(roads), first | second[0])
+        own = {road["id"] for road in roads}
+        paths = ([road for road in _path(chain, first, second[0]) if road["id"] in own] for chain in chains)
+        if found := list(filter(None, paths)):
+            return found
+        raise InputError(f"{shown(street)} does not run from {shown(crossings[0])} to {shown(crossings[1])}")
+
+    def between_nodes(self, first: str, second: str) -> list[Roads]:
+        return [
+            [road] for road in self._meeting.get(first, ()) if {road["from"], road["to"]} == {first, second}
+        ]
+
+    def describe(self, stretch: Roads) -> str:
+        """A stretch by its ids and the streets that it meets, so that a user can choose."""
+        own = {name for road in stretch for name in _names(road)}
+        met = self._met(stretch, own)
+        return f"the id {listed((road['id'] for road in stretch), 4)}" + (
+            f", by {listed(met, 4)}" if met else ""
+        )
+
+    def _names_for(self, name: str) -> list[str]:
+        words = _words(name)
+        if "".join(words) in self._spellings:
+            return self._spellings["".join(words)]
+        return [
+            each
+            for each, whole in self._words.items()
+            if words and f" {' '.join(words)} " in f" {' '.join(whole)} "
+        ]
+
+    def _met(self, roads: Roads, own: Iterable[str]) -> list[str]:
+        names = (name for node in ends(roads) for road in self._meeting[node] for name in _names(road))
+        return [name for name in dict.fromkeys(names) if name not in own]
+
+    def _junctions(self, street: str, roads: Roads, crossing: str) -> set[str]:
+        nodes = set(ends(roads))
+        if crossing in nodes and crossing not in self:
+            return {crossing}
+        met = self._met(roads, self._names_for(street))
+        names = [name for name in self._names_for(crossing) if name in met]
+        if not names:
+            hint = suggestion(crossing, met) or (f"; it meets {listed(met, 20)}" if met else "")
+            raise InputError(f"{shown(street)} does not meet {shown(crossing)}{hint}")
+        if len({"".join(self._words[name]) for name in names}) > 1:
+            raise InputError(f"the cross street {shown(crossing)} could be any of {listed(names, 20)}")
+        return nodes.intersection(ends(road for name in names for road in self._streets[name]))
+
+    def _jogs(self, roads: Roads) -> Roads:
+        """The short roads of other streets that join two pieces of this one."""
+        piece = {node: at for at, part in enumerate(connected_parts({"roads": roads})) for node in ends(part)}
+        return [
+            road
+            for node, at in piece.items()
+            for road in self._meeting[node]
+            if road["from"] == node and piece.get(road["to"], at) != at and road["length"] <= self._jog
+        ]
+
+    def _pieces(self, roads: Roads) -> list[Roads]:
+        own = {road["id"] for road in roads}
+        parts = connected_parts({"roads": roads + self._jogs(roads)})
+        return [[road for road in part if road["id"] in own] for part in parts]
+
+
+def _names(road: dict[str, Any]) -> list[str]:
+    """A road that was joined from several streets has all their names."""
+    name = road.get("name") or ""
+    return [each for each in dict.fromkeys([name, *re.split(" / |;", name)]) if each]
+
+
+def _chains(roads: Roads, cuts: set[str]) -> list[Roads]:
+    """The roads, in the groups that hang together when they are cut at these nodes."""
+    apart = [
+        {end: (road["id"], end) if road[end] in cuts else road[end] for end in ("from", "to")}
+        | {"road": road}
+        for road in roads
+    ]
+    return [[each["road"] for each in part] for part in connected_parts({"roads": apart})]
+
+
+def _path(chain: Roads, first: set[str], second: set[str]) -> Roads:
+    """The shortest way along a chain from a node of `first` to another, of `second`. It may have none."""
+    import networkx as nx
+
+    graph = nx.Graph()
+    for road in sorted(chain, key=lambda road: -road["length"]):
+        graph.add_edge(road["from"], road["to"], weight=road["length"], road=road)
+    pairs = [(a, b) for a in graph if a in first for b in graph if b in second and a != b]
+    if not pairs:
+        return []
+    _, nodes = min(nx.bidirectional_dijkstra(graph, *pair) for pair in pairs)
+    return [graph.edges[step]["road"] for step in pairwise(nodes)]

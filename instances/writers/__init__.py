@@ -1,0 +1,1 @@
+"""Writing an instance in the format that a file's ending asks for."""

@@ -1,0 +1,133 @@
+import pytest
+
+from clearway import InputError
+from support.street_maps import degrees, in_a_row
+
+
+def heaps(instance):
+    return {road.id: round(road.debris, 3) for road in instance.roads if road.debris}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("street,debris\nelm rd.,6", {"elm": 6}),
+        ("Road,Tonnes\nKONIG STR,6", {"bow": 6}),
+        ("street,debris\nOak,6", {"oak": 6}),
+        ("street,debris\nHigh St,8", {"high-1": 2, "high-2": 2, "high-3": 4}),
+        ("street,from,to,debris\nHigh St,Elm Road,Oak Ave,6", {"high-1": 6}),
+        (
+            "street,cross street 1,cross street 2,debris\nHigh St,Oak,Königstraße,6",
+            {"high-1": 3, "high-2": 3},
+        ),
+        ("street,between,debris\nHigh St,Königstraße and Königstraße,6", {"high-3": 6}),
+        ("street,cross street,debris\nMill Lane,High Road,6", {"mill-east": 6}),
+        ("street,lat,lon,debris\nMill Lane,0.0004,10.001,6", {"mill-west": 6}),
+        ("from,to,debris\n3,1,6", {"oak": 6}),
+        ("lat,lon,debris\n0.0005,10.0011,6\n0.0006,10.001,1", {"elm": 7}),
+        ("Breite;lat;lon;debris\n;0,0005;10,0011;6,0", {"elm": 6}),
+        ('GPS,debris\n"0.0005, 10.0011",6', {"elm": 6}),
+        ("GPS,debris\nPOINT (10.0011 0.0005),6", {"elm": 6}),
+        ("GPS;debris\n0°0'1.8\"N 10°0'4\"E;6", {"elm": 6}),
+        ("id,street,lat,lon,debris\noak,,,,1\n,Elm Road,,,2\n,,0,10.0055,3", {"oak": 1, "elm": 2, "spur": 3}),
+    ],
+)
+def test_a_row_finds_its_roads(surveyed, text, expected):
+    assert heaps(surveyed(text)) == expected
+
+
+def test_the_distance_of_a_point_is_reported(surveyed, read):
+    surveyed("lat,lon,debris\n0.0005,10.0011,6")
+    assert "line 2: road 'elm' (Elm Road), 11 m away" in read.said
+
+
+def test_a_layer_of_points_is_a_survey(surveyed):
+    point = {"type": "Point", "coordinates": degrees(1.1, 0.5)}
+    assert heaps(surveyed({"type": "Feature", "properties": {"id": 1, "debris": 6}, "geometry": point})) == {
+        "elm": 6
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("street,debris\nMill Lane,6", "(?s)ambiguous.*'mill-west', by 'Oak Avenue'.*'mill-east'"),
+        ("street,debris\nHigh,6", "could be any of 'High Street', 'High Road'"),
+        ("street,debris\nElm Raod,6", "did you mean 'Elm Road'"),
+        ("street,from,to,debris\nElm Road,High St,Oak Ave,6", "does not meet 'Oak Ave'"),
+        ("street,from,debris\nHigh St,Elm Road,6", "ambiguous"),
+        ("lat,lon,debris\n0.005,10.001,6", "far from any road.* 445 m away"),
+        ("lat,lon,debris\n0.0005,,6", "both its longitude and its latitude"),
+        ("gps,debris\nby the church,6", "not a point"),
+        ("id,street,debris\noak,Elm Road,6", "not on 'Elm Road'"),
+        ("id,lat,lon,debris\noak,0,10.0055,6", "not near the row's point"),
+        ("id,debris,closed\noak,6,yes", "closed, so nobody can clear"),
+        ("id,closed\nash,yes", "no road with the id 'ash'"),
+        ("id,street,debris\n,,6", "the cell is empty"),
+    ],
+)
+def test_a_row_that_fits_no_one_place_is_refused(surveyed, text, message):
+    with pytest.raises(InputError, match=message) as error:
+        surveyed(text)
+    assert "survey.csv: line 2: " in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "text", ["street,debris,closed\nElm Road,,x\nOak,3,", "id,status,debris\nelm,Closed,\noak,,3"]
+)
+def test_a_road_is_closed(surveyed, text):
+    instance = surveyed(text)
+    assert ([road.id for road in instance.roads if road.closed], heaps(instance)) == (["elm"], {"oak": 3})
+
+
+def test_a_closed_road_can_be_opened_and_loses_its_debris_when_closed(surveyed, read, save):
+    first = save(surveyed("id,debris,closed\nelm,,yes\noak,3,\nbow,4,").to_dict(), "first.json")
+    second = surveyed("id,closed\nelm,no\noak,yes", first)
+    assert ([road.id for road in second.roads if road.closed], heaps(second)) == (["oak"], {"bow": 4})
+    assert "3 in all: 'oak'" in read.said
+
+
+@pytest.mark.parametrize(
+    ("mode", "expected", "said"),
+    [
+        (None, {"oak": 1, "elm": 5}, "replaces it on 'elm' and keeps it on 1 other road"),
+        ("replace", {"elm": 5}, "replaces all the debris"),
+        ("add", {"oak": 1, "elm": 7}, ""),
+    ],
+)
+def test_a_second_survey(surveyed, read, save, mode, expected, said):
+    first = save(surveyed("id,debris\noak,1\nelm,2", drivable=True, clear_rate=20).to_dict(), "first.json")
+    second = surveyed("id,debris\nelm,5", first, debris_mode=mode)
+    assert heaps(second) == expected and said in read.said
+    assert all(road.clear_time == 3 * road.debris for road in second.roads)
+
+
+def test_a_street_is_found_by_its_id_in_an_instance_file(surveyed, read, save, town):
+    assert heaps(surveyed("id,debris\nhigh,8", save(read(town).to_dict()))) == {
+        "high-1": 2,
+        "high-2": 2,
+        "high-3": 4,
+    }
+
+
+@pytest.mark.parametrize(
+    ("attribute", "heading"),
+    [("OBJECTID", "id"), ("gid", "id"), ("SEG_ID", "id"), ("SEG_ID", "seg id"), ("FID", "FID")],
+)
+def test_a_survey_is_joined_by_the_ids_of_the_map_and_not_by_position(surveyed, save, attribute, heading):
+    file = save(in_a_row(*({attribute: n, "id": None, "name": f"St {n}"} for n in (3, 1, 2))))
+    assert [road.name for road in surveyed(f"{heading},debris\n3,1", file).roads if road.debris] == ["St 3"]
+
+
+def test_a_heading_chooses_among_the_ids_of_the_map(surveyed, save):
+    file = save(in_a_row({"A_ID": 1, "B_ID": 2}, {"A_ID": 2, "B_ID": 1}))
+    assert heaps(surveyed("B_ID,debris\n1,1", file)) == {"2": 1}
+    with pytest.raises(InputError, match="could be any of 'A_ID', 'B_ID'"):
+        surveyed("id,debris\n1,1", file)
+
+
+def test_the_fid_of_a_shapefile_counts_from_0(surveyed, save, tmp_path):
+    import geopandas
+
+    geopandas.read_file(save(in_a_row({"name": "a"}, {"name": "b"}), "a.geojson")).to_file(tmp_path / "a.shp")
+    assert [road.debris for road in surveyed("FID,debris\n1,5", tmp_path / "a.shp").roads] == [0, 5]
