@@ -36,9 +36,10 @@ def convert(
     save(read(file, name=name, **source), out)
 
 
-def refuse_overwriting(out: Path, file: str | None, source: Source) -> None:
+def refuse_overwriting(out: Path, file: str | None, source: Source, *others: Path) -> None:
     """An instance file may be rewritten in place. A map or a table holds more than would be written back."""
     inputs = [
+        *others,
         *source.get("debris", ()),
         source.get("site_table"),
         None if out.suffix.lower() == ".json" else file,

@@ -21,6 +21,7 @@ from .map import map_command
 from .signals import ending_like_ctrl_c
 from .sites import sites
 from .solve import bound, solve
+from .update import update
 
 _HELP = ["--help", "-h"]
 
@@ -37,6 +38,7 @@ app.command()(bound)
 app.command()(sites)
 app.command()(convert)
 app.command()(generate)
+app.command()(update)
 app.command("map")(map_command)
 app.add_typer(bench, name="bench")
 

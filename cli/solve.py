@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..instances.errors import warn
 from .job import Job
 from .options import InstanceFile, Json, Method, MethodName, Out, Quiet, Seed, Threads, TimeLimit
 from .sources import Source, with_source_options
@@ -42,6 +43,7 @@ def solve(
 ) -> None:
     """Find the best plan, and prove how good it is."""
     from .. import read, read_plan, solve, write_model
+    from ..instances.real_units import doubts
 
     job = Job(file, time_limit, out, as_json, quiet)
     job.will_write(model_file)
@@ -62,6 +64,8 @@ def solve(
         target_gap=target_gap,
     )
     job.deliver(result, partial(result_summary, instance))
+    if result.plan is not None and (doubt := doubts(instance)):
+        warn(file, doubt)
     job.exit(answered=result.plan is not None)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from .errors import InputError, counted, listed, shown
 from .problem import Instance, Units
+from .tables.units import MINUTES
 
 DRIVABLE_RULES = {"access": "detour", "objective": "time", "full_loads": "driven"}
 USUAL_SPEED = "15 km/h"
@@ -34,6 +35,33 @@ def speed_in(units: Units | None, given: Any) -> Any:
     if units is None:
         raise InputError(f"the speed {shown(given)} {_NEEDS_UNITS}")
     return round(float(found[1]) * _METRES_A_MINUTE[found[2]] * units.minutes / units.metres, 9)
+
+
+def time_in(units: Units | None, given: str, start: str | None) -> float:
+    """A time in the instance's unit, from a number, one with a unit, or a clock time after `start`."""
+    found = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d+)?|\.\d+|inf)\s*([a-z]*)", given.strip().lower())
+    if found and not found[2]:
+        return float(found[1])
+    if found and found[2] in MINUTES:
+        minutes = float(found[1]) * MINUTES[found[2]]
+    elif ":" not in given:
+        raise InputError(
+            f"a time is a number from 0, one with a unit as in 8h, or 16:30, and not {shown(given)}"
+        )
+    elif start is None:
+        raise InputError(f"the clock time {shown(given)} needs --start-time")
+    else:
+        minutes = (_minutes_of_day(given) - _minutes_of_day(start)) % (24 * 60)
+    if units is None:
+        raise InputError(f"the time {shown(given)} needs an instance in real units; give a plain number")
+    return minutes / units.minutes
+
+
+def _minutes_of_day(clock: str) -> int:
+    found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", clock.strip())
+    if not found:
+        raise InputError(f"{shown(clock)} is not a clock time such as 08:30")
+    return 60 * int(found[1]) + int(found[2])
 
 
 def time_per_tonne(tonnes_an_hour: float, units: Units | None) -> float:

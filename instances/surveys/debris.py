@@ -23,14 +23,18 @@ MODES = ("merge", "replace", "add")
 def joined(draft: Draft, layout: Layout, source: str) -> Draft:
     """The draft, with each of the layout's surveys joined to it in turn."""
     index = draft.pop(INDEX, None) or RoadIndex()
-    given, mode = layout.get("debris"), layout.get("debris_mode") or "merge"
+    mode = layout.get("debris_mode") or "merge"
     if mode not in MODES:
         raise InputError(f"--debris-mode must be one of {', '.join(MODES)}, not {shown(mode)}")
-    paths: list[PathLike] = [given] if isinstance(given, str | os.PathLike) else list(given or ())
-    for path in paths:
+    for path in survey_paths(layout):
         join(draft, index, path, mode, layout, source)
         mode = "merge" if mode == "replace" else mode
     return draft
+
+
+def survey_paths(layout: Layout) -> list[PathLike]:
+    given = layout.get("debris")
+    return [given] if isinstance(given, str | os.PathLike) else list(given or ())
 
 
 def join(

@@ -50,3 +50,13 @@ def test_a_drivable_scenario_has_the_same_debris():
 def test_refusals(read, save, options, message):
     with pytest.raises(InputError, match=message):
         read(save(TABLE), **FLEET, **options)
+
+
+def test_a_plan_on_a_real_map_says_once_that_it_may_not_be_drivable(save):
+    nodes = [{"id": "A", "x": 10, "y": 0}, {"id": "B", "x": 10.001, "y": 0}]
+    roads = [{"from": "A", "to": "B", "length": 111, "debris": 5}]
+    fields = {"format": "clearway-instance/1", "depot": "A", "fleet": {"capacity": 9}, "roads": roads}
+    on_earth = fields | {"crs": "EPSG:4326", "nodes": nodes}
+    for content, options, times in ((on_earth, [], 1), (fields, [], 0), (on_earth, ["--drivable"], 0)):
+        ending = command("solve", save(content), "--method", "greedy", *options)
+        assert (ending.status, ending.err.count("may not be able to drive")) == (0, times)
