@@ -34,9 +34,9 @@ def _render(itinerary: Itinerary, suffix: str) -> str | bytes:
 
         return geojson(itinerary)
     if suffix == ".csv":
-        from .run_sheet import run_sheet
+        from .sheets.run_sheet import run_sheet
 
         return run_sheet(itinerary)
-    from .figure import figure
+    from .figures.figure import figure
 
     return figure(itinerary, suffix.removeprefix("."))

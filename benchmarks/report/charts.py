@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ...core.network import Floats
-from ...maps.labels import printable
-from ...maps.saving import saved
+from ...maps.figures.labels import printable
+from ...maps.figures.saving import saved
 from ..harness.runs import Run
 from .comparison import TIE, mean_values
 

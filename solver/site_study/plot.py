@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...instances.errors import InputError
 from ...instances.files.disk import PathLike, write_file
-from ...maps.saving import saved
+from ...maps.figures.saving import saved
 
 if TYPE_CHECKING:
     from .result import Scenario, Study

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from ..instances.problem import Road
-from .cells import as_text_cell
-from .itinerary import Itinerary, Shuttle, Trip
+from ...instances.problem import Road
+from ..cells import as_text_cell
+from ..itinerary import Itinerary, Shuttle, Trip
 
 COLUMNS = (
     "vehicle",

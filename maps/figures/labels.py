@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .geometry import MapGeometry
-from .layout import Points
+from ..geometry import MapGeometry
+from ..layout import Points
 
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9)])
 _SAMPLES = np.linspace(0, 1, 12)[:, None, None]

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from . import captions
+from .. import captions
+from ..geometry import MapGeometry
+from ..itinerary import Itinerary
 from .drawing import INK, MUTED, Drawing
-from .geometry import MapGeometry
-from .itinerary import Itinerary
 from .labels import printable
 from .saving import saved
 

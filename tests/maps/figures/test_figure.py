@@ -5,7 +5,7 @@ import matplotlib
 import pytest
 
 from clearway import InputWarning, Instance, Plan
-from clearway.maps import fonts
+from clearway.maps.figures import fonts
 
 
 def texts(path):

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib import rcParams, style
 from matplotlib.figure import Figure
 
-from ..instances.errors import warn
+from ...instances.errors import warn
 from .fonts import choose_fonts
 
 _STYLE = {

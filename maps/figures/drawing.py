@@ -12,12 +12,12 @@ from matplotlib.lines import Line2D
 from matplotlib.typing import ColorType
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from . import captions
-from .geometry import MapGeometry
-from .itinerary import Itinerary, Passage, Trip
+from .. import captions
+from ..geometry import MapGeometry
+from ..itinerary import Itinerary, Passage, Trip
+from ..layout import Points
+from ..polylines import point_along, shifted
 from .labels import LabelPlacer, printable
-from .layout import Points
-from .polylines import point_along, shifted
 
 INK, MUTED, OPEN = "#1c2530", "#5d6978", "#c2c6cb"
 
