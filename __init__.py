@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from .instances.reading import read
     from .instances.synthetic.scenario import generate
     from .maps.writing import write_map
+    from .plans.building.decoding import plan_from_order, plan_from_trips
+    from .plans.building.partial_plan import NextStop, PartialPlan
+    from .plans.building.road_network import RoadNetwork
     from .plans.checker import check
     from .plans.plan import Plan, read_plan
     from .plans.result import Result, read_result
@@ -32,11 +35,14 @@ __all__ = [
     "Instance",
     "Interrupted",
     "ModelResult",
+    "NextStop",
     "Node",
+    "PartialPlan",
     "Plan",
     "Progress",
     "Result",
     "Road",
+    "RoadNetwork",
     "Scenario",
     "Site",
     "SolverError",
@@ -48,6 +54,8 @@ __all__ = [
     "from_dataframe",
     "from_networkx",
     "generate",
+    "plan_from_order",
+    "plan_from_trips",
     "read",
     "read_plan",
     "read_result",
@@ -68,6 +76,9 @@ _HOMES = {
     "instances.synthetic.scenario": ("generate",),
     "solver.modelling": ("ModelResult", "build_model", "solve_model", "write_model"),
     "core.incumbent": ("SolverError",),
+    "plans.building.decoding": ("plan_from_order", "plan_from_trips"),
+    "plans.building.partial_plan": ("NextStop", "PartialPlan"),
+    "plans.building.road_network": ("RoadNetwork",),
     "plans.checker": ("check",),
     "maps.writing": ("write_map",),
     "plans.plan": ("Plan", "read_plan"),
