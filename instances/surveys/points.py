@@ -11,6 +11,7 @@ from ..options import Layout
 from ..places import LONGITUDE_LATITUDE, Point, courses, flattening
 from ..problem import Draft
 from ..street_maps.coordinates import to_degrees
+from ..tables.cells import readings
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
@@ -55,6 +56,8 @@ def as_point(text: str) -> Point | None:
 
 def _coordinate(text: str) -> float | None:
     """A number, or degrees, minutes and seconds with a hemisphere."""
+    if re.fullmatch(r"[+-]?[\d.,]+[eE][+-]\d\d?", text):
+        return next(iter(readings(text).values()), None)
     found = _ANGLE.fullmatch(text.strip()[:60].replace("\u2212", "-"))
     if not found:
         return None

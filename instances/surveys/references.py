@@ -48,6 +48,7 @@ class RoadFinder:
         self._limit = USUAL_MAX_DISTANCE if (limit := layout.get("max_distance")) is None else limit
         self._known: RoadsById = {}
         self._placed: list[tuple[float, str]] = []
+        self._unnamed: list[str] = []
         self.fields: set[str] = set()
 
     def entries(self, vocabulary: Vocabulary, facts: Sequence[str], repeats: bool = False) -> list[Entry]:
@@ -100,6 +101,10 @@ class RoadFinder:
         if "id" in table.columns:
             given = [row["id"] for _, row in rows if "id" in row]
             self._known = self._ids.for_column(table.heading("id"), given, self._path)
+            placed = all(row.keys() & {"street", "lat", "point"} for _, row in rows)
+            if placed and given and not self._known and all(map(str.isdecimal, given)):
+                warn(self._path, f"{shown(table.heading('id'))} holds no road's id, so it is not used")
+                rows = [(place, {key: row[key] for key in row if key != "id"}) for place, row in rows]
         return rows
 
     def _find(self, place: str, row: Mapping[str, Any]) -> Roads:
@@ -116,6 +121,9 @@ class RoadFinder:
             if street in self._by_id:
                 return [self._by_id[street]]
             if point is None and (point := as_point(street)):
+                street = None
+            elif point is not None and not self._streets.resembles(street):
+                self._unnamed.append(street)
                 street = None
         stretches = self._stretches(street, [row[end] for end in ("from_street", "to_street") if end in row])
         has_both_ends = "from_street" in row and "to_street" in row
@@ -190,6 +198,11 @@ class RoadFinder:
             )
             heading = f"{counted(len(lines), 'point')} placed on the nearest road, the farthest first:"
             warn(self._path, "\n  ".join([heading, *lines[:_DISTANCES_SHOWN], *more]))
+        if self._unnamed:
+            warn(
+                self._path,
+                f"no street has these names, so only their points are used: {listed(self._unnamed)}",
+            )
         if "_streets" in vars(self) and (completed := self._streets.completed):
             warn(
                 self._path,

@@ -69,6 +69,10 @@ class StreetNames:
     def __contains__(self, name: str) -> bool:
         return "".join(_words(name)) in self._spellings
 
+    def resembles(self, name: str) -> bool:
+        """Whether this is the name of some street, or a part of one."""
+        return bool(self._names_for(name))
+
     def roads(self, name: str) -> Roads:
         """All the roads of the street with this name, or of the only one whose name contains it."""
         names = self._names_for(name)

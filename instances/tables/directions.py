@@ -110,6 +110,13 @@ class Directions:
 
     def _direction(self, place: str, cells: Mapping[str, Any]) -> Direction | None:
         there, back = self.costs(cells)
+        if (
+            self.kept
+            and self._reverse_cost
+            and back is None
+            and (text := as_text(cells.get(self._reverse_cost)))
+        ):
+            raise InputError(f"{self._source}: {place}: {self._reverse_cost}: {shown(text)} is not a number")
         if math.inf in (there, back):
             return _allowed(there != math.inf, back != math.inf)
         for heading, words in self._spellings.items():
@@ -159,12 +166,12 @@ def direct(
 def _split(cell: Any) -> list[str]:
     """The values in a cell. OSMnx gives a road that it joined from several ways a list, perhaps as text."""
     text = as_text(cell.value if isinstance(cell, UnusableCell) else cell).casefold()
-    words = (word.strip().removesuffix(".0") for word in re.split(r"[\[\]',;]", text))
+    words = (re.sub(r"(?<=\d)(\.0+)?(e\+00)?$", "", word.strip()) for word in re.split(r"[\[\]',;]", text))
     return [word for word in words if word]
 
 
 def _number(cell: Any) -> float | None:
-    text = as_text(cell)
+    text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", as_text(cell))  # as accountants write a negative number
     return math.inf if text.casefold() in ("inf", "infinity") else next(iter(readings(text).values()), None)
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import tee
 
 from .. import limits
 from ..errors import InputError, counted, listed, located, shown, suggestion, warn
@@ -36,22 +36,15 @@ def find_header(
     source: str,
 ) -> Header:
     """The first row that names all the fields of one of `needs`, or else the row that names the most."""
-    complete, partial, failures = [], [], []
+    complete, partial, failures = list[Header](), list[Header](), []
     for sheet in sheets:
-        rows = iter(sheet.rows)
         try:
-            for place, cells in islice(rows, _HEADER_WITHIN):
-                headings = [as_text(cell) for cell in cells]
-                header = Header(sheet, place, headings, vocabulary.known_fields(headings, choices), rows)
-                if any(map(header.fields.issuperset, needs)):
-                    complete.append(header)
-                    break
-                if header.fields and sum(map(bool, headings)) > 1:
-                    partial.append(header)
+            complete += _complete_header(sheet, vocabulary, choices, needs, partial)
         except InputError as error:  # perhaps only under this delimiter
             failures.append(error)
-    # A sheet of the first kind wins, so that a sheet of notes or sites beside it does no harm.
-    complete = [header for header in complete if header.fields.issuperset(needs[0])] or complete
+    if complete and complete[0].sheet.name:
+        # A sheet of the first kind wins, so that a sheet of notes or sites beside it does no harm.
+        complete = [header for header in complete if header.fields.issuperset(needs[0])] or complete
     if len(complete) > 1 and complete[0].sheet.name:
         names = listed(header.sheet.name for header in complete)
         raise InputError(f"{source}: the sheets {names} each hold such a table; choose one with --sheet")
@@ -63,6 +56,31 @@ def find_header(
         f"{source}: the format is not recognised, or the file is cut off. A table needs a header with "
         f"the columns {', '.join(needs[0])}; name others with --column FIELD=NAME"
     )
+
+
+def _complete_header(
+    sheet: Sheet,
+    vocabulary: Vocabulary,
+    choices: Mapping[str, str],
+    needs: Sequence[Sequence[str]],
+    partial: list[Header],
+) -> list[Header]:
+    """The sheet's header, if it has one. Rows that name only some of the fields are added to `partial`."""
+    rows, lone = iter(sheet.rows), list[Header]()
+    for _ in range(_HEADER_WITHIN):
+        if (row := next(rows, None)) is None:
+            break
+        headings = [as_text(cell) for cell in row[1]]
+        fields = vocabulary.known_fields(headings, choices)
+        if not any(map(fields.issuperset, needs)):
+            if fields and sum(map(bool, headings)) > 1:
+                partial.append(Header(sheet, row[0], headings, fields, iter(())))
+        elif len(fields) > 1:
+            return [Header(sheet, row[0], headings, fields, rows)]
+        elif not lone:  # which may be only a title
+            rows, below = tee(rows)
+            lone = [Header(sheet, row[0], headings, fields, below)]
+    return lone
 
 
 class Table:
@@ -85,10 +103,11 @@ class Table:
         self.headings, self._delimiter, self._source = header.headings, header.sheet.delimiter, source
         with located(f"{source}: {header.place}"):
             self.columns = vocabulary.match(self.headings, choices)
-            gaps = ([field for field in need if field not in self.columns] for need in needs)
+            gaps = [[field for field in need if field not in self.columns] for need in needs]
             if missing := min(gaps, key=len):
+                wanted = " or ".join(dict.fromkeys(repr(gap[0]) for gap in gaps if len(gap) == len(missing)))
                 raise InputError(
-                    f"none of the columns {listed(self.headings, 20)} is called {missing[0]!r}. Name it "
+                    f"none of the columns {listed(self.headings, 20)} is called {wanted}. Name it "
                     f"with --column {vocabulary.prefix}{missing[0]}=NAME"
                     f"{suggestion(missing[0], self.headings)}"
                 )
@@ -166,7 +185,7 @@ class Table:
         if filled[0].startswith(("#", "```")) and not any(map(readings, filled)):
             return not is_error_value(filled[0])
         if _TOTAL.fullmatch(filled[0]):
-            return not (self._all_keys and all(keys))
+            return not (self._all_keys and all(keys)) or (filled[0] not in keys and all(map(readings, keys)))
         if self._all_keys and filled == texts[:1]:
             return len(filled[0].split()) > 1
         unnamed = not keys[0] if self._all_keys else not any(keys)

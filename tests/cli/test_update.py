@@ -121,6 +121,7 @@ def test_debris_adds_up_at_any_time_of_any_plan(update):
     [
         ("road\nBC", [25, 0, 0], [100, 5], "no site is given for 3"),
         ("street,tonnes,site\nHigh St,10,yard\nHigh St,4,D", [11, 3, 0], [90, 1], "- taken 14"),
+        ("Road\nsite,tonnes,street\nYard,10,High Street", [15, 3, 0], [90, 5], "- taken 10"),
         ("id,status,site\nAB,in progress,\nBC,done,Quarry", [25, 0, 0], [100, 2], "1 road cleared"),
         ("id,removed,cleared,site\nBC,7,yes,Quarry", [25, 0, 0], [100, 0], "+ corrected 4"),
         ("id,removed,remaining,site\nAB,10,12,depot", [12, 3, 0], [90, 5], "- corrected 3"),

@@ -78,6 +78,7 @@ def test_an_undirected_graph_needs_its_file_to_tell_the_start(read, save):
     ("text", "expected"),
     [
         ("source,target,cost,reverse_cost\n1,2,4,-1\n", [FORWARD]),
+        ("id,source,target,cost,reverse_cost\n1,1,2,4,(1)\nTotal,1,2,4,-1\n", [FORWARD]),
         ("source,target,cost,reverse_cost\n1,2,-1,4\n", [BACKWARD]),
         ("source,target,cost,reverse_cost\n1,2,4,4\n", [BOTH]),
         ("source,target,length,cost,reverse_cost,one_way,oneway\n1,2,4,4,4,2,NO\n", [BOTH]),

@@ -25,6 +25,8 @@ def heaps(instance):
         ("street,lat,lon,debris\nMill Lane,0.0004,10.001,6", {"mill-west": 6}),
         ("from,to,debris\n3,1,6", {"oak": 6}),
         ("lat,lon,debris\n0.0005,10.0011,6\n0.0006,10.001,1", {"elm": 7}),
+        ("lat,lon,debris\n5E-04,10.0011,6", {"elm": 6}),
+        ("id,name,lat,lon,debris\n1,Waypoint 1,0.0005,10.0011,6", {"elm": 6}),
         ("Breite;lat;lon;debris\n;0,0005;10,0011;6,0", {"elm": 6}),
         ('GPS,debris\n"0.0005, 10.0011",6', {"elm": 6}),
         ("GPS,debris\nPOINT (10.0011 0.0005),6", {"elm": 6}),
