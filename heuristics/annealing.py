@@ -5,7 +5,7 @@ import random
 from typing import NamedTuple
 
 from ..core.compiled import inline, lean_kernel
-from .evaluation.scoring import adapt_prices, add_access, keep_if_record, score, tally
+from .evaluation.scoring import adapt_prices, add_access, keep_if_record, price_intact, score
 from .moves.perturbation import perturb
 from .routes import Routes, copy_routes, recount
 from .scratch import Scratch
@@ -43,7 +43,7 @@ def anneal(
     recount(problem, current)
     copy_routes(current, trial)
     temperature, wanted = hot, math.inf
-    cooling = (cold / hot) ** (1 / iterations)
+    cooling = (cold / hot) ** (1 / max(iterations, 1))
     # The first pass changes nothing, and so evaluates the start.
     for iteration in range(iterations + 1):
         if iteration > 0:
@@ -51,7 +51,7 @@ def anneal(
             perturb(problem, trial, scratch)
         accepted = False
         if iteration == 0 or not _unchanged(problem, trial, current):
-            tally(problem, trial)
+            price_intact(problem, trial)
             add_access(problem, trial, scratch, wanted, best.totals.value)
             keep_if_record(problem, trial, best)
             accepted = score(trial.totals, scratch.state) <= wanted

@@ -1,7 +1,7 @@
 """One constructive pass, as a baseline."""
 
 from ..core.incumbent import Incumbent
-from .construction import construct
+from .construction.nearest_road import construct
 from .search_state import SearchState
 
 

@@ -9,7 +9,7 @@ from ..core.incumbent import PROOF_GAP, Incumbent
 from ..core.numbered_plan import NumberedPlan, from_plan, to_plan
 from ..plans.plan import Plan
 from .routes import Routes, new_routes
-from .search_data import FREE, Problem
+from .search_data import Problem
 
 # The share of the time that may go into checking plans in mid-run.
 _CHECKING_SHARE = 0.03
@@ -20,16 +20,19 @@ _starts: WeakKeyDictionary[Incumbent, dict[str, Plan | None]] = WeakKeyDictionar
 def numbered(problem: Problem, routes: Routes) -> NumberedPlan:
     """Evaluated routes as a plan."""
     tasks, sources = int(problem.rules.tasks), problem.tasks["source"].tolist()
+    places = (
+        2 * (problem.tasks["road"] + problem.rules.roads * (np.arange(tasks) >= problem.rules.roads))
+    ).tolist()
     following, enter, rank = (routes.stops[field].tolist() for field in ("next", "enter", "rank"))
     homes = [home for home in range(tasks, problem.rules.first_unload) if following[home] != home]
     ranked = []
     for vehicle, home in enumerate(homes):
         stop = following[home]
         while stop != home:
-            place = 2 * stop + (enter[stop] != sources[stop]) if stop < tasks else ~enter[stop]
+            place = places[stop] + (enter[stop] != sources[stop]) if stop < tasks else ~enter[stop]
             ranked.append((rank[stop], vehicle, place))
             stop = following[stop]
-    if problem.rules.access != FREE:
+    if problem.rules.ordered:
         ranked.sort()
     full_loads = {
         (task, site): int(routes.hauled[task, site]) for task, site in np.argwhere(routes.hauled).tolist()
@@ -42,15 +45,22 @@ def routes_of(problem: Problem, plan: NumberedPlan) -> Routes:
     routes, rules = new_routes(problem), problem.rules
     stops, totals = routes.stops, routes.totals
     rings = [[home] for home in range(rules.tasks, rules.first_unload)]
+    roads, next_load = int(rules.roads), problem.tasks["first_load"].tolist()
+    turned, sites = np.zeros(rules.tasks, dtype=np.uint32), list[int]()
     for vehicle, place in sorted(plan.stops, key=lambda stop: stop[0]):
         if place < 0:
-            stop, ends = rules.first_unload + totals.trips, (~place, ~place)
-            totals.trips += 1
+            stop = rules.first_unload + len(sites)
+            sites.append(~place)
         else:
-            stop, task = place // 2, problem.tasks[place // 2]
-            ends = (task.target, task.source) if place % 2 else (task.source, task.target)
-        stops["enter"][stop], stops["leave"][stop] = ends
+            loading, road = divmod(place // 2, roads)
+            stop = next_load[road] if loading else road
+            next_load[road] += loading
+            turned[stop] = place % 2
         rings[min(vehicle, len(rings) - 1)].append(stop)
+    totals.trips = len(sites)
+    for end in ("enter", "leave"):
+        stops[end][: rules.tasks] ^= turned * problem.tasks["turn"]
+        stops[end][rules.first_unload :][: len(sites)] = sites
     for ring in rings:
         stops["next"][ring], stops["previous"][ring] = np.roll(ring, -1), np.roll(ring, 1)
     routes.trips["in_use"][: totals.trips] = True
@@ -60,7 +70,7 @@ def routes_of(problem: Problem, plan: NumberedPlan) -> Routes:
     return routes
 
 
-class Exchange:
+class IncumbentExchange:
     """One search's dealings with the incumbent. The checker is slow, so offers are spaced out."""
 
     def __init__(self, incumbent: Incumbent, problem: Problem, method: str) -> None:

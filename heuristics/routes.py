@@ -22,11 +22,11 @@ _STOP = fields(
     enter=np.uint32,
     leave=np.uint32,
     trip=np.int32,
-    rank=np.int32,
+    rank=np.float32,
     leg=float,
 )
 # `touched` says that the move at hand has changed a trip, and `hindered` that it last had to go round.
-_TRIP = fields(load=float, size=np.int32, vehicle=np.int32, in_use=bool, touched=bool, hindered=bool)
+_TRIP = fields(load=float, count=np.int32, vehicle=np.int32, in_use=bool, touched=bool, hindered=bool)
 # `work` is at intact distances, and `delay` is what detours and waiting add to it.
 _VEHICLE = fields(work=float, delay=float)
 # `uses` counts trips, full loads, and being the depot. A site is open while it has any.
@@ -34,6 +34,7 @@ _USAGE = fields(load=float, uses=np.int64)
 _TOTALS = fields(
     depot=np.int64,
     trips=np.int64,  # no trip from this number on is in use
+    vacant=np.int64,  # all trips below this number are
     open_sites=np.int64,
     hauling=float,  # the cost of the full loads
     value=float,
@@ -41,7 +42,7 @@ _TOTALS = fields(
     overload=float,  # of trips
     overflow=float,  # of sites
     blocked=np.int64,  # legs that are not legal
-    culprit=np.int64,  # the stop at the end of one of those
+    blocked_stop=np.int64,  # the stop at the end of one of those
 )
 
 
@@ -92,7 +93,7 @@ def copy_routes(source: Routes, target: Routes) -> None:
             target.hauled[task, site] = source.hauled[task, site]
     old, new = source.totals, target.totals
     new.depot, new.trips, new.open_sites, new.hauling = old.depot, old.trips, old.open_sites, old.hauling
-    new.value, new.guide, new.culprit = old.value, old.guide, old.culprit
+    new.value, new.guide, new.blocked_stop, new.vacant = old.value, old.guide, old.blocked_stop, old.vacant
     new.overload, new.overflow, new.blocked = old.overload, old.overflow, old.blocked
 
 
@@ -106,17 +107,30 @@ def link(distance: Floats, stops: Table, first: int, second: int) -> float:
 
 
 @inline
-def flip(stops: Table, stop: int) -> None:
-    stops[stop].enter, stops[stop].leave = stops[stop].leave, stops[stop].enter
+def flip(tasks: Table, stops: Table, task: int) -> None:
+    stops[task].enter ^= tasks[task].turn
+    stops[task].leave ^= tasks[task].turn
+
+
+@inline
+def turned(tasks: Table, stops: Table, task: int) -> tuple[int, int]:
+    """Where a task would be entered and left if it were turned."""
+    return stops[task].enter ^ tasks[task].turn, stops[task].leave ^ tasks[task].turn
+
+
+@inline
+def is_load(rules: Record, stop: int) -> bool:
+    return bool(rules.roads <= stop < rules.tasks)
 
 
 @inner
-def reverse(distance: Floats, stops: Table, left: int, right: int) -> None:
-    """Drive the stops between `left` and `right` the other way round."""
+def reverse(distance: Floats, tasks: Table, stops: Table, left: int, right: int) -> None:
+    """Drive the stops between `left` and `right` in the opposite order, with each task turned."""
     behind, stop = left, stops[right].previous
     while stop != left:
         following = stops[stop].previous
-        flip(stops, stop)
+        if stop < len(tasks):
+            flip(tasks, stops, stop)
         link(distance, stops, behind, stop)
         behind, stop = stop, following
     link(distance, stops, behind, right)
@@ -155,7 +169,7 @@ def detach(problem: Problem, routes: Routes, task: int) -> None:
     routes.vehicles[trip.vehicle].work += link(problem.distance, stops, stops[task].previous, right) - saved
     routes.usage[stops[problem.rules.first_unload + stops[task].trip].enter].load -= demand
     trip.load -= demand
-    trip.size -= 1
+    trip.count -= 1
     trip.touched = True
     stops[task].trip = NONE
 
@@ -171,7 +185,7 @@ def attach(problem: Problem, routes: Routes, task: int, right: int) -> None:
     routes.vehicles[trip.vehicle].work += added
     routes.usage[stops[problem.rules.first_unload + stops[task].trip].enter].load += demand
     trip.load += demand
-    trip.size += 1
+    trip.count += 1
     trip.touched = True
 
 
@@ -184,18 +198,37 @@ def vehicle_at(rules: Record, routes: Routes, stop: int) -> int:
 @inner
 def add_trip(problem: Problem, routes: Routes, left: int, site: int) -> int:
     """Put an unload at `site` just after the stop `left`, and return it. If `left` is a task, recount."""
-    stops, number = routes.stops, 0
+    stops, number = routes.stops, routes.totals.vacant
     while routes.trips[number].in_use:
         number += 1
-    routes.totals.trips = max(routes.totals.trips, number + 1)
+    routes.totals.trips, routes.totals.vacant = max(routes.totals.trips, number + 1), number + 1
     trip, unload, right = routes.trips[number], problem.rules.first_unload + number, stops[left].next
-    trip.load, trip.size, trip.in_use, trip.touched = 0.0, 0, True, True
+    trip.load, trip.count, trip.in_use, trip.touched = 0.0, 0, True, True
     trip.vehicle = vehicle_at(problem.rules, routes, left)
     stops[unload].enter = stops[unload].leave = site
-    added = -stops[right].leg + link(problem.distance, stops, left, unload)
+    added = problem.sites[site].unloading - stops[right].leg + link(problem.distance, stops, left, unload)
     routes.vehicles[trip.vehicle].work += added + link(problem.distance, stops, unload, right)
     use_site(routes.totals, routes.usage, site, 1, 0.0)
     return int(unload)
+
+
+@inline
+def release_trip(routes: Routes, number: int) -> None:
+    routes.trips[number].in_use, routes.trips[number].load = False, 0.0
+    routes.totals.vacant = min(routes.totals.vacant, number)
+
+
+@inline
+def set_site(problem: Problem, routes: Routes, unload: int, site: int) -> None:
+    """Move an unload, whose trip's load is on the books of no site."""
+    stops, trip = routes.stops, routes.trips[routes.stops[unload].trip]
+    left, right = stops[unload].previous, stops[unload].next
+    change = problem.sites[site].unloading - problem.sites[stops[unload].enter].unloading
+    change -= stops[unload].leg + stops[right].leg
+    stops[unload].enter = stops[unload].leave = site
+    change += link(problem.distance, stops, left, unload) + link(problem.distance, stops, unload, right)
+    routes.vehicles[trip.vehicle].work += change
+    use_site(routes.totals, routes.usage, site, 1, trip.load)
 
 
 @inner
@@ -203,13 +236,13 @@ def drop_empty_trips(problem: Problem, routes: Routes) -> None:
     stops, totals = routes.stops, routes.totals
     for number in range(totals.trips):
         trip, unload = routes.trips[number], stops[problem.rules.first_unload + number]
-        if trip.in_use and trip.size == 0:
-            saved = unload.leg + stops[unload.next].leg
+        if trip.in_use and trip.count == 0:
+            saved = unload.leg + problem.sites[unload.enter].unloading + stops[unload.next].leg
             routes.vehicles[trip.vehicle].work += (
                 link(problem.distance, stops, unload.previous, unload.next) - saved
             )
             use_site(totals, routes.usage, unload.enter, -1, 0.0)
-            trip.in_use, trip.load = False, 0.0
+            release_trip(routes, number)
     while totals.trips > 0 and not routes.trips[totals.trips - 1].in_use:
         totals.trips -= 1
 
@@ -242,13 +275,13 @@ def _recount_vehicle(problem: Problem, routes: Routes, vehicle: int) -> None:
     work = link(problem.distance, stops, stop, home)
     while stop != home:
         unload, trip = stops[stop], routes.trips[stops[stop].trip]
-        trip.load, trip.size, trip.vehicle = 0.0, 0, vehicle
-        work += link(problem.distance, stops, unload.previous, stop)
+        trip.load, trip.count, trip.vehicle = 0.0, 0, vehicle
+        work += link(problem.distance, stops, unload.previous, stop) + problem.sites[unload.enter].unloading
         stop = unload.previous
         while stop < rules.tasks:
             stops[stop].trip = unload.trip
             trip.load += problem.tasks[stop].demand
-            trip.size += 1
+            trip.count += 1
             work += problem.tasks[stop].service + link(problem.distance, stops, stops[stop].previous, stop)
             stop = stops[stop].previous
         use_site(routes.totals, routes.usage, unload.enter, 1, trip.load)

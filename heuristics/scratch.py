@@ -19,20 +19,26 @@ _STATE = fields(
     blocked_price=float,
     rearranging=float,  # how often a fleet's trips are put in order before they are replayed
     blink=float,  # how often the cheapest choice is passed over
-    caution=float,  # the price of an insertion that would make trips wait for each other
+    deadlock_price=float,  # the price of an insertion that would make trips wait for each other
+    # For the task being inserted: the ranks between which driven loads allow it, and the price of others.
+    earliest=float,
+    latest=float,
+    disorder_price=float,
     horizon=float,  # under the time objective, the finish that vehicles should keep to
     banned=np.int64,  # a site that is being closed
     focused=np.int64,  # how much of `Scratch.focus` is filled
     listed=np.int64,  # how much of `Scratch.listed` is filled
     search=np.int64,  # the number of the latest search for a way
-    walls=np.int64,  # the trips whose blocked roads were in the way, as bits
+    blockers=np.int64,  # the trips whose blocked roads were in the way, as bits
     forked=bool,  # whether the latest path traced may have rivals of the same length
 )
 PRICES = ("overload_price", "overflow_price", "blocked_price")
 # `back` is the next node on the way to the search's root, over `road`. `latest` is when that way opens.
 _NODE = fields(search=np.int64, driven=float, latest=float, back=np.uint32, road=np.uint32)
 # The roads that can be blocked on a shortest path, which may be the `only` one.
-_PATH = fields(start=np.int32, goal=np.int32, size=np.int16, only=bool, roads=(np.uint32, 141))
+_PATH = fields(start=np.int32, goal=np.int32, count=np.int16, only=bool, roads=(np.uint32, 141))
+# A road's driven loads that are still to be taken, and when the last of the others was aboard.
+_LOADING = fields(left=np.int64, aboard=float)
 _QUEUED = fields(key=float, node=np.int64)
 # `at` is a vehicle's latest stop. `key` ranks its next one, and is a lower bound unless `known`.
 _DRIVER = fields(at=np.int64, clock=float, key=float, arrival=float, known=bool)
@@ -41,6 +47,7 @@ _DRIVER = fields(at=np.int64, clock=float, key=float, arrival=float, known=bool)
 class Scratch(NamedTuple):
     state: Record
     opens: Floats  # when each task's road opens, and last a 0 for all other roads
+    loading: Table
     nodes: Table
     queue: Table  # for whichever search or sort is under way
     paths: Table  # by a hash of their ends
@@ -63,9 +70,10 @@ def new_scratch(problem: Problem) -> Scratch:
     return Scratch(
         state,
         opens=np.zeros(tasks + 1),
+        loading=table(rules.roads * rules.driven, _LOADING),
         nodes=table(len(problem.first_arc), _NODE),
-        queue=table(len(problem.arcs) + 2, _QUEUED),
-        paths=table(1 << min(tasks.bit_length() + 6, 16), _PATH),
+        queue=table(len(problem.arcs) + len(problem.sites) + tasks + 2, _QUEUED),
+        paths=table(1 << min(int(rules.roads).bit_length() + 6, 16), _PATH),
         drivers=table(rules.first_unload - tasks, _DRIVER),
         focus=np.arange(tasks, dtype=np.int64),
         listed=np.zeros(2 * tasks + 2, dtype=np.int64),

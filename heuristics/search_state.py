@@ -7,9 +7,9 @@ import numpy as np
 from ..core.incumbent import Incumbent
 from ..core.network import Ints
 from .annealing import Walk, anneal
-from .construction import construct
+from .construction.nearest_road import construct
 from .evaluation.scoring import is_record
-from .incumbent_exchange import Exchange
+from .incumbent_exchange import IncumbentExchange
 from .routes import Routes, copy_routes, new_routes
 from .scratch import new_scratch
 from .search_data import problem_of
@@ -23,7 +23,7 @@ class SearchState:
         self.problem = problem = problem_of(incumbent.network)
         self.scratch = new_scratch(problem)
         self.rng = np.random.default_rng(seed % 2**64)
-        self.exchange = Exchange(incumbent, problem, method)
+        self.exchange = IncumbentExchange(incumbent, problem, method)
         self.walk = Walk(new_routes(problem), new_routes(problem), new_routes(problem))
         self.best = new_routes(problem)
         # The tabu iterations that fit between two looks at the clock. No clock sets it, so that runs repeat.

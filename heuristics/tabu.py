@@ -4,7 +4,7 @@ import math
 
 from ..core.incumbent import Incumbent
 from .annealing import anneal
-from .moves.neighbourhood import new_memory
+from .moves.tabu_neighbourhood import new_memory
 from .routes import Routes, copy_routes, new_routes
 from .search_state import SearchState
 from .stopping import Budget, Stop

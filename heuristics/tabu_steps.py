@@ -5,13 +5,13 @@ import random
 
 from ..core.compiled import inline, inner, lean_kernel
 from .annealing import Walk
-from .evaluation.scoring import adapt_prices, add_access, keep_if_record, score, tally
-from .moves.location import change_sites
-from .moves.neighbourhood import Memory, fill_shortlist, forbid_return
+from .evaluation.scoring import adapt_prices, add_access, keep_if_record, price_intact, score
 from .moves.perturbation import begin_move
 from .moves.site_assignment import resite_touched
+from .moves.site_moves import change_sites
 from .moves.tabu_moves import make_move
-from .routes import NONE, Routes, add_trip, copy_routes, drop_empty_trips
+from .moves.tabu_neighbourhood import TabuMemory, fill_shortlist, forbid_return
+from .routes import NONE, Routes, add_trip, copy_routes, drop_empty_trips, trip_start
 from .scratch import Scratch, below, chance
 from .search_data import Problem
 
@@ -22,7 +22,13 @@ _TENURE = 8
 
 @lean_kernel
 def take_steps(
-    problem: Problem, walk: Walk, chosen: Routes, scratch: Scratch, memory: Memory, seed: int, iterations: int
+    problem: Problem,
+    walk: Walk,
+    chosen: Routes,
+    scratch: Scratch,
+    memory: TabuMemory,
+    seed: int,
+    iterations: int,
 ) -> None:
     """Move to the best neighbour that is not tabu, again and again. `chosen` is room for that neighbour.
 
@@ -48,7 +54,7 @@ def take_steps(
 
 
 @inner
-def _survey(problem: Problem, walk: Walk, scratch: Scratch, memory: Memory) -> float:
+def _survey(problem: Problem, walk: Walk, scratch: Scratch, memory: TabuMemory) -> float:
     """Fill the shortlist, with an empty trip on offer, and return the score that its prices add to."""
     current, counters = walk.current, memory.counters
     counters.iteration += 1
@@ -57,20 +63,23 @@ def _survey(problem: Problem, walk: Walk, scratch: Scratch, memory: Memory) -> f
         counters.centre = below(problem.rules.tasks)
     begin_move(problem, current, scratch)
     left = current.stops[problem.rules.tasks + below(len(current.vehicles))].previous
+    if problem.rules.driven and chance(0.8):  # A load is seldom legal at the very end.
+        left = trip_start(problem.rules, current.stops, below(problem.rules.tasks))
     fill_shortlist(
         problem, current, scratch.state, memory, add_trip(problem, current, left, current.stops[left].leave)
     )
     copy_routes(current, walk.trial)
-    tally(problem, walk.trial)
+    drop_empty_trips(problem, walk.trial)
+    price_intact(problem, walk.trial)
     return score(walk.trial.totals, scratch.state)
 
 
 @inner
-def _try(problem: Problem, walk: Walk, scratch: Scratch, memory: Memory, place: int) -> bool:
+def _try(problem: Problem, walk: Walk, scratch: Scratch, memory: TabuMemory, place: int) -> bool:
     """Make a move of the shortlist on the trial, or past its end a site move, and say if it is allowed."""
     current, trial, allowed = walk.current, walk.trial, True
     if place < len(memory.shortlist):
-        make_move(problem, trial, memory.shortlist[place])
+        make_move(problem, trial, memory.progress, memory.shortlist[place])
         if len(problem.sites) > 1:
             resite_touched(problem, trial, scratch)
     else:
@@ -80,12 +89,12 @@ def _try(problem: Problem, walk: Walk, scratch: Scratch, memory: Memory, place: 
             if _switched(current, trial, site):
                 switched, tabu = True, tabu or memory.site_tabu_until[site] > memory.counters.iteration
         allowed = switched and not tabu
-    tally(problem, trial)
+    price_intact(problem, trial)
     return allowed
 
 
 @inner
-def _move_on(problem: Problem, current: Routes, chosen: Routes, memory: Memory, winner: int) -> None:
+def _move_on(problem: Problem, current: Routes, chosen: Routes, memory: TabuMemory, winner: int) -> None:
     """Go to the chosen neighbour, and make the way back tabu."""
     if winner == NONE:
         drop_empty_trips(problem, current)

@@ -6,9 +6,9 @@ from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..instances.problem import Instance
 from .annealing import anneal
-from .construction import construct
+from .construction.nearest_road import construct
 from .memetic.crossover import cross, vary_sites
-from .moves.neighbourhood import new_memory
+from .moves.tabu_neighbourhood import new_memory
 from .routes import copy_routes, new_routes
 from .search_state import SearchState
 from .tabu_steps import take_steps

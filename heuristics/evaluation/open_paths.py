@@ -6,7 +6,8 @@ from ...core.compiled import inline, inner
 from ...instances.problem import TOLERANCE
 from ..routes import NONE
 from ..scratch import Scratch, trip_bit
-from ..search_data import DETOUR, Problem, Record, Table
+from ..search_data import DETOUR, DIRECT, Problem, Record, Table
+from .heap import push, refill
 
 _TIE = 1 + 0.99 * TOLERANCE
 # No road opens at or after this moment, not even one that never opens.
@@ -22,38 +23,44 @@ def _begin(scratch: Scratch, root: int) -> int:
 
 
 @inline
+def _oriented(rules: Record, start: int, goal: int) -> tuple[int, int]:
+    """If either direction will do, start at a site: they come first, and their distances are in the cache."""
+    return (goal, start) if goal < start and rules.symmetric else (start, goal)
+
+
+@inline
 def known_path(problem: Problem, stops: Table, scratch: Scratch, start: int, goal: int) -> int:
     """Where in `scratch.paths` there is an intact shortest path between two nodes."""
-    start, goal = min(start, goal), max(start, goal)
+    start, goal = _oriented(problem.rules, start, goal)
     slot = (start * 2_654_435_761 + goal) & (len(scratch.paths) - 1)
     if scratch.paths[slot].start != start or scratch.paths[slot].goal != goal:
-        trace(problem, stops, scratch, start, goal, EVER)
+        find_shortest_path(problem, stops, scratch, start, goal, EVER)
         _remember(problem, scratch, scratch.paths[slot], start, goal)
     return slot
 
 
 @inner
-def straight_way(
+def shortest_path_opens(
     problem: Problem, stops: Table, scratch: Scratch, start: int, goal: int, before: float
 ) -> float:
     """When some intact shortest path opens, if one does before the moment `before`. Otherwise infinite.
 
     The same legs come up again and again, so the path that served last time is tried first.
     """
-    start, goal = min(start, goal), max(start, goal)
+    start, goal = _oriented(problem.rules, start, goal)
     known = scratch.paths[known_path(problem, stops, scratch, start, goal)]
-    if known.size != NONE:
-        latest, wall = 0.0, 0
-        for index in range(known.size):
+    if known.count != NONE:
+        latest, blocker = 0.0, 0
+        for index in range(known.count):
             opens = scratch.opens[known.roads[index]]
             if opens > latest:
-                latest, wall = opens, known.roads[index]
+                latest, blocker = opens, known.roads[index]
         if latest < before:
             return latest
         if known.only:
-            scratch.state.walls |= trip_bit(stops[wall].trip)
+            scratch.state.blockers |= trip_bit(stops[blocker].trip)
             return math.inf
-    if not trace(problem, stops, scratch, start, goal, before):
+    if not find_shortest_path(problem, stops, scratch, start, goal, before):
         return math.inf
     _remember(problem, scratch, known, start, goal)
     return float(scratch.nodes[start].latest)
@@ -62,20 +69,22 @@ def straight_way(
 @inner
 def _remember(problem: Problem, scratch: Scratch, known: Record, start: int, goal: int) -> None:
     """Note the roads that can be blocked on the path just traced, unless they are too many."""
-    known.start, known.goal, known.only, known.size = start, goal, not scratch.state.forked, 0
+    known.start, known.goal, known.only, known.count = start, goal, not scratch.state.forked, 0
     while start != goal:
         node = scratch.nodes[start]
-        if node.search != scratch.state.search or known.size == len(known.roads):
-            known.size = NONE
+        if node.search != scratch.state.search or known.count == len(known.roads):
+            known.count = NONE
             return
         if node.road < problem.rules.tasks:
-            known.roads[known.size] = node.road
-            known.size += 1
+            known.roads[known.count] = node.road
+            known.count += 1
         start = node.back
 
 
 @inner
-def trace(problem: Problem, stops: Table, scratch: Scratch, start: int, goal: int, before: float) -> bool:
+def find_shortest_path(
+    problem: Problem, stops: Table, scratch: Scratch, start: int, goal: int, before: float
+) -> bool:
     """Seek an intact shortest path over the roads that open before the moment `before`, depth first."""
     nodes, stack, ahead = scratch.nodes, scratch.queue, problem.distance[start]
     search, limit = _begin(scratch, goal), ahead[goal] * _TIE
@@ -90,7 +99,7 @@ def trace(problem: Problem, stops: Table, scratch: Scratch, start: int, goal: in
                 continue
             choices += 1
             if scratch.opens[arc.road] >= before:
-                scratch.state.walls |= trip_bit(stops[arc.road].trip)
+                scratch.state.blockers |= trip_bit(stops[arc.road].trip)
             elif there.search != search:
                 there.search, there.driven, there.back, there.road = search, driven, node, arc.road
                 there.latest = max(nodes[node].latest, scratch.opens[arc.road])
@@ -101,7 +110,7 @@ def trace(problem: Problem, stops: Table, scratch: Scratch, start: int, goal: in
 
 
 @inner
-def way_round(problem: Problem, scratch: Scratch, start: int, goal: int, before: float) -> bool:
+def find_detour(problem: Problem, scratch: Scratch, start: int, goal: int, before: float) -> bool:
     """Seek the shortest way over the roads that open before the moment `before`, by A*."""
     nodes, heap, ahead = scratch.nodes, scratch.queue, problem.distance[start]
     search = _begin(scratch, goal)
@@ -109,7 +118,7 @@ def way_round(problem: Problem, scratch: Scratch, start: int, goal: int, before:
     while size > 0 and heap[0].node != start:
         key, node = heap[0].key, heap[0].node
         size -= 1
-        _sink(heap, size)
+        refill(heap, size)
         if key > nodes[node].driven + ahead[node]:
             continue
         for index in range(problem.first_arc[node], problem.first_arc[node + 1]):
@@ -120,38 +129,16 @@ def way_round(problem: Problem, scratch: Scratch, start: int, goal: int, before:
             if shorter and scratch.opens[arc.road] < before and size < len(heap):
                 there.search, there.driven = search, driven
                 there.latest = max(nodes[node].latest, scratch.opens[arc.road])
-                _rise(heap, size, driven + ahead[arc.node], arc.node)
+                push(heap, size, driven + ahead[arc.node], arc.node)
                 size += 1
     return size > 0
 
 
 @inline
-def _rise(heap: Table, hole: int, key: float, node: int) -> None:
-    while hole > 0 and heap[(hole - 1) // 2].key > key:
-        heap[hole] = heap[(hole - 1) // 2]
-        hole = (hole - 1) // 2
-    heap[hole].key, heap[hole].node = key, node
-
-
-@inline
-def _sink(heap: Table, size: int) -> None:
-    """Refill the top of the heap with the entry just past its end."""
-    hole = 0
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        if child + 1 < size and heap[child + 1].key < heap[child].key:
-            child += 1
-        if heap[child].key >= heap[size].key:
-            break
-        heap[hole] = heap[child]
-        hole = child
-    heap[hole] = heap[size]
-
-
-@inline
 def needs_open_way(problem: Problem, stop: int) -> bool:
     """Whether blocked roads matter on the leg to a stop. Under direct access a haul is always legal."""
-    return bool(problem.rules.access == DETOUR or stop < problem.rules.tasks)
+    rules = problem.rules
+    return bool(rules.access == DETOUR or (stop < rules.tasks and rules.access == DIRECT))
 
 
 @inner
@@ -159,14 +146,12 @@ def arrival(problem: Problem, stops: Table, scratch: Scratch, stop: int, clock: 
     """The soonest that a vehicle, free at `clock` at the stop before, gets to `stop`. It may be never."""
     if stops[stop].enter == stops[stops[stop].previous].leave or not needs_open_way(problem, stop):
         return float(clock + stops[stop].leg)
-    # Sites come first among the nodes, and their rows of distances are the likeliest to be in the cache.
-    ends = stops[stop].enter, stops[stops[stop].previous].leave
-    start, goal = min(ends), max(ends)
+    start, goal = _oriented(problem.rules, stops[stops[stop].previous].leave, stops[stop].enter)
     soonest, before = math.inf, math.inf
     while before > clock:
-        opens, length = straight_way(problem, stops, scratch, start, goal, before), stops[stop].leg
+        opens, length = shortest_path_opens(problem, stops, scratch, start, goal, before), stops[stop].leg
         if opens == math.inf:
-            if problem.rules.access != DETOUR or not way_round(problem, scratch, start, goal, before):
+            if problem.rules.access != DETOUR or not find_detour(problem, scratch, start, goal, before):
                 break
             opens, length = scratch.nodes[start].latest, scratch.nodes[start].driven
         soonest = min(soonest, max(clock, opens) + length)

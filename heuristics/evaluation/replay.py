@@ -9,11 +9,11 @@ import math
 import random
 
 from ...core.compiled import inline, inner
-from ..routes import NONE, Routes
+from ..routes import NONE, Routes, is_load
 from ..scratch import Scratch
-from ..search_data import Problem
+from ..search_data import Problem, Table
 from .open_paths import arrival
-from .trip_order import block_all
+from .trip_order import block_all, loads_left, take_load
 
 
 @inner
@@ -22,7 +22,7 @@ def replay(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     block_all(problem, routes, scratch)
     drivers, rank = scratch.drivers, 0
     for vehicle in range(len(drivers)):
-        _hope(problem, routes, scratch, vehicle, 0.0)
+        _assume_unhindered(problem, routes, scratch, vehicle, 0.0)
     while True:
         vehicle = _most_urgent(problem, routes, scratch)
         if vehicle == NONE:
@@ -33,25 +33,31 @@ def replay(problem: Problem, routes: Routes, scratch: Scratch) -> None:
         stop = _advance(problem, routes, scratch, vehicle)
         routes.stops[stop].rank = rank
         rank += 1
-        _hope(problem, routes, scratch, vehicle, 0.0)
-        if stop < problem.rules.tasks:
+        _assume_unhindered(problem, routes, scratch, vehicle, 0.0)
+        if stop < problem.rules.roads:
             _open(problem, routes, scratch, stop, drivers[vehicle].clock)
+        elif is_load(problem.rules, stop):
+            _load(problem, routes, scratch, stop, drivers[vehicle].clock)
     for vehicle in range(len(drivers)):
         _look_ahead(problem, routes, scratch, vehicle)
         _advance(problem, routes, scratch, vehicle)
 
 
 @inline
-def _service(problem: Problem, stop: int) -> float:
-    return problem.tasks[stop].service if stop < problem.rules.tasks else 0.0
+def _service(problem: Problem, stops: Table, stop: int) -> float:
+    if stop < problem.rules.tasks:
+        return float(problem.tasks[stop].service)
+    return problem.sites[stops[stop].enter].unloading if stop >= problem.rules.first_unload else 0.0
 
 
 @inline
-def _hope(problem: Problem, routes: Routes, scratch: Scratch, vehicle: int, moment: float) -> None:
+def _assume_unhindered(
+    problem: Problem, routes: Routes, scratch: Scratch, vehicle: int, moment: float
+) -> None:
     """Give a vehicle the key of an unhindered leg that starts no sooner than `moment`."""
     driver = scratch.drivers[vehicle]
     stop = routes.stops[driver.at].next
-    finish = max(driver.clock, moment) + routes.stops[stop].leg + _service(problem, stop)
+    finish = max(driver.clock, moment) + routes.stops[stop].leg + _service(problem, routes.stops, stop)
     driver.key, driver.known = finish * problem.rules.timed, False
 
 
@@ -69,9 +75,13 @@ def _most_urgent(problem: Problem, routes: Routes, scratch: Scratch) -> int:
 def _look_ahead(problem: Problem, routes: Routes, scratch: Scratch, vehicle: int) -> None:
     driver = scratch.drivers[vehicle]
     stop = routes.stops[driver.at].next
-    driver.arrival, driver.known = arrival(problem, routes.stops, scratch, stop, driver.clock), True
+    driver.arrival, driver.known = math.inf, True
+    if loads_left(scratch, stop) == 0:
+        driver.arrival = arrival(problem, routes.stops, scratch, stop, driver.clock)
+    if stop < len(scratch.loading):
+        driver.arrival = max(driver.arrival, scratch.loading[stop].aboard)
     if problem.rules.timed:
-        driver.key = driver.arrival + _service(problem, stop)
+        driver.key = driver.arrival + _service(problem, routes.stops, stop)
     else:
         detour = driver.arrival - (driver.clock + routes.stops[stop].leg)
         driver.key = detour * (0.01 + random.random())
@@ -84,11 +94,11 @@ def _advance(problem: Problem, routes: Routes, scratch: Scratch, vehicle: int) -
     driver.clock += routes.stops[driver.at].leg
     if driver.arrival == math.inf:
         routes.totals.blocked += 1
-        routes.totals.culprit = driver.at
+        routes.totals.blocked_stop = driver.at
     else:
         routes.vehicles[vehicle].delay += driver.arrival - driver.clock
         driver.clock = driver.arrival
-    driver.clock += _service(problem, driver.at)
+    driver.clock += _service(problem, routes.stops, driver.at)
     return int(driver.at)
 
 
@@ -101,4 +111,14 @@ def _open(problem: Problem, routes: Routes, scratch: Scratch, task: int, moment:
         driver = scratch.drivers[vehicle]
         leg = routes.stops[routes.stops[driver.at].next].leg
         if driver.known and driver.arrival > max(driver.clock, moment) + leg:
-            _hope(problem, routes, scratch, vehicle, moment)
+            _assume_unhindered(problem, routes, scratch, vehicle, moment)
+
+
+@inline
+def _load(problem: Problem, routes: Routes, scratch: Scratch, task: int, moment: float) -> None:
+    """Take a driven load. After a road's last, a vehicle that waits to clear it has to look again."""
+    take_load(problem, scratch, task, moment * problem.rules.timed)
+    road = problem.tasks[task].road
+    vehicle = routes.trips[routes.stops[road].trip].vehicle
+    if scratch.loading[road].left == 0 and routes.stops[scratch.drivers[vehicle].at].next == road:
+        _assume_unhindered(problem, routes, scratch, vehicle, 0.0)

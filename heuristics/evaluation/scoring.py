@@ -5,9 +5,9 @@ import math
 from ...core.compiled import inline, inner
 from ..routes import Routes, copy_routes, recount
 from ..scratch import Scratch, chance
-from ..search_data import FREE, Problem, Record
+from ..search_data import Problem, Record
 from .replay import replay
-from .trip_order import arrange
+from .trip_order import order_trips
 
 # Any excess counts as at least this share of a typical demand, or a tiny one would hardly be felt.
 _LEAST_EXCESS = 0.02
@@ -48,7 +48,7 @@ def keep_if_record(problem: Problem, routes: Routes, best: Routes) -> bool:
 
 
 @inner
-def tally(problem: Problem, routes: Routes) -> None:
+def price_intact(problem: Problem, routes: Routes) -> None:
     """Price the routes as if no road were blocked. Access can only add to that."""
     _weigh(problem, routes)
     routes.totals.blocked = 0
@@ -110,21 +110,21 @@ def _site_costs(problem: Problem, routes: Routes) -> float:
 
 @inner
 def add_access(problem: Problem, routes: Routes, scratch: Scratch, wanted: float, best: float) -> None:
-    """Add blocked legs, detours and waiting to tallied routes, whose trips may change order on the way.
+    """Add blocked legs, detours and waiting to the intact price. Trips may change order on the way.
 
     Routes that can neither score `wanted` nor be legal below the value `best` may get an infinite price.
     """
     rules, totals = problem.rules, routes.totals
-    if rules.access == FREE:
+    if not rules.ordered:
         return
     allowance = wanted - score(totals, scratch.state)
     if is_record(totals, best):
         allowance = max(allowance, best - totals.value)
     if allowance >= 0 and _vehicles_out(problem, routes) > 1:
         arranged = chance(scratch.state.rearranging)
-        if not arranged or arrange(problem, routes, scratch, math.inf) > 0 or rules.timed:
+        if not arranged or order_trips(problem, routes, scratch, math.inf) > 0 or rules.timed:
             replay(problem, routes, scratch)
-    elif allowance < 0 or arrange(problem, routes, scratch, allowance) > allowance:
+    elif allowance < 0 or order_trips(problem, routes, scratch, allowance) > allowance:
         totals.value = totals.guide = math.inf
         return
     _price(problem, routes)

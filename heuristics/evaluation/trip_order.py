@@ -7,11 +7,13 @@ cleared at the first moment that its own trip drives over it.
 
 import math
 
+import numpy as np
+
 from ...core.compiled import inline, inner
-from ..routes import NONE, Routes, attach, detach, flip, reverse, splice
+from ..routes import NONE, Routes, attach, detach, flip, is_load, reverse, splice, turned
 from ..scratch import Scratch, chance, trip_bit
 from ..search_data import DETOUR, Problem, Table
-from .open_paths import arrival, needs_open_way, straight_way, trace
+from .open_paths import arrival, find_shortest_path, needs_open_way, shortest_path_opens
 
 # In `opens`: cleared already, and to be cleared later on the trip at hand.
 _OPEN, _OWN = 0.0, 1.0
@@ -22,6 +24,8 @@ def block_all(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     """Go back to the start: all debris lies, and every vehicle is at home."""
     for task in range(problem.rules.tasks):
         scratch.opens[task] = math.inf
+    for road in range(len(scratch.loading)):
+        scratch.loading[road].left, scratch.loading[road].aboard = problem.tasks[road].driven_loads, 0.0
     for vehicle in range(len(routes.vehicles)):
         driver = scratch.drivers[vehicle]
         driver.at, driver.clock = problem.rules.tasks + vehicle, 0.0
@@ -29,8 +33,20 @@ def block_all(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     routes.totals.blocked = 0
 
 
+@inline
+def loads_left(scratch: Scratch, stop: int) -> int:
+    """The driven loads that must still be taken before a stop."""
+    return scratch.loading[stop].left if stop < len(scratch.loading) else 0
+
+
+@inline
+def take_load(problem: Problem, scratch: Scratch, task: int, moment: float) -> None:
+    loading = scratch.loading[problem.tasks[task].road]
+    loading.left, loading.aboard = loading.left - 1, max(loading.aboard, moment)
+
+
 @inner
-def arrange(problem: Problem, routes: Routes, scratch: Scratch, allowance: float) -> float:
+def order_trips(problem: Problem, routes: Routes, scratch: Scratch, allowance: float) -> float:
     """Order and rank the trips, and note delays and blocked legs as if one vehicle drove at a time.
 
     Returns the price of those. It gives up once that passes `allowance`.
@@ -92,17 +108,51 @@ def _drive_fleet(problem: Problem, routes: Routes, scratch: Scratch, first: int)
 def _drive_or_stall(problem: Problem, routes: Routes, scratch: Scratch, left: int, trip: int) -> bool:
     """Drive the trip after `left`, either way if it is a round trip, or else note whom it waits for."""
     stops, state, unload = routes.stops, scratch.state, problem.rules.first_unload + trip
-    round_trip, state.walls = stops[left].leave == stops[unload].enter, 0
-    for turned in range(1 + round_trip):
+    round_trip, state.blockers = stops[left].leave == stops[unload].enter, 0
+    directions = 1
+    if problem.rules.driven and _awaits_loads(problem, stops, scratch, stops[left].next):
+        directions = 0
+    elif round_trip and _reversal_is_free(problem, stops, left):
+        directions = 2
+    for direction in range(directions):
         # Recast for the other direction, a trip might not get through in its own even by detours.
-        if _drive(problem, routes, scratch, left, turned == 0 or problem.rules.access != DETOUR):
+        if _drive(problem, routes, scratch, left, direction == 0 or problem.rules.access != DETOUR):
             routes.trips[trip].hindered = False
             return True
-        if round_trip:
-            reverse(problem.distance, stops, left, unload)
-    scratch.notes[trip], scratch.listed[state.listed] = state.walls | trip_bit(trip), trip
+        if directions == 2:
+            reverse(problem.distance, problem.tasks, stops, left, unload)
+    scratch.notes[trip], scratch.listed[state.listed] = state.blockers | trip_bit(trip), trip
     state.listed += 1
     return False
+
+
+@inline
+def _awaits_loads(problem: Problem, stops: Table, scratch: Scratch, stop: int) -> bool:
+    """Whether a road from `stop` to the end of its trip has a load left, whose trip is then the blocker."""
+    while stop < problem.rules.tasks:
+        if loads_left(scratch, stop) > 0:
+            load = problem.tasks[stop].first_load + problem.tasks[stop].driven_loads - 1
+            while scratch.opens[load] == _OPEN:
+                load -= 1
+            scratch.state.blockers = trip_bit(stops[load].trip)
+            return True
+        stop = stops[stop].next
+    return False
+
+
+@inline
+def _reversal_is_free(problem: Problem, stops: Table, left: int) -> bool:
+    """Whether the round trip after `left` is just as long when it is reversed."""
+    stop = stops[left].next
+    if problem.rules.symmetric and not is_load(problem.rules, stop):
+        return True
+    there, back, goal = 0.0, 0.0, int(stops[left].leave)
+    while stop < problem.rules.tasks:
+        enter, leave = turned(problem.tasks, stops, stop)
+        there, back = there + stops[stop].leg, back + problem.distance[leave, goal]
+        goal, stop = np.int64(enter), stops[stop].next
+    there, back = there + stops[stop].leg, back + problem.distance[stops[left].leave, goal]
+    return bool(abs(back - there) <= 1e-13 * there)
 
 
 @inline
@@ -126,7 +176,7 @@ def _hindered(problem: Problem, stops: Table, scratch: Scratch, stop: int) -> bo
     start, goal = stops[stops[stop].previous].leave, stops[stop].enter
     if start == goal or not needs_open_way(problem, stop):
         return False
-    return straight_way(problem, stops, scratch, start, goal, _OWN) == math.inf
+    return shortest_path_opens(problem, stops, scratch, start, goal, _OWN) == math.inf
 
 
 @inline
@@ -141,13 +191,13 @@ def _mark(problem: Problem, stops: Table, scratch: Scratch, stop: int, opens: fl
 def _clear_on_the_way(problem: Problem, routes: Routes, scratch: Scratch, stop: int) -> int:
     """If only the trip's own later roads bar the way to `stop`, make the first of them the next stop."""
     stops = routes.stops
-    if not scratch.state.walls & trip_bit(stops[stop].trip):
+    if not scratch.state.blockers & trip_bit(stops[stop].trip):
         return NONE
     left = stops[stop].previous
     node = stops[left].leave
     _mark(problem, stops, scratch, stop, _OWN)
-    found = straight_way(problem, stops, scratch, node, stops[stop].enter, math.inf) < math.inf
-    found = found and trace(problem, stops, scratch, node, stops[stop].enter, math.inf)
+    found = shortest_path_opens(problem, stops, scratch, node, stops[stop].enter, math.inf) < math.inf
+    found = found and find_shortest_path(problem, stops, scratch, node, stops[stop].enter, math.inf)
     _mark(problem, stops, scratch, stop, math.inf)
     if not found or scratch.nodes[node].latest == _OPEN:
         return NONE
@@ -156,7 +206,7 @@ def _clear_on_the_way(problem: Problem, routes: Routes, scratch: Scratch, stop: 
     task = scratch.nodes[node].road
     detach(problem, routes, task)
     if stops[task].enter != node:
-        flip(stops, task)
+        flip(problem.tasks, stops, task)
     attach(problem, routes, task, stops[left].next)
     return int(task)
 
@@ -174,6 +224,8 @@ def _force(problem: Problem, routes: Routes, scratch: Scratch, vehicle: int) -> 
                 stop = task
         if stop >= problem.rules.tasks:
             return price
+        if loads_left(scratch, stop) > 0:
+            price += _count_as_blocked(routes, scratch, stop)
         scratch.opens[stop] = _OPEN
         stop = routes.stops[stop].next
 
@@ -182,11 +234,16 @@ def _force(problem: Problem, routes: Routes, scratch: Scratch, vehicle: int) -> 
 def _charge(problem: Problem, routes: Routes, scratch: Scratch, vehicle: int, stop: int) -> float:
     delay = arrival(problem, routes.stops, scratch, stop, 0.0) - routes.stops[stop].leg
     if delay == math.inf:
-        routes.totals.blocked += 1
-        routes.totals.culprit = stop
-        return float(scratch.state.blocked_price)
+        return _count_as_blocked(routes, scratch, stop)
     routes.vehicles[vehicle].delay += delay
     return float(delay)
+
+
+@inline
+def _count_as_blocked(routes: Routes, scratch: Scratch, stop: int) -> float:
+    routes.totals.blocked += 1
+    routes.totals.blocked_stop = stop
+    return float(scratch.state.blocked_price)
 
 
 @inner
@@ -194,6 +251,8 @@ def _complete(problem: Problem, stops: Table, scratch: Scratch, vehicle: int, ra
     """Move a vehicle to the end of its next trip, and wake the trips that waited for that one."""
     driver, state = scratch.drivers[vehicle], scratch.state
     left = driver.at
+    if is_load(problem.rules, stops[left].next):
+        take_load(problem, scratch, stops[left].next, 0.0)
     while driver.at == left or driver.at < problem.rules.tasks:
         driver.at = stops[driver.at].next
         driver.clock += stops[driver.at].leg

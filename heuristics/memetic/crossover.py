@@ -4,10 +4,10 @@ import random
 
 from ...core.compiled import inline, lean_kernel
 from ...core.network import Ints
-from ..moves.location import change_sites
 from ..moves.perturbation import begin_move
 from ..moves.recreate import recreate
 from ..moves.ruin import remove
+from ..moves.site_moves import change_sites
 from ..routes import NONE, Routes, add_trip, attach, detach, trip_start
 from ..scratch import Scratch, below
 from ..search_data import Problem

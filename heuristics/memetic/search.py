@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from ...core.incumbent import Incumbent
 from ..annealing import anneal
-from ..construction import construct
+from ..construction.nearest_road import construct
 from ..routes import Routes, copy_routes
 from ..scratch import PRICES
-from ..search_data import FREE, Problem
+from ..search_data import Problem
 from ..search_state import SearchState
 from ..stopping import Budget, Stop
 from .breeding import Breeder
-from .pace import Pace
+from .iteration_clock import IterationClock
 from .population import Population
 
 Steps = Iterator[None]
@@ -42,7 +42,7 @@ def _style(problem: Problem) -> _Style:
     rules = problem.rules
     if len(problem.sites) > 1 or (rules.timed and rules.first_unload - rules.tasks > 1):
         return _Style(hot=1.0, warm=0.25, breadth=0.4)
-    if rules.access != FREE:
+    if rules.ordered:
         return _Style(hot=0.5, warm=0.25, breadth=0.65)
     return _Style(hot=0.5, warm=0.1, breadth=1.0)
 
@@ -57,20 +57,20 @@ class Search:
     def run(self, stop: Stop) -> None:
         budget = Budget(self._incumbent, stop)
         if self._epochs is None:
-            self._epochs = _Epochs(SearchState(self._incumbent, self._seed, "search"), Pace(budget))
+            self._epochs = _Epochs(SearchState(self._incumbent, self._seed, "search"), IterationClock(budget))
         self._epochs.run(budget)
 
 
 class _Epochs:
-    def __init__(self, searcher: SearchState, pace: Pace) -> None:
-        self._searcher, self._pace, self._walk = searcher, pace, searcher.walk
+    def __init__(self, searcher: SearchState, clock: IterationClock) -> None:
+        self._searcher, self._clock, self._walk = searcher, clock, searcher.walk
         self._breeder = Breeder(searcher)
         self._tasks = len(searcher.problem.tasks)
         self._style = _style(searcher.problem)
-        self._steps = self._one_after_another(searcher.start(pace.budget))
+        self._steps = self._one_after_another(searcher.start(clock.budget))
 
     def run(self, budget: Budget) -> None:
-        self._pace.budget = budget
+        self._clock.budget = budget
         self._searcher.news(budget)
         while not self._searcher.must_end(budget):
             next(self._steps)
@@ -78,18 +78,18 @@ class _Epochs:
 
     def _one_after_another(self, start: Routes) -> Steps:
         """Epochs grow, so that a good plan comes early however long the run is."""
-        pace, searcher, tasks = self._pace, self._searcher, self._tasks
+        clock, searcher, tasks = self._clock, self._searcher, self._tasks
         yield from self._anneal(start, min(20 * tasks, 5000), 0.1 * min(1, 300 / tasks))
         while True:
-            enough = min(pace.wanted, _ENOUGH * tasks**2)
-            planned = min(max(enough, 2 * pace.spent), pace.left_in_all)
+            enough = min(clock.wanted, _ENOUGH * tasks**2)
+            planned = min(max(enough, 2 * clock.spent), clock.left_in_all)
             sweeps = min(max(planned / tasks, 0.0), 1e6)
             size = self._population_size(sweeps)
             if size >= _SMALLEST:
                 yield from self._evolve(Population(searcher.problem, size), planned)
             else:
                 # With too few iterations for a population, one anneal gets them all.
-                searcher.news(pace.budget)
+                searcher.news(clock.budget)
                 start = searcher.best if _found(searcher.best) else self._walk.current
                 yield from self._anneal(start, planned, self._style.hot * min(1, math.sqrt(sweeps / 300)))
 
@@ -100,7 +100,7 @@ class _Epochs:
         return max(size, _SMALLEST) if len(self._searcher.problem.sites) > 1 and sweeps >= 400 else size
 
     def _evolve(self, population: Population, planned: float) -> Steps:
-        pace, searcher, began = self._pace, self._searcher, self._pace.spent
+        clock, searcher, began = self._clock, self._searcher, self._clock.spent
         length = (0.2 + 1 / population.size) * planned / population.size
         while len(population.members) < population.size:
             yield from self._found_member(length)
@@ -109,11 +109,11 @@ class _Epochs:
             population.add(self._walk.best if _found(self._walk.best) else searcher.best, 0)
         spread, idle, joined = population.spread(), 0, False
         # An epoch outlasts its plan for as long as its children still get in.
-        while (done := pace.spent - began) < planned or idle < 10 * population.size:
-            progress = done / max(min(planned, done + pace.left_in_all), 1)
+        while (done := clock.spent - began) < planned or idle < 10 * population.size:
+            progress = done / max(min(planned, done + clock.left_in_all), 1)
             min_distance = _MIN_DISTANCE * spread * max(1 - progress, 0.05)
             # A plan from an earlier epoch or another thread would take over a young population.
-            if progress > 0.6 and (searcher.news(pace.budget) is not None or not joined):
+            if progress > 0.6 and (searcher.news(clock.budget) is not None or not joined):
                 population.add(searcher.best, min_distance)
                 joined = True
             effort = _CHILD_EFFORT * self._breeder.breed(*population.parents(searcher.rng))
@@ -136,15 +136,15 @@ class _Epochs:
 
     def _anneal(self, start: Routes, length: float, hot: float) -> Steps:
         """Cool from `hot` over `length` iterations, or fewer if time is short, into the walk's best."""
-        searcher, walk, pace, state = self._searcher, self._walk, self._pace, self._searcher.scratch.state
+        searcher, walk, clock, state = self._searcher, self._walk, self._clock, self._searcher.scratch.state
         copy_routes(start, walk.current)
         walk.best.totals.value = math.inf
         earlier, stretch = state.copy(), max(20, min(5000, searcher.stretch * 50))
         cold = _COLD * searcher.problem.rules.typical_length
         temperature, left = max(hot * searcher.problem.rules.typical_length, cold), max(length, 1)
         while left > 0:
-            left = math.ceil(max(min(left, pace.left_in_all, 1e15), 1))
-            iterations, began = pace.budget.allow(min(left, stretch)), time.monotonic()
+            left = math.ceil(max(min(left, clock.left_in_all, 1e15), 1))
+            iterations, began = clock.budget.allow(min(left, stretch)), time.monotonic()
             cooler = temperature * (cold / temperature) ** (iterations / left)
             anneal(
                 searcher.problem,
@@ -155,7 +155,7 @@ class _Epochs:
                 temperature,
                 cooler,
             )
-            pace.spend(iterations, time.monotonic() - began, searcher.keep(walk.best))
+            clock.spend(iterations, time.monotonic() - began, searcher.keep(walk.best))
             temperature, left = cooler, left - iterations
             yield
         if _found(searcher.best) and not _found(walk.best):

@@ -4,13 +4,14 @@ import math
 import random
 
 from ...core.compiled import inline, inner
-from ...core.network import Floats, Ints
+from ...core.network import Ints
 from ..evaluation.scoring import added_excess
-from ..routes import NONE, Routes, add_trip, attach, flip, vehicle_at
+from ..routes import NONE, Routes, add_trip, attach, flip, is_load, turned, vehicle_at
 from ..scratch import Scratch, below, chance, trip_bit
 from ..search_data import Problem, Record, Table
-from .dependence import all_followers
+from .load_order import bound_rank, disorder_price, rank_between_neighbours, safe_boundary
 from .site_assignment import best_site, site_price
+from .trip_dependencies import all_followers
 
 # With more tasks than this, only the gaps beside a task's neighbours and at the ends of trips are priced.
 ALL_GAPS_UP_TO = 600
@@ -20,6 +21,8 @@ _NEAR_GAPS = 16
 @inline
 def insert(problem: Problem, routes: Routes, scratch: Scratch, task: int) -> None:
     stops = routes.stops
+    if problem.rules.driven:
+        bound_rank(problem, stops, scratch.state, task)
     if problem.rules.tasks <= ALL_GAPS_UP_TO:
         price, right = _best_of_all_gaps(problem, routes, scratch, task)
     else:
@@ -28,20 +31,36 @@ def insert(problem: Problem, routes: Routes, scratch: Scratch, task: int) -> Non
     if own_trip != NONE:
         right = own_trip
     start, goal = stops[stops[right].previous].leave, stops[right].enter
-    from_enter, from_leave = problem.distance[stops[task].enter], problem.distance[stops[task].leave]
-    better_turned = from_leave[start] + from_enter[goal] < from_enter[start] + from_leave[goal]
-    if better_turned != chance(scratch.state.blink):
-        flip(stops, task)
+    as_it_is, when_turned = _ways_over(problem, stops, task, start, goal)
+    if (when_turned < as_it_is) != chance(scratch.state.blink):
+        flip(problem.tasks, stops, task)
     attach(problem, routes, task, right)
+    if problem.rules.driven:
+        rank_between_neighbours(problem.rules, stops, task, own_trip != NONE)
 
 
 @inline
-def _load_price(problem: Problem, routes: Routes, state: Record, number: int, demand: float) -> float:
-    """The penalties for adding a demand to a trip."""
-    rules = problem.rules
+def _ways_over(problem: Problem, stops: Table, task: int, start: int, goal: int) -> tuple[float, float]:
+    """The legs from `start` to a task and on to `goal`: as the task is, and if it is turned."""
+    enter, leave = turned(problem.tasks, stops, task)
+    as_it_is = problem.distance_to[stops[task].enter, start] + problem.distance[stops[task].leave, goal]
+    return as_it_is, problem.distance_to[enter, start] + problem.distance[leave, goal]
+
+
+@inline
+def _joining_price(problem: Problem, routes: Routes, state: Record, number: int, task: int) -> float:
+    """What it costs, driving aside, to add a task to a trip."""
+    rules, demand = problem.rules, problem.tasks[task].demand
     price = state.overload_price * added_excess(rules, routes.trips[number].load, demand, rules.load_limit)
+    unload = routes.stops[rules.first_unload + number]
+    site = unload.enter
+    if routes.trips[number].count == 0:
+        price += problem.sites[site].unloading
+    elif rules.driven and (is_load(rules, task) or is_load(rules, unload.previous)):
+        return math.inf
+    if rules.driven:
+        price += disorder_price(state, unload.rank)
     if rules.capped:
-        site = routes.stops[rules.first_unload + number].enter
         overflow = added_excess(rules, routes.usage[site].load, demand, problem.sites[site].limit)
         price += state.overflow_price * overflow
     return float(price)
@@ -59,15 +78,17 @@ def work_price(rules: Record, vehicles: Table, state: Record, vehicle: int, adde
 
 @inline
 def _cheapest_gap(
-    distance: Floats, stops: Table, task: int, right: int, end: int, skipped: int
+    problem: Problem, stops: Table, task: int, right: int, end: int, skipped: int
 ) -> tuple[float, int]:
     """The least added driving, and the stop after that gap. It looks back until a stop is `end` or more."""
-    from_enter, from_leave = distance[stops[task].enter], distance[stops[task].leave]
+    to_task, from_task = problem.distance_to[stops[task].enter], problem.distance[stops[task].leave]
+    enter, leave = turned(problem.tasks, stops, task)
+    to_turned, from_turned = problem.distance_to[enter], problem.distance[leave]
     least, chosen, here = math.inf, right, stops[right]
     while True:
         left = stops[here.previous]
-        forward = from_enter[left.leave] + from_leave[here.enter]
-        added = min(forward, from_leave[left.leave] + from_enter[here.enter]) - here.leg
+        forward = to_task[left.leave] + from_task[here.enter]
+        added = min(forward, to_turned[left.leave] + from_turned[here.enter]) - here.leg
         if added <= least and skipped != 0:
             least, chosen = added, left.next
         if here.previous >= end:
@@ -81,7 +102,7 @@ def _best_of_all_gaps(problem: Problem, routes: Routes, scratch: Scratch, task: 
     demand, service = problem.tasks[task].demand, problem.tasks[task].service
     least, chosen, offset = math.inf, NONE, below(count)
     unblinking = int(2 * random.random() / state.blink)  # gaps until one is passed over
-    barred = all_followers(scratch.followers, scratch.users[task]) if state.caution > 0 else 0
+    barred = all_followers(scratch.followers, scratch.users[task]) if state.deadlock_price > 0 else 0
     # The trips with room go first, so that the penalty alone rules most others out.
     for crowded in range(2):
         most = least / state.overload_price if crowded else 0.0
@@ -90,14 +111,12 @@ def _best_of_all_gaps(problem: Problem, routes: Routes, scratch: Scratch, task: 
         )
         for number in scratch.notes[:found]:
             trip, unload = routes.trips[number], rules.first_unload + number
-            price = _load_price(problem, routes, state, number, demand)
-            price += state.caution * (barred & trip_bit(number) != 0)
+            price = _joining_price(problem, routes, state, number, task)
+            price += state.deadlock_price * (barred & trip_bit(number) != 0)
             if price >= least:
                 continue
-            added, right = _cheapest_gap(
-                problem.distance, routes.stops, task, unload, rules.tasks, unblinking
-            )
-            unblinking -= trip.size + 1
+            added, right = _cheapest_gap(problem, routes.stops, task, unload, rules.tasks, unblinking)
+            unblinking -= trip.count + 1
             if unblinking < 0:
                 unblinking = int(2 * random.random() / state.blink)
             price += work_price(rules, routes.vehicles, state, trip.vehicle, added + service)
@@ -123,21 +142,18 @@ def _trips_overloaded_by(
 @inner
 def _best_of_near_gaps(problem: Problem, routes: Routes, scratch: Scratch, task: int) -> tuple[float, int]:
     rules, state, stops = problem.rules, scratch.state, routes.stops
-    least, chosen = math.inf, NONE
-    for turn in range(2 * (_NEAR_GAPS + min(routes.totals.trips, _NEAR_GAPS))):
-        if turn < 2 * _NEAR_GAPS:
-            stop = problem.neighbours[task, turn // 2 + 1]
-        else:
-            stop = rules.first_unload + below(routes.totals.trips)
+    least, chosen, near = math.inf, NONE, problem.neighbours[task, 1 : _NEAR_GAPS + 1]
+    for turn in range(2 * (len(near) + min(routes.totals.trips, _NEAR_GAPS))):
+        stop = near[turn // 2] if turn < 2 * len(near) else rules.first_unload + below(routes.totals.trips)
         if stops[stop].trip == NONE or not routes.trips[stops[stop].trip].in_use:
             continue
         right = stops[stop].next if turn & 1 else stop
         number = stops[right].trip
         if number == NONE:
             continue
-        price = _load_price(problem, routes, state, number, problem.tasks[task].demand)
+        price = _joining_price(problem, routes, state, number, task)
         if price < least:
-            added, right = _cheapest_gap(problem.distance, stops, task, right, 0, NONE)
+            added, right = _cheapest_gap(problem, stops, task, right, 0, NONE)
             added += problem.tasks[task].service
             price += work_price(rules, routes.vehicles, state, routes.trips[number].vehicle, added)
             if price < least and not chance(state.blink):
@@ -149,8 +165,7 @@ def _best_of_near_gaps(problem: Problem, routes: Routes, scratch: Scratch, task:
 def _own_trip_if_cheaper(problem: Problem, routes: Routes, scratch: Scratch, task: int, least: float) -> int:
     """Start a new trip if the task alone on it costs less than `least`, and return its unload."""
     rules, stops, distance = problem.rules, routes.stops, problem.distance
-    enter, leave = stops[task].enter, stops[task].leave
-    varied = len(problem.sites) > 1 or len(routes.vehicles) > 1
+    varied = len(problem.sites) > 1 or len(routes.vehicles) > 1 or rules.driven
     if varied and chance(0.3 * scratch.state.blink):
         least = math.inf
     # A new trip can cost less than a round trip only on the way from one site to another.
@@ -161,15 +176,17 @@ def _own_trip_if_cheaper(problem: Problem, routes: Routes, scratch: Scratch, tas
         left = rules.tasks + below(len(routes.vehicles) + routes.totals.trips)
         if left >= rules.first_unload and not routes.trips[left - rules.first_unload].in_use:
             left = rules.tasks
+        if rules.driven and turn == 1:
+            left = safe_boundary(problem, stops, task, left)
         start, right = stops[left].leave, stops[stops[left].next]
-        site = best_site(problem, routes, scratch, leave, right.enter, problem.tasks[task].demand)
-        added = min(
-            distance[enter, start] + distance[leave, site], distance[leave, start] + distance[enter, site]
-        )
+        site = best_site(problem, routes, scratch, stops[task].leave, right.enter, problem.tasks[task].demand)
+        added = min(_ways_over(problem, stops, task, start, site)) + problem.sites[site].unloading
         added += problem.tasks[task].service + distance[site, right.enter] - right.leg
         price = work_price(rules, routes.vehicles, scratch.state, vehicle_at(rules, routes, left), added)
         price += site_price(problem, routes, scratch, site, problem.tasks[task].demand)
         price += rules.vehicle_cost * (stops[left].next == left)
+        if rules.driven:
+            price += disorder_price(scratch.state, stops[left].rank + 1e-3)
         if price < least or (least == math.inf and turn == 0):
             least, chosen, chosen_site = price, left, site
     return NONE if chosen == NONE else add_trip(problem, routes, chosen, chosen_site)
@@ -177,8 +194,8 @@ def _own_trip_if_cheaper(problem: Problem, routes: Routes, scratch: Scratch, tas
 
 @inline
 def _shortest_round_trip(problem: Problem, routes: Routes, task: int) -> float:
-    stop, least = routes.stops[task], math.inf
+    least = math.inf
     for site in range(len(problem.sites)):
         if routes.usage[site].uses > 0:
-            least = min(least, problem.distance[stop.enter, site] + problem.distance[stop.leave, site])
+            least = min(least, min(_ways_over(problem, routes.stops, task, site, site)))
     return least

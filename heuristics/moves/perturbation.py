@@ -6,12 +6,12 @@ from ...core.compiled import inline, inner
 from ..routes import Routes
 from ..scratch import Scratch, chance
 from ..search_data import FREE, Problem
-from .location import change_sites
 from .recreate import recreate
-from .reorder import reorder
 from .ruin import ruin
 from .site_assignment import resite_touched
+from .site_moves import change_sites
 from .split import split
+from .trip_moves import move_trips
 
 # How often a change of sites or of order stands alone, with no ruin after it.
 _ALONE = 0.7
@@ -40,8 +40,8 @@ def perturb(problem: Problem, routes: Routes, scratch: Scratch) -> None:
         if chance(_ALONE):
             return
     order_matters = choice_of_sites or len(routes.vehicles) > 1
-    if chance(min(0.15, (30 if order_matters else 2 * (rules.access != FREE)) / rules.tasks)):
-        reorder(problem, routes, scratch)
+    if chance(min(0.15, (30 if order_matters else 2 * rules.ordered) / rules.tasks)):
+        move_trips(problem, routes, scratch)
         if choice_of_sites and chance(0.8):
             resite_touched(problem, routes, scratch)
         if chance(_ALONE):

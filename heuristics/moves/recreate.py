@@ -2,14 +2,16 @@
 
 import random
 
+import numpy as np
+
 from ...core.compiled import inline, inner
 from ...core.network import Ints
 from ..routes import Routes, drop_empty_trips, flip, link
 from ..scratch import TRIP_BITS, Scratch, below, chance
 from ..search_data import FREE, Problem, Table
-from .dependence import chart, chart_insertion
 from .insertion import ALL_GAPS_UP_TO, insert
 from .site_assignment import recall_full_loads, resite_touched, send_full_loads
+from .trip_dependencies import note_dependencies, note_insertion
 
 
 @inner
@@ -25,8 +27,10 @@ def recreate(problem: Problem, routes: Routes, scratch: Scratch) -> None:
         recall_full_loads(problem, routes, task)
     _insert_all(problem, routes, scratch)
     drop_empty_trips(problem, routes)
+    # A direction that is longer at intact distances may yet avoid a detour, or use the time of a wait.
+    doubt = scratch.state.blink * problem.rules.ordered
     for trip in range(routes.totals.trips):
-        if routes.trips[trip].touched and routes.trips[trip].in_use:
+        if routes.trips[trip].touched and routes.trips[trip].in_use and not chance(doubt):
             _orient(problem, routes, scratch, trip)
     if choice_of_sites and chance(0.9):
         resite_touched(problem, routes, scratch)
@@ -39,13 +43,15 @@ def _insert_all(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     state = scratch.state
     cautious = problem.rules.access != FREE and routes.totals.trips <= TRIP_BITS and chance(0.8)
     cautious = cautious and problem.rules.tasks <= ALL_GAPS_UP_TO
-    state.caution = cautious * 2 * random.random() * state.blocked_price
+    state.deadlock_price = cautious * 2 * random.random() * state.blocked_price
+    if problem.rules.driven:
+        state.disorder_price = 4 * random.random() * state.blocked_price
     if cautious:
-        chart(problem, routes, scratch)
+        note_dependencies(problem, routes, scratch)
     for task in scratch.listed[: state.listed]:
         insert(problem, routes, scratch, task)
         if cautious:
-            chart_insertion(problem, routes.stops, scratch, task)
+            note_insertion(problem, routes.stops, scratch, task)
 
 
 @inner
@@ -72,19 +78,21 @@ def _orient(problem: Problem, routes: Routes, scratch: Scratch, trip: int) -> No
     """Give a trip's tasks their best directions, by dynamic programming from its end."""
     stops, distance, stop = routes.stops, problem.distance, problem.rules.first_unload + trip
     # The least driving from a stop to the trip's end, if that stop is kept as it is, and if it is turned.
-    kept, turned, present = 0.0, 0.0, 0.0
+    if_kept, if_turned, present, turn = 0.0, 0.0, 0.0, np.uint32(0)
     while True:
         there, stop = stops[stop], stops[stop].previous
-        leaving, returning = distance[stops[stop].leave], distance[stops[stop].enter]
-        both_kept, next_turned = leaving[there.enter] + kept, leaving[there.leave] + turned
-        this_turned, both_turned = returning[there.enter] + kept, returning[there.leave] + turned
-        kept, turned = min(both_kept, next_turned), min(this_turned, both_turned)
+        entry, other_entry = there.enter, there.enter ^ turn
+        turn = problem.tasks[stop].turn if stop < problem.rules.tasks else np.uint32(0)
+        leaving, returning = distance[stops[stop].leave], distance[stops[stop].leave ^ turn]
+        both_kept, next_turned = leaving[entry] + if_kept, leaving[other_entry] + if_turned
+        this_turned, both_turned = returning[entry] + if_kept, returning[other_entry] + if_turned
+        if_kept, if_turned = min(both_kept, next_turned), min(this_turned, both_turned)
         present += there.leg
         if stop >= problem.rules.tasks:
             break
         scratch.notes[stop] = (next_turned < both_kept) + 2 * (both_turned < this_turned)
-    if kept < present * (1 - 1e-12):
-        routes.vehicles[routes.trips[trip].vehicle].work += kept - present
+    if if_kept < present * (1 - 1e-12):
+        routes.vehicles[routes.trips[trip].vehicle].work += if_kept - present
         _turn(problem, stops, scratch.notes, stops[stop].next, next_turned < both_kept)
 
 
@@ -93,7 +101,7 @@ def _turn(problem: Problem, stops: Table, turns: Ints, stop: int, turning: bool)
     """Apply directions from `stop` on. Bit 0 of a kept task, or 1 of a turned one, turns the next."""
     while stop < problem.rules.tasks:
         if turning:
-            flip(stops, stop)
+            flip(problem.tasks, stops, stop)
         link(problem.distance, stops, stops[stop].previous, stop)
         turning = turns[stop] & (1 + turning) != 0
         stop = stops[stop].next

@@ -28,8 +28,8 @@ def ruin(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     for task in problem.neighbours[seed]:
         trip = routes.stops[task].trip
         # A long trip passes the same place more than once, so it may lose several strings.
-        if trip != NONE and (not routes.trips[trip].touched or chance(routes.trips[trip].size / tasks / 2)):
-            length = 1 + int(random.random() * min(longest, routes.trips[trip].size))
+        if trip != NONE and (not routes.trips[trip].touched or chance(routes.trips[trip].count / tasks / 2)):
+            length = 1 + int(random.random() * min(longest, routes.trips[trip].count))
             _remove_string(problem, routes, scratch, task, length)
             strings -= 1
             if strings == 0:
@@ -39,8 +39,9 @@ def ruin(problem: Problem, routes: Routes, scratch: Scratch) -> None:
 @inline
 def _seed(problem: Problem, routes: Routes, scratch: Scratch) -> int:
     """A random task of those in focus, or now and then one near a fault."""
-    if routes.totals.blocked > 0 and routes.totals.culprit < problem.rules.tasks and chance(0.2):
-        return int(problem.neighbours[routes.totals.culprit, below(min(problem.rules.tasks, 8))])
+    if routes.totals.blocked > 0 and routes.totals.blocked_stop < problem.rules.tasks and chance(0.2):
+        near = problem.neighbours[routes.totals.blocked_stop, :8]
+        return int(near[below(len(near))])
     if routes.totals.overload > 0 and chance(0.3):
         for _ in range(2 * routes.totals.trips):
             task = below(problem.rules.tasks)
@@ -53,7 +54,7 @@ def _seed(problem: Problem, routes: Routes, scratch: Scratch) -> int:
 def _remove_string(problem: Problem, routes: Routes, scratch: Scratch, task: int, length: int) -> None:
     """Remove `length` tasks in a row around `task`. Half the time, a run among them stays."""
     stops, tasks = routes.stops, problem.rules.tasks
-    spare = routes.trips[stops[task].trip].size - length
+    spare = routes.trips[stops[task].trip].count - length
     staying = 1 + below(spare) if length > 1 and spare > 0 and chance(0.5) else 0
     first = last = task
     back = below(length + staying)

@@ -4,7 +4,7 @@ import math
 
 from ...core.compiled import inline, inner
 from ..evaluation.scoring import added_excess
-from ..routes import NONE, Routes, link, use_site
+from ..routes import NONE, Routes, set_site, use_site
 from ..scratch import Scratch, below, chance
 from ..search_data import Problem
 
@@ -32,7 +32,9 @@ def best_site(problem: Problem, routes: Routes, scratch: Scratch, start: int, go
     """The cheapest site at which to unload between two nodes."""
     chosen, least = routes.totals.depot, math.inf
     for site in range(len(problem.sites)):
-        price = problem.distance[start, site] + problem.distance[goal, site]
+        price = (
+            problem.distance[start, site] + problem.sites[site].unloading + problem.distance_to[goal, site]
+        )
         if price < least:
             price += site_price(problem, routes, scratch, site, load)
             if price < least and not chance(scratch.state.blink):
@@ -46,11 +48,7 @@ def choose_site(problem: Problem, routes: Routes, scratch: Scratch, number: int)
     stops, trip, stop = routes.stops, routes.trips[number], problem.rules.first_unload + number
     left, right = stops[stop].previous, stops[stop].next
     site = best_site(problem, routes, scratch, stops[left].leave, stops[right].enter, trip.load)
-    stops[stop].enter = stops[stop].leave = site
-    change = -stops[stop].leg - stops[right].leg
-    change += link(problem.distance, stops, left, stop) + link(problem.distance, stops, stop, right)
-    routes.vehicles[trip.vehicle].work += change
-    use_site(routes.totals, routes.usage, site, 1, trip.load)
+    set_site(problem, routes, stop, site)
 
 
 @inner

@@ -7,7 +7,7 @@ once.
 import math
 
 from ...core.compiled import inline, inner
-from ..routes import Routes, add_trip, link, recount
+from ..routes import Routes, add_trip, is_load, link, recount, release_trip
 from ..scratch import Scratch
 from ..search_data import Problem
 
@@ -28,7 +28,7 @@ def split(problem: Problem, routes: Routes, scratch: Scratch) -> None:
 @inline
 def _price_cuts(problem: Problem, routes: Routes, scratch: Scratch, home: int) -> int:
     """List a vehicle's tasks from place 1, each with the cost of a cut after it, and the cut before."""
-    stops, cuts, count = routes.stops, scratch.queue, 0
+    rules, stops, cuts, count = problem.rules, routes.stops, scratch.queue, 0
     cuts[0].key, task = 0.0, stops[home].next
     while task != home:
         count += 1
@@ -36,7 +36,8 @@ def _price_cuts(problem: Problem, routes: Routes, scratch: Scratch, home: int) -
         least, load = math.inf, 0.0
         for place in range(count, 0, -1):
             load += problem.tasks[scratch.listed[place]].demand
-            if load > problem.rules.load_limit:
+            shares = place < count and (is_load(rules, task) or is_load(rules, scratch.listed[place]))
+            if load > rules.load_limit or shares:
                 break
             if cuts[place - 1].key < least:
                 least, cuts[count].node = cuts[place - 1].key, place - 1
@@ -44,7 +45,8 @@ def _price_cuts(problem: Problem, routes: Routes, scratch: Scratch, home: int) -
         if following < problem.rules.tasks:
             way = _nearest_site(problem, routes, task)[0]
         else:
-            following, way = stops[following].next, stops[following].leg + stops[stops[following].next].leg
+            unload, following = stops[following], stops[following].next
+            way = unload.leg + problem.sites[unload.enter].unloading + stops[following].leg
         cuts[count].key = least + way - problem.distance[stops[task].leave, stops[following].enter]
         task = following
     return count
@@ -57,7 +59,11 @@ def _nearest_site(problem: Problem, routes: Routes, task: int) -> tuple[float, i
     least, chosen = math.inf, routes.totals.depot
     for site in range(len(problem.sites)):
         if routes.usage[site].load > 0:
-            way = problem.distance[site, start] + problem.distance[site, goal]
+            way = (
+                problem.distance_to[site, start]
+                + problem.sites[site].unloading
+                + problem.distance[site, goal]
+            )
             if way < least:
                 least, chosen = way, site
     return least, chosen
@@ -70,7 +76,6 @@ def _set_cut(problem: Problem, routes: Routes, task: int, wanted: bool) -> None:
         routes.trips[stops[task].trip].touched = True
         add_trip(problem, routes, task, _nearest_site(problem, routes, task)[1])
     elif not wanted and following >= problem.rules.tasks:
-        trip = routes.trips[stops[following].trip]
-        trip.in_use, trip.load = False, 0.0
+        release_trip(routes, stops[following].trip)
         link(problem.distance, stops, task, stops[following].next)
         routes.trips[stops[stops[task].next].trip].touched = True

@@ -5,14 +5,15 @@ trade places, and each takes its cheaper direction. A run is named by the stops 
 """
 
 from ...core.compiled import inline, inner
-from ...core.network import Floats
 from ..evaluation.scoring import added_excess
-from ..routes import NONE, Routes, recount, reverse, splice
+from ..routes import NONE, Routes, recount, reverse, splice, turned
 from ..search_data import Problem, Record, Table, fields
 from .insertion import work_price
 
 # What a trip has done when it gets to a stop, and the stop that it set out from.
-PROGRESS = fields(count=int, load=float, work=float, start=int)
+# `turning` is what the legs between its tasks so far would gain in length if the trip were reversed.
+PROGRESS = fields(count=int, load=float, work=float, turning=float, start=int)
+Run = tuple[int, int]  # its first and last task
 # A reversal has no second run.
 MOVE = fields(price=float, left=int, right=int, other_left=int, other_right=int)
 
@@ -28,6 +29,10 @@ def measure(problem: Problem, routes: Routes, progress: Table) -> None:
             here = progress[stop]
             here.count, here.load, here.work, here.start = count, load, work, start
             if stop < problem.rules.tasks:
+                if count > 0 and not problem.rules.symmetric:
+                    here.turning = progress[stops[stop].previous].turning + _turning(problem, stops, stop)
+                else:
+                    here.turning = 0.0
                 count, load = count + 1, load + problem.tasks[stop].demand
                 work += problem.tasks[stop].service
             else:
@@ -36,24 +41,44 @@ def measure(problem: Problem, routes: Routes, progress: Table) -> None:
 
 
 @inline
-def reversal_change(distance: Floats, stops: Table, left: int, right: int) -> float:
-    first, last = stops[stops[left].next], stops[stops[right].previous]
-    turned = distance[stops[left].leave, last.leave] + distance[first.enter, stops[right].enter]
-    return float(turned - first.leg - stops[right].leg)
+def _turning(problem: Problem, stops: Table, task: int) -> float:
+    """What the leg to a task from the task before gains in length when both are turned and swapped."""
+    start, goal = turned(problem.tasks, stops, task)[1], turned(problem.tasks, stops, stops[task].previous)[0]
+    return float(problem.distance[start, goal] - stops[task].leg)
 
 
 @inline
-def _refit(distance: Floats, stops: Table, left: int, right: int, other_left: int, other_right: int) -> float:
-    """The change in the legs at both ends of a run when the other run takes its place."""
+def _reversed_way(problem: Problem, stops: Table, progress: Table, run: Run, start: int, goal: int) -> float:
+    """The legs to and from a reversed run, and what its own legs gain."""
+    first, last = run
+    enter, leave = turned(problem.tasks, stops, last)[0], turned(problem.tasks, stops, first)[1]
+    within = progress[last].turning - progress[first].turning
+    return float(problem.distance[start, enter] + within + problem.distance_to[goal, leave])
+
+
+@inline
+def reversal_change(problem: Problem, stops: Table, progress: Table, left: int, right: int) -> float:
+    run = stops[left].next, stops[right].previous
+    way = _reversed_way(problem, stops, progress, run, stops[left].leave, stops[right].enter)
+    return float(way - stops[run[0]].leg - stops[right].leg)
+
+
+@inline
+def _refit(
+    problem: Problem, stops: Table, progress: Table, left: int, right: int, other_left: int, other_right: int
+) -> float:
+    """The change in driving when the other run takes the place of a run."""
     start, goal = stops[left].leave, stops[right].enter
     old = stops[right].leg + (stops[stops[left].next].leg if stops[left].next != right else 0.0)
     if stops[other_left].next == other_right:
-        return float(distance[start, goal] - old)
-    enter, leave = stops[stops[other_left].next].enter, stops[stops[other_right].previous].leave
-    return float(
-        min(distance[start, enter] + distance[goal, leave], distance[start, leave] + distance[goal, enter])
-        - old
-    )
+        is_emptied = left >= problem.rules.tasks and right >= problem.rules.tasks
+        saved = problem.sites[goal].unloading if is_emptied else 0.0
+        return float(problem.distance[start, goal] - old - saved)
+    if stops[left].next == right and left >= problem.rules.tasks and right >= problem.rules.tasks:
+        old -= problem.sites[goal].unloading  # A trip that stays empty is dropped.
+    run = stops[other_left].next, stops[other_right].previous
+    forward = problem.distance[start, stops[run[0]].enter] + problem.distance_to[goal, stops[run[1]].leave]
+    return float(min(forward, _reversed_way(problem, stops, progress, run, start, goal)) - old)
 
 
 @inline
@@ -94,8 +119,8 @@ def trade_price(problem: Problem, routes: Routes, state: Record, progress: Table
         move.other_left,
         move.other_right,
     )
-    here = _refit(problem.distance, stops, left, right, other_left, other_right)
-    there = _refit(problem.distance, stops, other_left, other_right, left, right)
+    here = _refit(problem, stops, progress, left, right, other_left, other_right)
+    there = _refit(problem, stops, progress, other_left, other_right, left, right)
     trip, other, price = stops[right].trip, stops[other_right].trip, here + there
     vehicle, other_vehicle = routes.trips[trip].vehicle, routes.trips[other].vehicle
     if problem.rules.timed and vehicle != other_vehicle:
@@ -112,11 +137,11 @@ def trade_price(problem: Problem, routes: Routes, state: Record, progress: Table
 
 
 @inner
-def make_move(problem: Problem, routes: Routes, move: Record) -> None:
+def make_move(problem: Problem, routes: Routes, progress: Table, move: Record) -> None:
     stops, distance = routes.stops, problem.distance
     routes.trips[stops[move.right].trip].touched = True
     if move.other_left == NONE:
-        reverse(distance, stops, move.left, move.right)
+        reverse(distance, problem.tasks, stops, move.left, move.right)
     else:
         routes.trips[stops[move.other_right].trip].touched = True
         first, last = stops[move.left].next, stops[move.right].previous
@@ -126,6 +151,6 @@ def make_move(problem: Problem, routes: Routes, move: Record) -> None:
         if other_first != move.other_right:
             splice(distance, stops, other_first, other_last, move.left)
         for left, right in ((move.left, move.right), (move.other_left, move.other_right)):
-            if stops[left].next != right and reversal_change(distance, stops, left, right) < 0:
-                reverse(distance, stops, left, right)
+            if stops[left].next != right and reversal_change(problem, stops, progress, left, right) < 0:
+                reverse(distance, problem.tasks, stops, left, right)
     recount(problem, routes)

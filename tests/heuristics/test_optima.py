@@ -1,7 +1,7 @@
 """Both searches find the optimum of small instances under every option, or nothing if there is none."""
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given, settings, strategies
 
 from clearway import read
 from clearway.core.incumbent import Incumbent
@@ -11,7 +11,7 @@ from clearway.heuristics.memetic.search import Search
 from clearway.heuristics.stopping import Stop
 from clearway.heuristics.tabu import tabu
 from clearway.instances.reach import Reach
-from support.data import CASES, shared_file
+from support.data import CASES, DRIVABLE_CASES, shared_file
 from support.exhaustive import optimum
 from support.random_instances import instances, random_instance, rescaled
 
@@ -34,14 +34,14 @@ def assert_finds(method, instance, best, paid_sites=None):
 
 @each_search
 @pytest.mark.parametrize(
-    "case", [case for case in CASES if needs_a_search(case.instance)], ids=lambda c: c.name
+    "case", [case for case in CASES + DRIVABLE_CASES if needs_a_search(case.instance)], ids=lambda c: c.name
 )
 def test_solved_cases(method, case):
     assert_finds(method, case.instance, case.optimum)
 
 
-@settings(max_examples=120)
-@given(instances(stranded=False))
+@settings(max_examples=200)
+@given(instances(stranded=False, drivable=strategies.booleans()))
 def test_random_instances(instance):
     assume(needs_a_search(instance))
     best = optimum(instance)

@@ -10,13 +10,13 @@ from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.core.numbered_plan import from_plan, to_plan
 from clearway.heuristics.annealing import anneal
-from clearway.heuristics.construction import construct
+from clearway.heuristics.construction.nearest_road import construct
 from clearway.heuristics.greedy import greedy
 from clearway.heuristics.incumbent_exchange import numbered, routes_of
 from clearway.heuristics.memetic.breeding import Breeder
 from clearway.heuristics.memetic.population import Population
 from clearway.heuristics.moves.insertion import ALL_GAPS_UP_TO
-from clearway.heuristics.moves.neighbourhood import new_memory
+from clearway.heuristics.moves.tabu_neighbourhood import new_memory
 from clearway.heuristics.routes import copy_routes, new_routes
 from clearway.heuristics.search_state import SearchState
 from clearway.heuristics.tabu_steps import take_steps
@@ -44,6 +44,19 @@ def grid(side, vehicles=1, heaviest=30, **fields):
     )
 
 
+def drivable(instance):
+    """The grid with one-way avenues in alternate directions, slow unloading and driven loads."""
+    data = instance.to_dict()
+    for road in data["roads"]:
+        column, other = (int(road[end].split(",")[0]) for end in ("from", "to"))
+        road["one_way"] = column == other and column % 3 > 0
+        if column % 2:
+            road["from"], road["to"] = road["to"], road["from"]
+    for number, site in enumerate(data.get("sites", [])):
+        site |= {"unload_cost": number, "unload_time": 3 - number}
+    return Instance.from_dict(data | {"full_loads": "driven"})
+
+
 def searcher_at_start(instance):
     incumbent = Incumbent(Network(instance))
     searcher = SearchState(incumbent, 1, "test")
@@ -62,13 +75,13 @@ def assert_checker_agrees(network, searcher, routes):
     return verdict.legal
 
 
+@pytest.mark.parametrize("is_drivable", [False, True])
 @pytest.mark.parametrize(("access", "objective", "vehicles"), RULES)
-def test_every_kind_of_step_keeps_the_books(access, objective, vehicles):
+def test_every_kind_of_step_keeps_the_books(access, objective, vehicles, is_drivable):
     sites = [{"node": node, "fixed_cost": 9, "capacity": 2000} for node in ("4,4", "0,4", "2,2")]
     options = {"sites": sites, "depot": ["0,0", "2,2"], "max_sites": 3}
-    network, searcher = searcher_at_start(
-        grid(5, vehicles, 130, access=access, objective=objective, **options)
-    )
+    instance = grid(5, vehicles, 130, access=access, objective=objective, **options)
+    network, searcher = searcher_at_start(drivable(instance) if is_drivable else instance)
     problem, walk, scratch = searcher.problem, searcher.walk, searcher.scratch
     memory, breeder, legal = new_memory(problem, walk.current), Breeder(searcher), 0
     for seed in range(10):

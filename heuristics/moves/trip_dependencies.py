@@ -12,7 +12,7 @@ from ..search_data import Problem, Table
 
 
 @inner
-def chart(problem: Problem, routes: Routes, scratch: Scratch) -> None:
+def note_dependencies(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     """Note the trips that drive over each task's road, and the trips that directly follow each trip."""
     for task in range(problem.rules.tasks):
         scratch.users[task] = 0
@@ -20,15 +20,15 @@ def chart(problem: Problem, routes: Routes, scratch: Scratch) -> None:
         scratch.followers[trip] = 0
     for task in range(problem.rules.tasks):
         if routes.stops[task].leg > 0 and routes.stops[task].trip != NONE:
-            _chart_leg(problem, routes.stops, scratch, task)
+            _note_leg(problem, routes.stops, scratch, task)
 
 
 @inline
-def _chart_leg(problem: Problem, stops: Table, scratch: Scratch, stop: int) -> None:
+def _note_leg(problem: Problem, stops: Table, scratch: Scratch, stop: int) -> None:
     path = scratch.paths[
         known_path(problem, stops, scratch, stops[stops[stop].previous].leave, stops[stop].enter)
     ]
-    for index in range(path.size * path.only):
+    for index in range(path.count * path.only):
         road = path.roads[index]
         scratch.users[road] |= trip_bit(stops[stop].trip)
         if stops[road].trip != NONE and stops[road].trip != stops[stop].trip:
@@ -36,12 +36,12 @@ def _chart_leg(problem: Problem, stops: Table, scratch: Scratch, stop: int) -> N
 
 
 @inner
-def chart_insertion(problem: Problem, stops: Table, scratch: Scratch, task: int) -> None:
+def note_insertion(problem: Problem, stops: Table, scratch: Scratch, task: int) -> None:
     scratch.followers[stops[task].trip % TRIP_BITS] |= scratch.users[task] & ~trip_bit(stops[task].trip)
     for side in range(2):
         stop = stops[task].next if side else task
         if stops[stop].leg > 0 and stop < problem.rules.tasks:
-            _chart_leg(problem, stops, scratch, stop)
+            _note_leg(problem, stops, scratch, stop)
 
 
 @inline

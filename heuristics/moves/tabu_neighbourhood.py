@@ -8,9 +8,9 @@ import numpy as np
 
 from ...core.compiled import inline, inner
 from ...core.network import Ints
-from ..routes import NONE, Routes
+from ..routes import NONE, Routes, is_load
 from ..scratch import TRIP_BITS, below
-from ..search_data import FREE, Problem, Record, Table, fields, table
+from ..search_data import Problem, Record, Table, fields, table
 from .tabu_moves import MOVE, PROGRESS, measure, reversal_change, trade_price
 
 _WINDOW = 20  # the tasks whose moves one iteration prices
@@ -26,7 +26,7 @@ _COUNTERS = fields(
 )
 
 
-class Memory(NamedTuple):
+class TabuMemory(NamedTuple):
     counters: Record
     tabu_until: Ints  # by task and trip: until when the task may not be moved into the trip
     site_tabu_until: Ints  # until when a site may not be opened or closed
@@ -36,10 +36,10 @@ class Memory(NamedTuple):
     shortlist: Table  # the best moves, in order
 
 
-def new_memory(problem: Problem, routes: Routes) -> Memory:
+def new_memory(problem: Problem, routes: Routes) -> TabuMemory:
     rules = problem.rules
-    prices_are_exact = rules.access == FREE and not rules.timed
-    return Memory(
+    prices_are_exact = not rules.ordered and not rules.timed
+    return TabuMemory(
         table(1, _COUNTERS)[0],
         np.zeros((rules.tasks, TRIP_BITS), dtype=np.int64),
         np.zeros(len(problem.sites), dtype=np.int64),
@@ -51,7 +51,7 @@ def new_memory(problem: Problem, routes: Routes) -> Memory:
 
 
 @inner
-def fill_shortlist(problem: Problem, routes: Routes, state: Record, memory: Memory, spare: int) -> None:
+def fill_shortlist(problem: Problem, routes: Routes, state: Record, memory: TabuMemory, spare: int) -> None:
     """Price the moves of the tasks around the centre. `spare` is the unload of an empty trip."""
     measure(problem, routes, memory.progress)
     for move in memory.shortlist:
@@ -59,7 +59,7 @@ def fill_shortlist(problem: Problem, routes: Routes, state: Record, memory: Memo
     for task in problem.neighbours[memory.counters.centre, :_WINDOW]:
         for move in memory.candidates[: _list_moves(problem, routes, memory, task, spare)]:
             if move.other_left == NONE:
-                move.price = reversal_change(problem.distance, routes.stops, move.left, move.right)
+                move.price = reversal_change(problem, routes.stops, memory.progress, move.left, move.right)
             else:
                 move.price = trade_price(problem, routes, state, memory.progress, move)
             if move.price < memory.shortlist[-1].price:
@@ -74,7 +74,7 @@ def _list(moves: Table, count: int, left: int, right: int, other_left: int, othe
 
 
 @inner
-def _list_moves(problem: Problem, routes: Routes, memory: Memory, task: int, spare: int) -> int:
+def _list_moves(problem: Problem, routes: Routes, memory: TabuMemory, task: int, spare: int) -> int:
     """List the moves that bring a task next to a neighbour or to the end of a trip, and count them."""
     rules, stops, moves, progress = problem.rules, routes.stops, memory.candidates, memory.progress
     left, right, unload = stops[task].previous, stops[task].next, rules.first_unload + stops[task].trip
@@ -88,6 +88,10 @@ def _list_moves(problem: Problem, routes: Routes, memory: Memory, task: int, spa
             rules.first_unload + stops[other].trip,
             progress[other].count - progress[task].count,
         )
+        if is_load(rules, task) or is_load(rules, other):
+            # A driven load shares its trip with nothing, so whole trips trade places.
+            count = _list(moves, count, progress[task].start, unload, progress[other].start, other_unload)
+            continue
         if other_unload != unload or abs(ahead) > 1:
             count = _list(moves, count, left, right, before, other)
             count = _list(moves, count, left, right, other, after)
@@ -101,8 +105,8 @@ def _list_moves(problem: Problem, routes: Routes, memory: Memory, task: int, spa
         elif ahead > 0:
             count = _list(moves, count, task, after, NONE, NONE)
             count = _list(moves, count, left, other, NONE, NONE)
-    for _ in range(_TRIP_ENDS):
-        end = rules.first_unload + stops[below(rules.tasks)].trip
+    for _ in range(0 if is_load(rules, task) else _TRIP_ENDS):
+        end = rules.first_unload + stops[below(rules.roads)].trip
         if end != unload:
             count = _list(moves, count, left, right, stops[end].previous, end)
             count = _list(moves, count, left, right, progress[end].start, stops[progress[end].start].next)
@@ -110,7 +114,7 @@ def _list_moves(problem: Problem, routes: Routes, memory: Memory, task: int, spa
 
 
 @inline
-def _is_tabu(stops: Table, memory: Memory, left: int, right: int, goal: int) -> bool:
+def _is_tabu(stops: Table, memory: TabuMemory, left: int, right: int, goal: int) -> bool:
     """Whether either end of a run may not be moved into the trip of the stop `goal`."""
     if stops[left].next == right:
         return False
@@ -119,7 +123,7 @@ def _is_tabu(stops: Table, memory: Memory, left: int, right: int, goal: int) -> 
 
 
 @inner
-def _consider(rules: Record, stops: Table, memory: Memory, move: Record, task: int) -> None:
+def _consider(rules: Record, stops: Table, memory: TabuMemory, move: Record, task: int) -> None:
     if move.other_left == NONE:
         tabu, within_trip = _is_tabu(stops, memory, move.left, move.right, move.right), True
     else:
@@ -144,7 +148,7 @@ def _consider(rules: Record, stops: Table, memory: Memory, move: Record, task: i
 
 
 @inner
-def forbid_return(stops: Table, memory: Memory, left: int, right: int, tenure: int) -> None:
+def forbid_return(stops: Table, memory: TabuMemory, left: int, right: int, tenure: int) -> None:
     """Keep both ends of a run that is about to move out of their present trip for a while."""
     if left != NONE and stops[left].next != right:
         for task in (stops[left].next, stops[right].previous):

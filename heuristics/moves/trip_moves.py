@@ -9,7 +9,7 @@ from ..search_data import Problem
 
 
 @inner
-def reorder(problem: Problem, routes: Routes, scratch: Scratch) -> None:
+def move_trips(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     """Make one such move, and mark the trips that it touches."""
     task, kind = below(problem.rules.tasks), below(8)
     unload = problem.rules.first_unload + routes.stops[task].trip
@@ -22,7 +22,7 @@ def reorder(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     if kind == 0:
         add_trip(problem, routes, task, routes.stops[unload].enter)
     elif kind == 1:
-        reverse(problem.distance, routes.stops, left, unload)
+        reverse(problem.distance, problem.tasks, routes.stops, left, unload)
     elif kind < 4:
         _reverse_trips(problem, routes, left, other)
     elif other != left and other != unload:
@@ -50,7 +50,7 @@ def _reverse_trips(problem: Problem, routes: Routes, left: int, other: int) -> N
         right = problem.rules.first_unload + stops[stops[right].next].trip
         if right == other:
             break
-    reverse(problem.distance, stops, left, right)
+    reverse(problem.distance, problem.tasks, stops, left, right)
 
 
 @inline

@@ -8,7 +8,7 @@ from ..stopping import Budget
 _MEMORY = 0.3
 
 
-class Pace:
+class IterationClock:
     """It lasts over all runs of one search. `budget` is that of the present run."""
 
     def __init__(self, budget: Budget) -> None:

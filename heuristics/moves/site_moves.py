@@ -28,7 +28,7 @@ def change_sites(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     _send_anew(problem, routes, scratch)
     scratch.state.banned = NONE
     if routes.usage[site].uses > 0 and chance(0.5):
-        _gather(problem, routes, site)
+        _gather_trips(problem, routes, site)
     recount(problem, routes)
 
 
@@ -75,13 +75,14 @@ def _send_anew(problem: Problem, routes: Routes, scratch: Scratch) -> None:
 
 
 @inner
-def _gather(problem: Problem, routes: Routes, site: int) -> None:
+def _gather_trips(problem: Problem, routes: Routes, site: int) -> None:
     """Make one trip end at a site, and bring there the vehicle's round trips that it would shorten."""
-    rules, stops, away = problem.rules, routes.stops, problem.distance[site]
+    rules, stops = problem.rules, routes.stops
+    away, back = problem.distance[site], problem.distance_to[site]
     anchor, least = NONE, math.inf
     for stop in range(rules.first_unload, rules.first_unload + routes.totals.trips):
         before, after = stops[stops[stop].previous], stops[stops[stop].next]
-        added = away[before.leave] + away[after.enter] - stops[stop].leg - after.leg
+        added = back[before.leave] + away[after.enter] - stops[stop].leg - after.leg
         if routes.trips[stops[stop].trip].in_use and added < least:
             anchor, least = stop, added
     stops[anchor].enter = stops[anchor].leave = site
@@ -94,7 +95,8 @@ def _gather(problem: Problem, routes: Routes, site: int) -> None:
         if trip.in_use and stop != anchor and trip.vehicle == vehicle and trip.load <= room:
             left = trip_start(rules, stops, stop)
             first, last = stops[stops[left].next], stops[stops[stop].previous]
-            shorter = away[first.enter] + away[last.leave] < first.leg + stops[stop].leg
+            slower = problem.sites[site].unloading - problem.sites[stops[stop].enter].unloading
+            shorter = away[first.enter] + back[last.leave] + slower < first.leg + stops[stop].leg
             if shorter and stops[left].leave == stops[stop].enter:
                 stops[stop].enter = stops[stop].leave = site
                 splice(problem.distance, stops, stops[left].next, stop, anchor)

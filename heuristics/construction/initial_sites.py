@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..core.network import Bools, Floats
-from .search_data import Problem
+from ...core.network import Bools, Floats
+from ..search_data import Problem
 
 
 def choose_sites(problem: Problem, chosen: Bools, rng: np.random.Generator, noise: float) -> int:

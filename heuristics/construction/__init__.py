@@ -1,0 +1,1 @@
+"""Building a first plan from nothing."""
