@@ -3,6 +3,7 @@
 import threading
 import time
 
+from ..bounds.least_time.prover import LeastTime
 from ..bounds.site_packing import pack
 from ..bounds.slowest_road import slowest_road
 from ..bounds.tree import BoundTree
@@ -69,8 +70,12 @@ class Director:
         tree = BoundTree(incumbent, self._give_way)
         model_is_due = network.task_count <= _MOST_MILP_TASKS and model_size(network) <= MAX_SIZE
         model_is_due &= not unknown_rules(network.instance, "model")
+        least_time, tree_is_busy = LeastTime(incumbent), True
         while not incumbent.finished:
-            if tree.step():
+            is_due = least_time.is_due(time.monotonic() - self._began - self._searched)
+            if (is_due or not tree_is_busy) and least_time.step():
+                self._give_way()
+            elif tree_is_busy := tree.step():
                 # The first rounds of cuts are quick, and prove many instances on their own.
                 if not tree.in_first_cuts or time.monotonic() - self._began > incumbent.time_limit / 4:
                     self._give_way()

@@ -12,6 +12,7 @@ from ..heuristics.memetic.search import Search
 from ..heuristics.stopping import Stop
 from ..heuristics.tabu import tabu
 from ..heuristics.warm_up import warm_up
+from ..instances.problem import Instance
 from .progress import Listener, Progress
 from .screening import refuse_unknown_rules
 from .workers import Job, Worker, run_jobs
@@ -44,7 +45,7 @@ class Settings:
         return [self.seed + _SEED_STRIDE * thread for thread in range(threads)]
 
 
-def prepare(settings: Settings, progress: Listener | None = None) -> float:
+def prepare(settings: Settings, instance: Instance, progress: Listener | None = None) -> float:
     """Load or compile the method's kernels. Returns the seconds spent compiling."""
     if settings.method == "milp":
         return 0.0
@@ -52,7 +53,7 @@ def prepare(settings: Settings, progress: Listener | None = None) -> float:
     with watch_compilation(
         lambda: announcements.append(Progress(0, None, None, None, 0, "compiling"))
     ) as watch:
-        worker, ended = Worker(partial(_warm_up, settings), daemon=True), False
+        worker, ended = Worker(partial(_warm_up, settings, instance), daemon=True), False
         while not ended:
             ended = worker.wait(0.1)
             if announcements and progress is not None:
@@ -71,12 +72,16 @@ def run(incumbent: Incumbent, settings: Settings, progress: Listener | None = No
     run_jobs(incumbent, _jobs(incumbent, settings), settings.method, progress)
 
 
-def _warm_up(settings: Settings) -> None:
+def _warm_up(settings: Settings, instance: Instance) -> None:
     warm_up()
     if settings.proves or settings.needs_gap:
         from ..bounds.warm_up import warm_up as warm_up_bounds
 
         warm_up_bounds()
+    if settings.proves and instance.objective == "time":
+        from ..bounds.least_time.prover import warm_up as warm_up_least_time
+
+        warm_up_least_time()
 
 
 def _jobs(incumbent: Incumbent, settings: Settings) -> list[Job]:

@@ -121,7 +121,7 @@ def _solve(
         if (reason := lack_of_room(incumbent.network)) is not None:
             incumbent.declare_infeasible(reason, "site capacities")
         else:
-            incumbent.discount(prepare(settings, progress))
+            incumbent.discount(prepare(settings, instance, progress))
             so_far = partial(result_of, incumbent, settings)
             run(incumbent, settings, with_checkpoints(progress, checkpoint, so_far))
     except KeyboardInterrupt:

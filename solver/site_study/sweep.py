@@ -90,7 +90,7 @@ class _Sweep:
             for row in self.rows:
                 row.raise_bound(math.inf, reason)
         else:
-            self.started += prepare(self.settings, self.progress)
+            self.started += prepare(self.settings, self.instance, self.progress)
             # Plans pass upwards and bounds downwards, so the smallest row and the largest go first.
             waiting = list(dict.fromkeys([self.rows[0], self.rows[-1], *self.rows]))
             part = _OPENING_PART if len(waiting) > 1 else 1

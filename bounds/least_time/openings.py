@@ -1,0 +1,213 @@
+"""The earliest that each road can open, and the legs that follow from given opening times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.compiled import inline, inner, lean_kernel
+from ...core.network import Bools, Floats, Ints
+from ...instances.problem import TOLERANCE
+from .timed_network import DETOUR, DIRECT, TimedNetwork
+
+
+class Progress(NamedTuple):
+    """The state after some stops, the last of which ended at `now`.
+
+    By vehicle: its `node`, `load` and `clock`. By task: when it `opened`, or infinity; how many driven loads
+    are `waiting`; and when the others were all `aboard`.
+    """
+
+    now: float
+    node: Ints
+    load: Floats
+    clock: Floats
+    opened: Floats
+    waiting: Ints
+    aboard: Floats
+
+
+class Earliest(NamedTuple):
+    """No vehicle is at a node before `reach`, no task `opens` sooner, and no stop has a sooner `finish`.
+
+    A task's clearing begins no sooner than it is `ready`. Tasks that are `shut` are taken never to open.
+    """
+
+    shut: Bools
+    reach: Floats
+    ready: Floats
+    opens: Floats
+    finish: Floats
+    settled: Bools
+
+
+class Legs(NamedTuple):
+    """There are `ways[a, b]` from `a` to `b`, each with a later `release` and a shorter `length`."""
+
+    ways: Ints
+    release: Floats
+    length: Floats
+    shortest: Floats
+    pending: Floats
+
+
+def at_start(timed: TimedNetwork, driven_loads: Ints) -> Progress:
+    vehicles, tasks = timed.vehicles, len(timed.length)
+    at_depot, nothing = np.full(vehicles, timed.depot), np.zeros(vehicles)
+    return Progress(0.0, at_depot, nothing, nothing, np.full(tasks, np.inf), driven_loads, np.zeros(tasks))
+
+
+def new_earliest(timed: TimedNetwork) -> Earliest:
+    nodes, tasks = len(timed.intact), len(timed.length)
+    shut, settled, finish = (
+        np.zeros(tasks, np.bool_),
+        np.zeros(nodes, np.bool_),
+        np.zeros(len(timed.stops.job)),
+    )
+    return Earliest(shut, np.zeros(nodes), np.zeros(tasks), np.zeros(tasks), finish, settled)
+
+
+def new_legs(timed: TimedNetwork, most_ways: int | None = None) -> Legs:
+    """With `most_ways`, the last way of a leg stands for all later ones, which makes it a relaxation."""
+    pairs, tasks = timed.intact.shape, len(timed.length)
+    ways = (most_ways or (tasks + 1 if timed.access == DETOUR else 1), *pairs)
+    return Legs(np.zeros(pairs, np.int64), np.zeros(ways), np.zeros(ways), np.zeros(pairs), np.zeros(tasks))
+
+
+@lean_kernel
+def find_earliest(timed: TimedNetwork, progress: Progress, earliest: Earliest) -> None:
+    """Dijkstra's search, as if there were a vehicle for every road.
+
+    The first vehicle at a node came over open roads, cleared its way there or hauled to a site.
+    """
+    reach, stops = earliest.reach, timed.stops
+    for node in range(len(reach)):
+        reach[node], earliest.settled[node] = np.inf, False
+    for task in range(len(timed.length)):
+        earliest.opens[task], earliest.ready[task] = progress.opened[task], np.inf
+    for stop in range(len(stops.job)):
+        earliest.finish[stop] = np.inf
+    for vehicle in range(len(progress.node)):
+        node = progress.node[vehicle]
+        reach[node] = min(reach[node], progress.clock[vehicle])
+        if progress.load[vehicle] > 0:
+            _haul_on(timed, reach, node, progress.clock[vehicle])
+    while True:
+        here, moment = -1, np.inf
+        for node in range(len(reach)):
+            if reach[node] < moment and not earliest.settled[node]:
+                here, moment = node, reach[node]
+        if here < 0:
+            return
+        earliest.settled[here] = True
+        for node in range(len(reach)):
+            reach[node] = min(reach[node], moment + timed.unblocked[here, node])
+        # Loads come last among the stops, and must be seen before their clearing.
+        for stop in range(len(stops.job) - 1, -1, -1):
+            if stops.entry[stop] == here:
+                _work_on(timed, progress, earliest, stop, moment)
+
+
+@inline
+def _work_on(timed: TimedNetwork, progress: Progress, earliest: Earliest, stop: int, moment: float) -> None:
+    stops, reach = timed.stops, earliest.reach
+    task, end = stops.task[stop], stops.exit[stop]
+    if progress.opened[task] < np.inf:
+        if stops.job[stop] == task:
+            reach[end] = min(reach[end], max(moment, progress.opened[task]) + timed.length[task])
+        return
+    if stops.job[stop] == task:
+        ready = earliest.ready[task] if progress.waiting[task] else 0.0
+        finish = max(progress.now, max(moment, ready, progress.aboard[task]) + stops.work[stop])
+        if earliest.shut[task]:
+            return
+        earliest.opens[task], reach[end] = min(earliest.opens[task], finish), min(reach[end], finish)
+    elif progress.waiting[task]:
+        finish = max(progress.now, moment + stops.work[stop])
+        rounds = (progress.waiting[task] - 1) // timed.vehicles
+        earliest.ready[task] = min(earliest.ready[task], finish + rounds * timed.load_cycle[task])
+    else:
+        return
+    earliest.finish[stop] = finish
+    _haul_on(timed, reach, end, finish)
+
+
+@inline
+def _haul_on(timed: TimedNetwork, reach: Floats, node: int, moment: float) -> None:
+    if timed.access == DIRECT:
+        for site in timed.sites:
+            reach[site] = min(reach[site], moment + timed.intact[node, site] + timed.unloading[site])
+
+
+@lean_kernel
+def find_legs(timed: TimedNetwork, opens: Floats, since: float, legs: Legs) -> None:
+    """Open the roads one by one, and note each leg that gets shorter. Nobody leaves before `since`."""
+    nodes, stops = len(timed.intact), timed.stops
+    for start in range(nodes):
+        for goal in range(nodes):
+            legs.ways[start, goal], legs.shortest[start, goal] = 0, np.inf
+            if timed.unblocked[start, goal] < np.inf:
+                _note_way(timed, legs, start, goal, since, timed.unblocked[start, goal])
+    for task in range(len(opens)):
+        legs.pending[task] = opens[task] if timed.blocked[task] else np.inf
+    while True:
+        first, moment = -1, np.inf
+        for stop in range(len(stops.job)):
+            if stops.job[stop] < len(opens) and legs.pending[stops.job[stop]] < moment:
+                first, moment = stop, legs.pending[stops.job[stop]]
+        if first < 0:
+            return
+        legs.pending[stops.job[first]] = np.inf
+        for stop in range(first, min(first + 2, len(stops.job))):
+            if stops.job[stop] == stops.job[first]:
+                _open(timed, legs, stop, max(moment, since))
+
+
+@inline
+def _open(timed: TimedNetwork, legs: Legs, stop: int, moment: float) -> None:
+    tail, head, shortest = timed.stops.entry[stop], timed.stops.exit[stop], legs.shortest
+    for start in range(len(shortest)):
+        across = shortest[start, tail] + timed.length[timed.stops.task[stop]]
+        if across < shortest[start, head]:
+            for goal in range(len(shortest)):
+                if across + shortest[head, goal] < shortest[start, goal]:
+                    _note_way(timed, legs, start, goal, moment, across + shortest[head, goal])
+
+
+@inline
+def _note_way(timed: TimedNetwork, legs: Legs, start: int, goal: int, moment: float, length: float) -> None:
+    legs.shortest[start, goal], count = length, legs.ways[start, goal]
+    if timed.access != DETOUR:
+        if count or length > timed.intact[start, goal] * (1 + TOLERANCE):
+            return
+        length = timed.intact[start, goal]
+    if count == 0 or (count < len(legs.release) and legs.release[count - 1, start, goal] < moment):
+        legs.release[count, start, goal] = moment
+        count += 1
+    legs.ways[start, goal], legs.length[count - 1, start, goal] = count, length
+
+
+@inline
+def arrival(legs: Legs, start: int, goal: int, clock: float) -> float:
+    soonest = np.inf
+    for way in range(legs.ways[start, goal]):
+        soonest = min(soonest, max(clock, legs.release[way, start, goal]) + legs.length[way, start, goal])
+    return soonest
+
+
+@inner
+def haul_arrival(timed: TimedNetwork, legs: Legs, start: int, goal: int, clock: float) -> float:
+    return arrival(legs, start, goal, clock) if timed.access == DETOUR else clock + timed.intact[start, goal]
+
+
+@inline
+def departure(legs: Legs, start: int, goal: int, due: float) -> float:
+    """The latest moment to set out and arrive when `due`."""
+    for way in range(legs.ways[start, goal] - 1, -1, -1):
+        if due - legs.length[way, start, goal] >= legs.release[way, start, goal]:
+            return float(due - legs.length[way, start, goal])
+    return -np.inf
+
+
+@inner
+def haul_departure(timed: TimedNetwork, legs: Legs, start: int, goal: int, due: float) -> float:
+    return departure(legs, start, goal, due) if timed.access == DETOUR else due - timed.intact[start, goal]

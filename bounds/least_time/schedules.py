@@ -1,0 +1,176 @@
+"""The exact search: every schedule that could end by a target, stop by stop in the order that they finish.
+
+Listing a plan's stops as they finish makes no leg later, so that order loses no optimum. An unload opens no
+road, so it is listed with its vehicle's next stop, or at the very end.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.incumbent import ROUND_OFF, Check, Incumbent, SolverError
+from ...core.network import Floats
+from ...core.numbered_plan import NumberedPlan, to_plan
+from .job_sets import Coding
+from .layouts import Layout, PricedLoads, is_limited
+from .next_stops import Move, look_ahead, new_lookahead
+from .openings import Progress, at_start
+from .sharing import Candidates, losses, new_candidates
+from .timed_network import TimedNetwork, laid_out
+from .workloads import list_workloads
+
+METHOD = "schedule search"
+_GRACE = 1e-10  # Deadlines are this much later, so that the order of a sum decides nothing.
+_MOST_REMEMBERED = 300_000
+
+
+class _Node(NamedTuple):
+    """`room` is what each site can still take, and `stops` are those of a `NumberedPlan`."""
+
+    progress: Progress
+    move: Move
+    room: Floats
+    stops: tuple[tuple[int, int], ...]
+    candidates: Candidates
+
+
+class ScheduleSearch:
+    """The search under one layout, for plans whose value is at most `target` and under the incumbent's."""
+
+    def __init__(
+        self, incumbent: Incumbent, timed: TimedNetwork, coding: Coding, layout: Layout, target: float
+    ) -> None:
+        self._incumbent, self._coding, self._target = incumbent, coding, target
+        self._network = network = incumbent.network
+        self._timed = laid_out(timed, network, layout)
+        self._priced = PricedLoads(network, self._timed.sites)
+        self._is_limited = is_limited(network)
+        self._room = np.where(self._is_limited, network.site_limit, np.inf)
+        self._seen: set[tuple[object, ...]] = set()
+        self.is_possible = False
+
+    def prepare(self, should_stop: Check) -> Iterator[None]:
+        """List the workloads, and find out whether sharing them `is_possible`."""
+        timed, coding, deadline = self._timed, self._coding, self._deadline(self._room)
+        if deadline < 0 or len(timed.sites) == 0:
+            return
+        start = at_start(timed, self._network.driven_loads)
+        for self._table in list_workloads(timed, coding, start, deadline):
+            yield
+        whole = self._table.whole
+        loss, self._slack = losses(coding, self._table.sets.code[whole], timed.vehicles, should_stop)
+        order = np.argsort(loss, kind="stable")[: np.count_nonzero(loss <= self._slack)]
+        index = whole[order]
+        candidates = Candidates(np.zeros_like(index), index, self._table.sets.code[index], loss[order])
+        self._ahead = new_lookahead(timed, coding, len(index) * timed.vehicles)
+        self._after = new_candidates(len(index) * timed.vehicles)
+        self._root = _Node(start, Move(-1, 0, False, 0, coding.everything), self._room, (), candidates)
+        self.is_possible = self._look_ahead(self._root) > 0
+
+    def run(self) -> Iterator[None]:
+        """Offer ever better plans. At the end there is none left to find."""
+        stack = [self._children(self._root)]
+        while stack:
+            if (child := next(stack[-1], None)) is None:
+                stack.pop()
+            elif self._is_new(child):
+                stack.append(self._children(child))
+            yield
+
+    def _deadline(self, room: Floats) -> float:
+        """When the last vehicle must be home."""
+        return min(self._target, self._incumbent.cutoff) * (1 + _GRACE) - self._priced.quickest(room).time
+
+    def _look_ahead(self, node: _Node) -> int:
+        self._incumbent.count("nodes")
+        arguments = node.progress, node.move, node.candidates, self._after, self._deadline(node.room)
+        return look_ahead(self._timed, self._table, self._ahead, *arguments, self._slack)
+
+    def _is_new(self, node: _Node) -> bool:
+        """Many orders of stops end in one state. A road's opening matters until every clock is past it."""
+        progress = node.progress
+        fleet = sorted(
+            zip(progress.clock.tolist(), progress.node.tolist(), progress.load.tolist(), strict=True)
+        )
+        moments = np.maximum(np.concatenate([progress.opened, progress.aboard]), fleet[0][0])
+        key = node.move.left, *fleet, node.room.tobytes(), moments.tobytes()
+        if key in self._seen:
+            return False
+        if len(self._seen) >= _MOST_REMEMBERED:
+            self._seen.clear()
+        self._seen.add(key)
+        return True
+
+    def _children(self, node: _Node) -> Iterator[_Node]:
+        if (count := self._look_ahead(node)) == 0:
+            return
+        if node.move.left == 0:
+            self._go_home(node, self._ahead.times.home[: node.move.set_out].tolist())
+            return
+        node = node._replace(candidates=Candidates._make(each[:count].copy() for each in self._after))
+        where = self._ahead.promising[: node.move.set_out + 1].nonzero()
+        options = zip(
+            self._ahead.times.finish[where].tolist(), *(each.tolist() for each in where), strict=True
+        )
+        unloaded = set()
+        for finish, vehicle, stop, way in sorted(options):
+            # Nothing beats an unload that comes no later, at a site that cannot fill up.
+            if (vehicle, stop) in unloaded:
+                continue
+            if way and not self._is_limited[self._timed.sites[way - 1]]:
+                unloaded.add((vehicle, stop))
+            if (start := self._unloaded(node, vehicle, way)) is not None:
+                yield self._after_stop(start, vehicle, stop, finish, is_empty=way > 0)
+
+    def _unloaded(self, node: _Node, vehicle: int, way: int) -> _Node | None:
+        """The node with the unload that this way makes, or None if there is no room for it."""
+        if way == 0:
+            return node
+        site, room = int(self._timed.sites[way - 1]), node.room.copy()
+        load = node.progress.load[vehicle]
+        room[site] -= self._network.capacity if load == self._timed.load_limit else load
+        return node._replace(room=room, stops=(*node.stops, (vehicle, ~site))) if room[site] >= 0 else None
+
+    def _after_stop(self, node: _Node, vehicle: int, stop: int, finish: float, is_empty: bool) -> _Node:
+        stops, was, move = self._timed.stops, node.progress, node.move
+        job, task = int(stops.job[stop]), stops.task[stop]
+        progress = Progress._make([max(finish, was.now), *(each.copy() for each in was[1:])])
+        progress.node[vehicle], progress.clock[vehicle] = stops.exit[stop], finish
+        progress.load[vehicle] = stops.weight[stop] + (0 if is_empty else was.load[vehicle])
+        if job == task:
+            progress.opened[task], progress.aboard[task] = finish, 0
+        else:
+            progress.aboard[task] = finish
+            progress.waiting[task] -= 1
+        was_first = vehicle == move.set_out
+        move = Move(
+            vehicle, job, was_first, move.set_out + was_first, move.left - int(self._coding.unit[job])
+        )
+        return _Node(
+            progress, move, node.room, (*node.stops, (vehicle, int(stops.place[stop]))), node.candidates
+        )
+
+    def _go_home(self, node: _Node, home: list[list[float]]) -> None:
+        """Try the last unloads. `home` is when each vehicle would be back, by way of each site."""
+        endings = [(0.0, node)]
+        for vehicle, times in enumerate(home):
+            by_room: dict[bytes, tuple[float, _Node]] = {}
+            for latest, before in endings:
+                for way, time in enumerate(times):
+                    after = self._unloaded(before, vehicle, way)
+                    if after is not None and (end := max(latest, time)) <= self._deadline(after.room):
+                        known = by_room.get(after.room.tobytes())
+                        by_room[after.room.tobytes()] = known if known and known[0] <= end else (end, after)
+            endings = list(by_room.values())
+        if endings:
+            values = [end + self._priced.quickest(each.room).time for end, each in endings]
+            self._offer(endings[int(np.argmin(values))][1], min(values))
+
+    def _offer(self, node: _Node, value: float) -> None:
+        plan = NumberedPlan(self._timed.depot, node.stops, self._priced.quickest(node.room).counts)
+        self._incumbent.offer(to_plan(self._network, plan), METHOD)
+        if self._incumbent.upper > value * (1 + ROUND_OFF):
+            raise SolverError(
+                f"the {METHOD} timed a plan at {value * self._network.unit!r}, unlike the checker"
+            )
