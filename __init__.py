@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .instances.problem import Fleet, Instance, Node, Road, Site
     from .instances.reading import read
     from .instances.synthetic.scenario import generate
-    from .maps.writing import write_map
+    from .maps.writing import plot, write_map
     from .plans.building.decoding import plan_from_order, plan_from_trips
     from .plans.building.partial_plan import NextStop, PartialPlan
     from .plans.building.road_network import RoadNetwork
@@ -56,6 +56,7 @@ __all__ = [
     "generate",
     "plan_from_order",
     "plan_from_trips",
+    "plot",
     "read",
     "read_plan",
     "read_result",
@@ -80,7 +81,7 @@ _HOMES = {
     "plans.building.partial_plan": ("NextStop", "PartialPlan"),
     "plans.building.road_network": ("RoadNetwork",),
     "plans.checker": ("check",),
-    "maps.writing": ("write_map",),
+    "maps.writing": ("plot", "write_map"),
     "plans.plan": ("Plan", "read_plan"),
     "plans.result": ("Result", "read_result"),
     "plans.verdict": ("Verdict",),

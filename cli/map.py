@@ -1,7 +1,7 @@
-"""`clearway map`: a plan as a page, a figure, GeoJSON or run sheets."""
+"""`clearway map`: an instance or a plan as a page, a figure or GeoJSON, and the drivers' sheets."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,33 +9,54 @@ from .console import ExitStatus, note, say
 from .sources import Source, with_source_options
 
 
+def _for_drivers(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel="Drivers' sheets")
+
+
 @with_source_options
 def map_command(
     instance: Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or a bundled example's name.")],
-    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result file or a plan file.")],
+    result: Annotated[
+        Path | None,
+        typer.Argument(metavar="[RESULT]", help="A result or a plan. Without one, the map shows the debris."),
+    ] = None,
+    *,
     out: Annotated[
         Path,
         typer.Option(
             "--out",
             "-o",
             metavar="FILE",
-            help="An animated page (.html), a figure (.png, .svg, .pdf), .geojson, or run sheets (.csv).",
+            help="An animated page (.html), a figure (.png, .svg, .pdf), .geojson, a table (.csv), "
+            "or drivers' sheets (.xlsx) and tracks (.gpx).",
         ),
     ],
-    *,
+    sheets: Annotated[
+        bool, _for_drivers("Make the .html a page to print, a sheet a truck.", "--sheets")
+    ] = False,
+    start_time: Annotated[
+        str | None,
+        _for_drivers("When work starts: 08:00 or 2027-03-01T08:00. Implies --sheets.", metavar="TIME"),
+    ] = None,
+    time_unit: Annotated[
+        str | None, _for_drivers("What the instance's times are in: s, min or h.", metavar="UNIT")
+    ] = None,
     source: Source,
 ) -> None:
-    """Show a plan on a map, or write its run sheets.
+    """Show an instance or a plan on a map, or write the drivers' sheets.
 
-    A result is shown under the access, objective and vehicles that it was solved with.
+    A result is shown under the access, objective, full loads and vehicles that it was solved with.
     """
     from .. import InputError, read, write_map
     from ..maps.verification import NoLegalPlan
 
-    if out.resolve() in (Path(instance).resolve(), result.resolve()):
+    inputs = (instance, result, source.get("debris"))
+    if out.resolve() in (Path(each).resolve() for each in inputs if isinstance(each, str | Path)):
         raise InputError(f"{out}: this file is an input, and would be overwritten")
     try:
-        write_map(read(instance, **source), result, out)
+        write_map(
+            read(instance, **source), result, out, sheets=sheets, start_time=start_time, time_unit=time_unit
+        )
     except NoLegalPlan as error:
         note(*f"error: {error}".splitlines())
         raise typer.Exit(ExitStatus.NO_ANSWER) from error

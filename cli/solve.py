@@ -34,6 +34,7 @@ def solve(
     ] = None,
     as_json: Json = False,
     quiet: Quiet = False,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List every trip, however many.")] = False,
     iterations: Annotated[int | None, _stopping_rule("N", "After this many search iterations.")] = None,
     stagnation: Annotated[int | None, _stopping_rule("N", "After this many without a better plan.")] = None,
     target: Annotated[float | None, _stopping_rule("VALUE", "At a plan this good.")] = None,
@@ -63,7 +64,7 @@ def solve(
         target=target,
         target_gap=target_gap,
     )
-    job.deliver(result, partial(result_summary, instance))
+    job.deliver(result, partial(result_summary, instance, verbose=verbose))
     if result.plan is not None and (doubt := doubts(instance)):
         warn(file, doubt)
     job.exit(answered=result.plan is not None)

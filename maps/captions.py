@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from ..instances.errors import counted
+from ..instances.errors import counted, listed
 from ..instances.problem import TOLERANCE, Instance
+from ..instances.reach import Reach
 from ..plans.result import relative_gap
 from .itinerary import Itinerary, Trip
 from .layout import ends_of
@@ -39,7 +40,7 @@ def is_small(instance: Instance) -> bool:
 
 
 def node_marks(itinerary: Itinerary) -> NodeMarks:
-    instance, opened = itinerary.instance, itinerary.verdict.received
+    instance, opened = itinerary.instance, {site.node for site in itinerary.shown_sites}
     nodes = ends_of(instance.roads) if is_small(instance) and not instance.crs else []
     named = [node for node in nodes if len(node) <= _SHORT_NAME and node not in opened]
     return NodeMarks(named, [site.node for site in itinerary.sites if site.node not in {*named, *opened}])
@@ -56,38 +57,62 @@ def amount(number: float) -> str:
     return f"{number:,.2f}".rstrip("0").removesuffix(".")
 
 
+def tonne(instance: Instance) -> str:
+    """The unit of debris."""
+    return instance.units.debris if instance.units else "t"
+
+
+def weight(instance: Instance, tonnes: float) -> str:
+    return f"{amount(tonnes)} {tonne(instance)}"
+
+
 def trip_name(trip: Trip) -> str:
     return "Drive home" if trip.number is None else f"Trip {trip.number}"
 
 
 def setting(itinerary: Itinerary) -> str:
-    """What was solved, in one line."""
-    instance = itinerary.instance
+    """What was solved, or is to be, in one line."""
+    instance, roads = itinerary.instance, itinerary.instance.roads
+    vehicles = len(itinerary.vehicles) if itinerary.planned else instance.fleet.vehicles
+    counts = {
+        "trip": sum(trip.number is not None for trip in itinerary.trips),
+        "full load": sum(instance.fleet.split(road.debris)[0] for road in roads),
+        "closed road": sum(road.closed for road in roads),
+    }
     parts = [
-        f"{len(itinerary.clearings):,} of {counted(len(instance.roads), 'road')} with "
+        f"{sum(road.debris > 0 for road in roads):,} of {counted(len(roads), 'road')} with "
         f"{'synthetic ' if instance.synthetic else ''}debris",
-        f"{counted(len(itinerary.vehicles), 'vehicle')} of {amount(instance.fleet.capacity)} t",
-        counted(sum(trip.number is not None for trip in itinerary.trips), "trip"),
+        f"{counted(vehicles, 'vehicle')} of {weight(instance, instance.fleet.capacity)}",
+        *(counted(count, noun) for noun, count in counts.items() if count),
     ]
-    if itinerary.shuttles:
-        parts.append(counted(sum(shuttle.count for shuttle in itinerary.shuttles), "full load"))
     return " · ".join([*parts, f"{instance.access} access"])
 
 
+def out_of_reach(itinerary: Itinerary) -> str:
+    """The roads with debris that would make an instance infeasible."""
+    stranded = () if itinerary.planned else Reach(itinerary.instance).stranded
+    ids = listed(road.id for road in stranded)
+    return f"No truck can drive from the depot to these roads and back: {ids}." if stranded else ""
+
+
 def headline(itinerary: Itinerary) -> dict[str, str]:
-    """The plan's value, and its bound, gap and status where a result gives them."""
+    """The plan's value, and its bound, gap and status where a result gives them. Or else all the debris."""
+    instance = itinerary.instance
+    if not itinerary.planned:
+        return {"Debris": weight(instance, sum(road.debris for road in instance.roads))}
+    unit = f" {instance.units.time}" if instance.units and instance.objective == "time" else ""
     value, result = itinerary.verdict.value or 0.0, itinerary.result
-    facts = {itinerary.instance.objective.capitalize(): amount(value)}
+    facts = {itinerary.instance.objective.capitalize(): amount(value) + unit}
     if result is not None and result.lower_bound is not None:
         gap = relative_gap(value, result.lower_bound) or 0.0
-        facts |= {"Lower bound": amount(result.lower_bound), "Gap": _percentage(gap)}
+        facts |= {"Lower bound": amount(result.lower_bound) + unit, "Gap": _percentage(gap)}
     proven = result is not None and result.status == "optimal"
     return facts | {"Status": "optimal" if proven else "feasible"}
 
 
 def off_the_clock(itinerary: Itinerary) -> str:
     """Why a plan's time may be more than its timeline shows."""
-    extra = itinerary.verdict.breakdown["full_loads"] if itinerary.instance.objective == "time" else 0
+    extra = itinerary.verdict.breakdown.get("full_loads") if itinerary.instance.objective == "time" else 0
     return (
         f"The time includes {amount(extra)} for full loads, which are not on the timeline." if extra else ""
     )

@@ -55,6 +55,8 @@ def _roads(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
             "distance": road.length,
             "tonnes": road.debris,
             "blocked": road.is_blocked,
+            "one_way": road.one_way,
+            "closed": road.closed,
         }
         if road.id in itinerary.clearings:
             order, trip, passage = itinerary.clearings[road.id]
@@ -73,6 +75,7 @@ def _trips(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
             "to": trip.goal,
             "distance": trip.distance,
             "tonnes": trip.tonnes,
+            "full_load": next((each.road.id for each in trip.passages if each.loads), None),
             "start": trip.start,
             "finish": trip.finish,
         }
@@ -102,7 +105,8 @@ def _sites(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
         properties = {
             "kind": "site",
             "site": site.node,
-            "depot": site.node == itinerary.plan.depot,
+            "name": site.name,
+            "depot": site.node in itinerary.depots,
             "open": site.node in received,
             "tonnes": received.get(site.node, 0.0),
             "capacity": site.capacity,

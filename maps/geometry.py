@@ -44,18 +44,23 @@ class MapGeometry:
         points = np.concatenate(list(self.courses.values()))
         return points.min(axis=0), np.ptp(points, axis=0)
 
-    def frame(self, itinerary: Itinerary) -> tuple[Points, Points]:
-        """The part of `box` around what the plan uses: a street map's far ends should not shrink the rest."""
+    def frame(self, itinerary: Itinerary, surround: float = 0.1) -> tuple[Points, Points]:
+        """The part of `box` around what the plan uses: a street map's far ends should not shrink the rest.
+
+        `surround` is a margin, as a share of the longer side. Without a plan, the frame holds the debris.
+        """
         corner, size = self.box
         hauls: list[Trip | Shuttle] = [*itinerary.trips, *itinerary.shuttles]
         driven = {passage.road.id for haul in hauls for passage in haul.passages}
+        driven |= {each.road.id for shuttle in itinerary.shuttles for each in shuttle.outward}
+        driven |= {road.id for road in itinerary.instance.roads if road.debris}
         if not driven or is_small(itinerary.instance):
             return corner, size
-        sites = [self.nodes[site.node] for site in itinerary.sites]
+        sites = [self.nodes[site.node] for site in itinerary.shown_sites]
         used = np.vstack([self.courses[road] for road in driven] + sites)
-        surround = 0.1 * (np.ptp(used, axis=0).max() or size.max())
-        low = np.maximum(used.min(axis=0) - surround, corner)
-        return low, np.minimum(used.max(axis=0) + surround, corner + size) - low
+        margin = surround * np.ptp(used, axis=0).max() if np.ptp(used, axis=0).any() else 0.1 * size.max()
+        low = np.maximum(used.min(axis=0) - margin, corner)
+        return low, np.minimum(used.max(axis=0) + margin, corner + size) - low
 
     @property
     def caveat(self) -> str:
@@ -67,6 +72,8 @@ class MapGeometry:
         return ""
 
     def course(self, passage: Passage) -> Points:
+        if passage.loads:
+            return np.array([self.nodes[passage.entry]] * 2)
         return self.courses[passage.road.id][:: 1 if passage.forward else -1]
 
     def route(self, passages: Iterable[Passage]) -> Points:

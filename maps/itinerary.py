@@ -2,47 +2,67 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ..instances.problem import Instance, Road, Site
-from ..plans.plan import Clear, FullLoads, Plan
+from ..plans.plan import Clear, FullLoads, Load, Plan, Unload
 from ..plans.result import Result
-from ..plans.shortest_paths import ShortestPaths, other_end
+from ..plans.shortest_paths import ShortestPaths, Way, other_end
 from ..plans.verdict import Verdict, Visit
 
 
 class Passage(NamedTuple):
-    """One drive along one road. It `collects` debris if it clears the road."""
+    """One drive along one road. It `collects` debris if it clears the road.
+
+    A driven full load is a passage that `loads`: it collects debris, and stays at its `entry`.
+    """
 
     road: Road
     entry: str
     start: float = 0.0
     finish: float = 0.0
     collects: float = 0.0
+    loads: bool = False
 
     @property
     def exit(self) -> str:
-        return other_end(self.road, self.entry)
+        return self.entry if self.loads else other_end(self.road, self.entry)
+
+    @property
+    def length(self) -> float:
+        return 0.0 if self.loads else self.road.length
 
     @property
     def clears(self) -> bool:
-        return self.collects > 0
+        return self.collects > 0 and not self.loads
+
+    @property
+    def action(self) -> str:
+        return "load" if self.loads else "clear" if self.clears else "drive"
 
     @property
     def forward(self) -> bool:
         return self.entry == self.road.source
 
 
+def length_of(passages: Iterable[Passage]) -> float:
+    return math.fsum(passage.length for passage in passages)
+
+
 @dataclass(frozen=True)
 class Trip:
-    """A vehicle's drive from one unload to the next. The drive home is a trip without a `number`."""
+    """A vehicle's drive from one unload to the next, which is done at `finish`.
+
+    The drive home is a trip without a `number`.
+    """
 
     vehicle: int
     number: int | None
     passages: tuple[Passage, ...]
+    finish: float
 
     @property
     def goal(self) -> str:
@@ -53,7 +73,7 @@ class Trip:
         return self.passages[0].start
 
     @property
-    def finish(self) -> float:
+    def arrival(self) -> float:
         return self.passages[-1].finish
 
     @property
@@ -62,22 +82,35 @@ class Trip:
 
     @property
     def distance(self) -> float:
-        return math.fsum(passage.road.length for passage in self.passages)
+        return length_of(self.passages)
 
 
 @dataclass(frozen=True)
 class Shuttle:
-    """A road's full loads to one site. They have no vehicle and no clock. `passages` lead to the site."""
+    """A road's priced full loads to one site. They have no vehicle and no clock.
+
+    Each drives `outward` from the site, and then along `passages` back to it.
+    """
 
     road: Road
     site: str
     count: int
-    tonnes: float
+    load: float
+    outward: tuple[Passage, ...]
     passages: tuple[Passage, ...]
 
     @property
+    def tonnes(self) -> float:
+        return self.count * self.load
+
+    @property
     def distance(self) -> float:
-        return 2 * self.count * math.fsum(passage.road.length for passage in self.passages)
+        return self.count * length_of(self.outward + self.passages)
+
+    @property
+    def retraces(self) -> bool:
+        """Whether the way back serves as the way out too."""
+        return not any(each.road.one_way for each in self.outward + self.passages)
 
 
 class Clearing(NamedTuple):
@@ -97,6 +130,20 @@ class Itinerary:
     verdict: Verdict
     result: Result | None = None
 
+    @classmethod
+    def unplanned(cls, instance: Instance) -> Self:
+        """An instance alone, to be looked at before it is solved."""
+        return cls(instance, Plan(depot=instance.depots[0], stops=()), Verdict())
+
+    @property
+    def planned(self) -> bool:
+        return self.verdict.value is not None
+
+    @property
+    def depots(self) -> tuple[str, ...]:
+        """The plan's depot or, without a plan, the candidates."""
+        return (self.plan.depot,) if self.planned else self.instance.depots
+
     @cached_property
     def roads(self) -> dict[str, Road]:
         return {road.id: road for road in self.instance.roads}
@@ -104,8 +151,17 @@ class Itinerary:
     @cached_property
     def sites(self) -> list[Site]:
         """Every site, open or not, with the depot's first."""
-        depot = self.plan.depot
-        return list(({depot: Site(node=depot)} | {site.node: site for site in self.instance.sites}).values())
+        depots = {depot: Site(node=depot) for depot in self.depots}
+        return list((depots | {site.node: site for site in self.instance.sites}).values())
+
+    @cached_property
+    def site_names(self) -> dict[str, str]:
+        return {site.node: site.name or site.node for site in self.sites}
+
+    @property
+    def shown_sites(self) -> list[Site]:
+        """The open sites or, without a plan, all."""
+        return [site for site in self.sites if site.node in self.verdict.received or not self.planned]
 
     @property
     def vehicles(self) -> list[int]:
@@ -120,9 +176,9 @@ class Itinerary:
     @cached_property
     def trips(self) -> list[Trip]:
         """Each vehicle's trips in order, one vehicle after another."""
-        stops: dict[int, list[tuple[Clear | None, Visit]]] = defaultdict(list)
+        stops: dict[int, list[tuple[Clear | Load | Unload, Visit]]] = defaultdict(list)
         for stop, visit in zip(self.plan.stops, self.verdict.visits, strict=True):
-            stops[stop.vehicle].append((stop if isinstance(stop, Clear) else None, visit))
+            stops[stop.vehicle].append((stop, visit))
         return [trip for home in self.verdict.returns for trip in self._trips(stops[home.vehicle], home)]
 
     @cached_property
@@ -139,26 +195,29 @@ class Itinerary:
 
     def crosses_debris(self, passage: Passage) -> bool:
         """Whether a drive passes a road before it opens, as `free` access and a `direct` haul may."""
-        if passage.clears or not passage.road.is_blocked:
+        if passage.collects or not passage.road.is_blocked:
             return False
         return passage.start < self.clearings[passage.road.id].passage.finish
 
-    def _trips(self, stops: list[tuple[Clear | None, Visit]], home: Visit) -> Iterator[Trip]:
-        """One vehicle's trips, from its stops: a road to clear, or None for an unload."""
+    def _trips(self, stops: list[tuple[Clear | Load | Unload, Visit]], home: Visit) -> Iterator[Trip]:
+        """One vehicle's trips, from its stops."""
         node, number = self.plan.depot, 1
         passages: list[Passage] = []
-        for clear, visit in stops:
+        for stop, visit in stops:
             passages += self._leg(node, visit)
-            if clear is not None:
-                road = self.roads[clear.road]
-                rest = self.instance.fleet.split(road.debris)[1]
-                passages.append(Passage(road, clear.entry, visit.start, visit.finish, rest))
+            if not isinstance(stop, Unload):
+                passages.append(self._work(stop, visit))
             node = passages[-1].exit
-            if clear is None:
-                yield Trip(home.vehicle, number, tuple(passages))
+            if isinstance(stop, Unload):
+                yield Trip(home.vehicle, number, tuple(passages), visit.finish)
                 passages, number = [], number + 1
         if home.via:
-            yield Trip(home.vehicle, None, tuple(self._leg(node, home)))
+            yield Trip(home.vehicle, None, tuple(self._leg(node, home)), home.finish)
+
+    def _work(self, stop: Clear | Load, visit: Visit) -> Passage:
+        road, fleet, loads = self.roads[stop.road], self.instance.fleet, isinstance(stop, Load)
+        tonnes = fleet.capacity if loads else fleet.split(road.debris)[1]
+        return Passage(road, stop.entry, visit.start + visit.wait, visit.finish, tonnes, loads)
 
     def _leg(self, node: str, visit: Visit) -> Iterator[Passage]:
         clock = visit.depart
@@ -169,12 +228,18 @@ class Itinerary:
             yield passage
             node, clock = passage.exit, passage.finish
 
-    def _shuttle(self, row: FullLoads, ways: ShortestPaths) -> Shuttle:
-        road = self.roads[row.road]
-        options = [(way, end) for end in (road.source, road.target) if (way := ways.intact(end, row.site))]
-        way, node = min(options, key=lambda option: option[0].length)
-        passages = []
-        for each in way.roads:
-            passages.append(Passage(each, node))
-            node = passages[-1].exit
-        return Shuttle(road, row.site, row.count, row.count * self.instance.fleet.capacity, tuple(passages))
+    def _shuttle(self, row: FullLoads, paths: ShortestPaths) -> Shuttle:
+        road, options = self.roads[row.road], []
+        for end in (road.source, road.target):
+            if (back := paths.intact(end, row.site)) and (out := paths.intact(row.site, end)):
+                ways = _passages(row.site, out), _passages(end, back)
+                options.append(Shuttle(road, row.site, row.count, self.instance.fleet.capacity, *ways))
+        return min(options, key=lambda shuttle: shuttle.distance)
+
+
+def _passages(node: str, way: Way) -> tuple[Passage, ...]:
+    passages = []
+    for road in way.roads:
+        passages.append(Passage(road, node))
+        node = passages[-1].exit
+    return tuple(passages)

@@ -1,50 +1,44 @@
 """The animated page: one HTML file that holds its own styles, scripts and data."""
 
 from collections import Counter
-from importlib.resources import files
+from collections.abc import Iterable
 from typing import Any
-
-import jinja2
 
 from ..instances.errors import counted
 from . import captions
 from .geometry import MapGeometry
 from .itinerary import Itinerary, Passage, Shuttle, Trip
 from .layout import Points
+from .templates import asset, render
 
 _STYLES = ("page.css", "map.css", "panel.css", "timeline.css")
 # The scripts are joined into one, so each may use the names of those before it.
-_SCRIPTS = ("plan.js", "viewport.js", "roads.js", "markers.js", "timeline.js", "trips.js", "main.js")
+_SCRIPTS = ("plan", "viewport", "survey", "roads", "markers", "timeline", "trips", "main")
 # The longer side of the first view, in the page's own coordinates.
 _EXTENT = 10_000
-_PARTS = {"full_loads": "Full loads", "clearing": "Clearing", "sites": "Sites", "vehicles": "Vehicles"}
 
 
 def page(itinerary: Itinerary) -> str:
     chart = MapGeometry.of(itinerary.instance)
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters["amount"] = captions.amount
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    return environment.from_string(_asset("page.html")).render(
+    return render(
+        "page.html",
         instance=itinerary.instance,
         setting=captions.setting(itinerary),
         headline=captions.headline(itinerary),
         breakdown=_breakdown(itinerary),
         off_the_clock=captions.off_the_clock(itinerary),
+        out_of_reach=captions.out_of_reach(itinerary),
         caveat=chart.caveat,
         data=_Data(itinerary, chart).everything(),
-        style="\n".join(map(_asset, _STYLES)),
-        script="\n".join(map(_asset, _SCRIPTS)),
+        style="\n".join(map(asset, _STYLES)),
+        script="\n".join(asset(f"{name}.js") for name in _SCRIPTS),
     )
 
 
-def _asset(name: str) -> str:
-    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
-
-
 def _breakdown(itinerary: Itinerary) -> dict[str, float]:
-    labels = {"routes": "Routes" if itinerary.instance.objective == "cost" else "Last vehicle home", **_PARTS}
-    return {labels[part]: value for part, value in itinerary.verdict.breakdown.items() if value}
+    labels = {"routes": "Last vehicle home"} if itinerary.instance.objective == "time" else {}
+    parts = itinerary.verdict.breakdown.items()
+    return {labels.get(part, part.replace("_", " ").capitalize()): value for part, value in parts if value}
 
 
 class _Data:
@@ -52,7 +46,7 @@ class _Data:
 
     def __init__(self, itinerary: Itinerary, chart: MapGeometry) -> None:
         self.itinerary, self.chart = itinerary, chart
-        self.corner, self.size = chart.frame(itinerary)
+        self.corner, self.size = chart.frame(itinerary, surround=0)
         self.unit = float(self.size.max() or 1.0) / _EXTENT
         self.index = {road: at for at, road in enumerate(itinerary.roads)}
 
@@ -62,6 +56,8 @@ class _Data:
             "size": (self.size / self.unit).tolist(),
             "networkSide": self.chart.box[1].max() / self.unit,
             "metres": self.unit if self.chart.projection else None,
+            "planned": itinerary.planned,
+            "tonne": captions.tonne(itinerary.instance),
             "finish": itinerary.finish,
             "capacity": itinerary.instance.fleet.capacity,
             "named": [{"node": node, "point": self.place(nodes[node])} for node in marks.named],
@@ -88,41 +84,52 @@ class _Data:
                 "length": road.length,
                 "debris": road.debris,
                 "blocked": road.is_blocked,
+                "oneWay": road.one_way,
+                "closed": road.closed,
                 "course": self.place(self.chart.courses[road.id]),
             }
             for road in self.itinerary.instance.roads
         ]
 
     def sites(self) -> list[dict[str, Any]]:
-        shuttled: Counter[str] = Counter()
+        shuttled = Counter(
+            trip.goal for trip in self.itinerary.trips if any(each.loads for each in trip.passages)
+        )
         for shuttle in self.itinerary.shuttles:
             shuttled[shuttle.site] += shuttle.count
         return [
             {
                 "node": site.node,
-                "depot": site.node == self.itinerary.plan.depot,
+                "name": site.name,
+                "depot": site.node in self.itinerary.depots,
                 "point": self.place(self.chart.nodes[site.node]),
-                "tonnes": self.itinerary.verdict.received[site.node],
+                "tonnes": self.itinerary.verdict.received.get(site.node),
                 "capacity": site.capacity,
                 "fullLoads": shuttled[site.node],
             }
-            for site in self.itinerary.sites
-            if site.node in self.itinerary.verdict.received
+            for site in self.itinerary.shown_sites
         ]
 
     def trip(self, trip: Trip) -> dict[str, Any]:
-        return {"vehicle": trip.vehicle, "name": captions.trip_name(trip), "goal": trip.goal} | self.haul(
-            trip
-        )
+        own = {"vehicle": trip.vehicle, "name": captions.trip_name(trip), "finish": trip.finish}
+        return own | self.haul(trip, trip.goal, trip.passages)
 
     def shuttle(self, shuttle: Shuttle) -> dict[str, Any]:
-        where = {"road": self.index[shuttle.road.id], "goal": shuttle.site}
-        return {"name": counted(shuttle.count, "full load"), **where} | self.haul(shuttle)
+        own = {"name": counted(shuttle.count, "full load"), "road": self.index[shuttle.road.id]}
+        outward = () if shuttle.retraces else shuttle.outward
+        return own | self.haul(shuttle, shuttle.site, outward + shuttle.passages)
 
-    def haul(self, haul: Trip | Shuttle) -> dict[str, Any]:
-        passages = [self.passage(passage) for passage in haul.passages]
-        return {"tonnes": haul.tonnes, "distance": haul.distance, "passages": passages}
-
-    def passage(self, passage: Passage) -> list[float]:
-        road = self.index[passage.road.id]
-        return [road, int(passage.forward), passage.start, passage.finish, passage.collects]
+    def haul(self, haul: Trip | Shuttle, goal: str, passages: Iterable[Passage]) -> dict[str, Any]:
+        rows = [
+            [
+                self.index[each.road.id],
+                int(each.forward),
+                each.start,
+                each.finish,
+                each.collects,
+                int(each.loads),
+            ]
+            for each in passages
+        ]
+        name = self.itinerary.site_names[goal]
+        return {"goal": name, "tonnes": haul.tonnes, "distance": haul.distance, "passages": rows}

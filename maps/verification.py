@@ -22,8 +22,10 @@ class NoLegalPlan(InputError):
     """There is nothing to draw: the plan is missing, illegal, or for another instance."""
 
 
-def replay(instance: Instance, given: PlanSource) -> Itinerary:
+def replay(instance: Instance, given: PlanSource | None) -> Itinerary:
     """A legal plan's itinerary. A result's own rules and number of vehicles override the instance's."""
+    if given is None:
+        return Itinerary.unplanned(instance)
     document, source = _load(given)
     if isinstance(document, Plan):
         return Itinerary(instance, document, _checked(instance, document, source))

@@ -1,6 +1,9 @@
-"""Writing a plan's map in the format that the file's suffix asks for."""
+"""Writing a map or sheets in the format that the file's suffix asks for, and plotting on axes."""
+
+from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..instances.errors import InputError
 from ..instances.files.disk import PathLike, write_file
@@ -8,22 +11,53 @@ from ..instances.problem import Instance
 from .itinerary import Itinerary
 from .verification import PlanSource, replay
 
-FORMATS = (".html", ".png", ".svg", ".pdf", ".geojson", ".csv")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .sheets.measures import StartTime
+
+FORMATS = (".html", ".png", ".svg", ".pdf", ".geojson", ".csv", ".xlsx", ".gpx")
 
 
-def write_map(instance: Instance, result_or_plan: PlanSource, path: PathLike) -> None:
-    """Show a plan as a page (.html), a figure (.png, .svg, .pdf), GeoJSON (.geojson) or run sheets (.csv).
+def write_map(
+    instance: Instance,
+    result_or_plan: PlanSource | None,
+    path: PathLike,
+    *,
+    sheets: bool = False,
+    start_time: StartTime | None = None,
+    time_unit: str | None = None,
+) -> None:
+    """Show a plan as a page (.html), a figure (.png, .svg, .pdf), GeoJSON (.geojson) or a table (.csv).
 
-    `result_or_plan` may also be the dictionary or the file of either. A result is replayed under the access,
-    objective and vehicles that it records. An illegal plan raises `InputError`.
+    Drivers get a workbook (.xlsx), tracks (.gpx) or, with `sheets`, a page to print (.html). Those three take
+    a `start_time` such as "08:00", and a `time_unit` (s, min or h) for an instance that states none.
+
+    `result_or_plan` may also be the dictionary or the file of either, or None to show the instance alone. A
+    result is replayed under the rules and vehicles that it records. An illegal plan raises `InputError`.
     """
     suffix = Path(path).suffix.lower()
+    for_drivers = suffix in (".xlsx", ".gpx") or (suffix == ".html" and (sheets or start_time is not None))
     if suffix not in FORMATS:
         raise InputError(f"{path}: a map's file name must end in one of {', '.join(FORMATS)}")
-    write_file(path, _render(replay(instance, result_or_plan), suffix))
+    if not for_drivers and (sheets or start_time is not None or time_unit):
+        raise InputError(f"{path}: drivers' sheets, which alone have clock times, are .html, .xlsx or .gpx")
+    if result_or_plan is None and (for_drivers or suffix == ".csv"):
+        raise InputError(f"{path}: sheets need a result or a plan. Solve the instance first")
+    itinerary = replay(instance, result_or_plan)
+    write_file(
+        path, _sheets(itinerary, suffix, start_time, time_unit) if for_drivers else _map(itinerary, suffix)
+    )
 
 
-def _render(itinerary: Itinerary, suffix: str) -> str | bytes:
+def plot(instance: Instance, result: PlanSource | None = None, ax: Axes | None = None) -> Axes:
+    """Draw an instance, or a result or plan for it, on matplotlib axes, which are new unless given."""
+    from .figures.figure import draw_on
+
+    return draw_on(ax, replay(instance, result))
+
+
+def _map(itinerary: Itinerary, suffix: str) -> str | bytes:
     # Each format imports only its own libraries: a run sheet need not wait for matplotlib.
     if suffix == ".html":
         from .page import page
@@ -40,3 +74,22 @@ def _render(itinerary: Itinerary, suffix: str) -> str | bytes:
     from .figures.figure import figure
 
     return figure(itinerary, suffix.removeprefix("."))
+
+
+def _sheets(
+    itinerary: Itinerary, suffix: str, start_time: StartTime | None, time_unit: str | None
+) -> str | bytes:
+    from .sheets.drivers import Sheets
+
+    sheets = Sheets(itinerary, start_time, time_unit)
+    if suffix == ".html":
+        from .sheets.printable import printable_page
+
+        return printable_page(sheets)
+    if suffix == ".xlsx":
+        from .sheets.workbook import workbook
+
+        return workbook(sheets)
+    from .sheets.gpx import gpx
+
+    return gpx(sheets)

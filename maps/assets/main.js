@@ -10,6 +10,7 @@ const roadLayer = new RoadLayer(byId("roads"), viewport);
 const markers = new Markers(byId("markers"), viewport);
 const timeline = new Timeline(byId("lanes"), choose);
 const tripList = new TripList(byId("trips"), choose);
+if (!plan.planned) new RoadList(showRoad);
 
 function redraw() {
   if (!state.frameAsked) requestAnimationFrame(frame);
@@ -32,7 +33,7 @@ function frame(now) {
 function seek(time) {
   state.time = Math.min(Math.max(time, 0), plan.finish);
   slider.value = position(state.time);
-  const cleared = debrisRoads.filter((road) => road.clearing.finish <= state.time).length;
+  const cleared = debrisRoads.filter((road) => isCleared(road, state.time)).length;
   const shown = state.time < plan.finish ? Number(state.time.toPrecision(4)) : plan.finish;
   byId("clock").textContent = slider.ariaValueText = `Time ${amount(shown)} of ${amount(plan.finish)}`;
   byId("progress").textContent = `${amount(cleared)} of ${amount(debrisRoads.length)} roads cleared`;
@@ -53,6 +54,12 @@ function choose(trip, time) {
   if (!trip) return viewport.fit();
   viewport.focus([...trip.passages.flatMap(courseOf), ...(trip.road?.course ?? [])]);
   if (!trip.road) seek(time ?? trip.passages[0].start);
+}
+
+function showRoad(road) {
+  roadLayer.marked = road;
+  viewport.focus(road.course);
+  map.scrollIntoView({ block: "nearest" }); // On a phone the list lies below the map.
 }
 
 function describeRoad(event) {

@@ -16,12 +16,25 @@ class Markers {
 
   draw(time) {
     for (const [point, marker] of this.sites) this.put(marker, point);
+    this.thinLabels();
     for (const [vehicle, marker] of this.trucks) {
       const passage = passageAt(vehicle, time);
       this.put(marker, upTo(courseOf(passage), shareDone(passage, time)).at(-1));
-      marker.hidden = time <= 0 || time >= vehicle.passages.at(-1).finish;
+      marker.hidden = time <= 0 || time >= vehicle.trips.at(-1).finish;
     }
     if (plan.metres) this.drawScale(byId("scale"), plan.metres / this.viewport.scale);
+  }
+
+  /** Hide each site's label that would cover an earlier one. That depends on the view alone. */
+  thinLabels() {
+    const view = String([this.viewport.scale, this.viewport.centre, this.viewport.middle]);
+    if (view === this.thinnedFor) return;
+    this.thinnedFor = view;
+    const [space, labels] = [new Space(), [...document.querySelectorAll(".site span")]];
+    const free = labels
+      .map((label) => label.getBoundingClientRect())
+      .map(({ x, y, width, height }) => space.take([x + width / 2, y + height / 2], width, height));
+    labels.forEach((label, at) => (label.style.visibility = free[at] ? "" : "hidden"));
   }
 
   put(marker, point) {
@@ -40,10 +53,11 @@ class Markers {
     const tooltip = byId("tooltip");
     tooltip.hidden = !road;
     if (!road) return;
-    const lines = [`${road.ends.join(" – ")}, length ${amount(road.length)}`];
+    const lines = [`${road.ends.join(road.oneWay ? " → " : " – ")}, length ${amount(road.length)}`];
+    if (road.closed || road.oneWay) lines.push(road.closed ? "Closed" : "One-way");
+    if (road.debris) lines.push(`${weight(road.debris)} of debris${road.blocked ? "" : " on the verge"}`);
     if (road.clearing) {
       const { trip, finish } = road.clearing;
-      lines.push(`${amount(road.debris)} t of debris${road.blocked ? "" : " on the verge"}`);
       lines.push(`Cleared at ${amount(finish)} by vehicle ${trip.vehicle}, ${trip.name.toLowerCase()}`);
     }
     tooltip.replaceChildren(
@@ -56,12 +70,11 @@ class Markers {
   }
 }
 
-function siteMarker({ node, depot, tonnes }) {
-  const label = element(
-    "span",
-    "",
-    `${depot ? "Depot" : "Site"} ${node} · `,
-    element("b", "", `${amount(tonnes)} t`),
-  );
+function siteMarker({ node, name, depot, tonnes }) {
+  const kind = depot ? "Depot" : "Site";
+  // A phone leaves out what is in <i>: long ids and the tonnes, which the list of sites has too.
+  const id = node.length <= 3 ? ` ${node}` : element("i", "", ` ${node}`);
+  const label = element("span", "", ...(name ? [name] : [kind, id]));
+  if (tonnes !== null) label.append(element("i", "", " · ", element("b", "", weight(tonnes))));
   return element("div", "site", element("b", depot ? "pin depot" : "pin"), label);
 }

@@ -3,13 +3,15 @@
 const plan = JSON.parse(document.getElementById("data").textContent);
 const debrisRoads = plan.roads.filter((road) => road.debris > 0);
 
+for (const road of plan.roads) road.drawnLength = lengthOf(road.course);
 for (const trip of [...plan.trips, ...plan.shuttles]) {
-  trip.passages = trip.passages.map(([road, forward, start, finish, collects]) => ({
+  trip.passages = trip.passages.map(([road, forward, start, finish, collects, loads]) => ({
     road: plan.roads[road],
     forward,
     start,
     finish,
     collects,
+    loads,
     trip,
   }));
 }
@@ -17,7 +19,7 @@ for (const vehicle of plan.vehicles) {
   vehicle.trips = plan.trips.filter((trip) => trip.vehicle === vehicle.number);
   vehicle.passages = vehicle.trips.flatMap((trip) => trip.passages);
   for (const trip of vehicle.trips) trip.colour = vehicle.colour;
-  for (const passage of vehicle.passages) if (passage.collects) passage.road.clearing = passage;
+  for (const passage of vehicle.passages) if (passage.collects && !passage.loads) passage.road.clearing = passage;
 }
 for (const shuttle of plan.shuttles) {
   shuttle.road = plan.roads[shuttle.road];
@@ -51,6 +53,14 @@ function amount(number) {
   return (Math.abs(number) < 1 ? smallNumbers : largeNumbers).format(number);
 }
 
+function weight(tonnes) {
+  return `${amount(tonnes)} ${plan.tonne}`;
+}
+
+function isCleared(road, time) {
+  return road.clearing?.finish <= time;
+}
+
 /** The largest of 1, 2, 5, 10, 20 and so on that does not exceed `limit`. */
 function roundStep(limit) {
   const power = 10 ** Math.floor(Math.log10(limit));
@@ -61,8 +71,10 @@ function roadName(road) {
   return road.name ? `${road.name} (${road.id})` : road.id;
 }
 
-function courseOf(passage) {
-  return passage.forward ? passage.road.course : [...passage.road.course].reverse();
+/** A truck that takes a full load stays where it is. */
+function courseOf({ road, forward, loads }) {
+  const course = forward ? road.course : [...road.course].reverse();
+  return loads ? [course[0], course[0]] : course;
 }
 
 function shareDone(passage, time) {

@@ -8,15 +8,16 @@ class RoadLayer {
       context: canvas.getContext("2d"),
       backdropState: "",
       byVehicle: false,
+      marked: null,
     });
     // Most frames change only the roads that are being cleared, so all else is kept as a picture.
     this.backdrop = document.createElement("canvas").getContext("2d");
-    const names = ["open", "blocked", "verge", "cleared", "ink"];
+    const names = ["open", "blocked", "verge", "cleared", "ink", "muted", "paper"];
     this.colours = Object.fromEntries(names.map((name) => [name, themeColour(name)]));
-    this.plain = pathOf(plan.roads.filter((road) => !road.debris).map((road) => road.course));
-    this.typicalLength = plan.roads.map((road) => lengthOf(road.course)).sort((a, b) => a - b)[
-      plan.roads.length >> 1
-    ];
+    this.plain = pathOf(plan.roads.filter((road) => !road.debris && !road.closed).map((road) => road.course));
+    this.closed = plan.roads.filter((road) => road.closed);
+    this.oneWay = plan.roads.filter((road) => road.oneWay && !road.closed);
+    this.typicalLength = plan.roads.map((road) => road.drawnLength).sort((a, b) => a - b)[plan.roads.length >> 1];
   }
 
   /** The width of a road with debris, in pixels. */
@@ -26,10 +27,11 @@ class RoadLayer {
 
   draw(time, chosen) {
     const { context, viewport } = this;
-    const cleared = debrisRoads.filter((road) => road.clearing.finish <= time).length;
+    const cleared = debrisRoads.filter((road) => isCleared(road, time)).length;
     const state = String([
       cleared,
       this.byVehicle,
+      this.marked?.id,
       viewport.scale,
       viewport.centre,
       viewport.middle,
@@ -71,17 +73,43 @@ class RoadLayer {
     context.clearRect(0, 0, width / devicePixelRatio, height / devicePixelRatio);
   }
 
+  colourOf(road, time) {
+    if (isCleared(road, time)) return this.clearedColour(road.clearing);
+    return this.colours[road.blocked ? "blocked" : road.debris ? "verge" : "open"];
+  }
+
   drawBackdrop(time) {
+    const { backdrop, colours, width } = this;
     const courses = new Map();
-    for (const { clearing, blocked, course } of debrisRoads) {
-      const before = this.colours[blocked ? "blocked" : "verge"];
-      const colour = clearing.finish <= time ? this.clearedColour(clearing) : before;
+    for (const road of debrisRoads) {
+      const colour = this.colourOf(road, time);
       if (!courses.has(colour)) courses.set(colour, []);
-      courses.get(colour).push(course);
+      courses.get(colour).push(road.course);
     }
-    this.clear(this.backdrop);
-    this.stroke(this.backdrop, this.plain, this.colours.open, this.width / 2);
-    for (const [colour, lines] of courses) this.stroke(this.backdrop, pathOf(lines), colour, this.width);
+    this.clear(backdrop);
+    if (this.marked) this.stroke(backdrop, pathOf([this.marked.course]), "#ffd84d", width + 12);
+    this.stroke(backdrop, this.plain, colours.open, width / 2);
+    for (const [colour, lines] of courses) this.stroke(backdrop, pathOf(lines), colour, width);
+    for (const road of this.oneWay) {
+      const size = road.debris ? width + 2 : width / 2 + 2;
+      if (road.drawnLength * this.viewport.scale > 5 * size) {
+        this.drawArrow(backdrop, road.course, this.colourOf(road, time), size);
+      }
+    }
+    this.drawClosed();
+    if (!plan.planned) drawRoadLabels(backdrop, this.viewport, colours);
+  }
+
+  drawClosed() {
+    const { backdrop, viewport, colours } = this;
+    backdrop.setLineDash([1 / viewport.scale, 5 / viewport.scale]);
+    this.stroke(backdrop, pathOf(this.closed.map((road) => road.course)), colours.ink, 2);
+    backdrop.setLineDash([]);
+    Object.assign(backdrop, { strokeStyle: colours.ink, lineWidth: 2 });
+    for (const road of this.closed) {
+      const [x, y] = viewport.toScreen(upTo(road.course, 0.5).at(-1));
+      backdrop.stroke(new Path2D(`M${x - 4} ${y - 4}l8 8m0 -8l-8 8`));
+    }
   }
 
   stroke(context, path, colour, pixels) {
@@ -105,19 +133,19 @@ class RoadLayer {
     this.stroke(this.context, pathOf(trip.passages.map(courseOf)), trip.colour, 2);
     this.stroke(this.context, pathOf(worked.map((road) => road.course)), trip.colour, this.width + 2);
     for (const passage of trip.passages) {
-      this.drawArrow(courseOf(passage), trip.colour, passage.collects ? this.width + 5 : 5);
+      this.drawArrow(this.context, courseOf(passage), trip.colour, passage.collects ? this.width + 5 : 5);
     }
     clearings.forEach((passage, at) => {
-      this.drawBadge(upTo(passage.road.course, 0.5).at(-1), String(at + 1), "white", trip.colour);
+      const label = passage.loads ? "Load" : String(at + 1);
+      this.drawBadge(upTo(courseOf(passage), 0.5).at(-1), label, "white", trip.colour);
     });
   }
 
-  drawArrow(course, colour, size) {
+  drawArrow(context, course, colour, size) {
     if (lengthOf(course) * this.viewport.scale < 3 * size) return;
     const [[x1, y1], [x2, y2]] = upTo(course, 0.75)
       .slice(-2)
       .map((point) => this.viewport.toScreen(point));
-    const { context } = this;
     context.save();
     context.translate(x2, y2);
     context.rotate(Math.atan2(y2 - y1, x2 - x1));

@@ -1,4 +1,5 @@
-// A lane for each vehicle: pale while it drives, solid while it clears, empty while it waits, a tick at each unload.
+// A lane for each vehicle: pale while it drives, solid while it clears or loads, grey while it unloads,
+// empty while it waits, and a tick at each unload.
 
 class Timeline {
   constructor(container, onPick) {
@@ -11,10 +12,11 @@ class Timeline {
     const track = svgElement("svg", { viewBox: "0 0 1000 10", preserveAspectRatio: "none" });
     const unloads = vehicle.trips
       .filter((trip) => trip.tonnes)
-      .map((trip) => tick(trip.passages.at(-1).finish, 7));
-    const [, , , chosen, now] = Object.entries({
+      .map((trip) => tick(trip.finish, 7));
+    const [, , , , chosen, now] = Object.entries({
       driving: blocks(vehicle.passages),
       clearing: blocks(vehicle.passages.filter((passage) => passage.collects)),
+      unloading: vehicle.trips.map((trip) => block(trip.passages.at(-1).finish, trip.finish)).join(""),
       unloads: unloads.join(""),
       chosen: "",
       now: "",
@@ -40,7 +42,7 @@ class Timeline {
     for (const { vehicle, chosen, now } of this.lanes) {
       now.setAttribute("d", tick(time, -1));
       const isOwn = trip?.vehicle === vehicle.number;
-      chosen.setAttribute("d", isOwn ? block(trip.passages[0].start, trip.passages.at(-1).finish) : "");
+      chosen.setAttribute("d", isOwn ? block(trip.passages[0].start, trip.finish) : "");
     }
   }
 }

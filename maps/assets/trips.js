@@ -12,7 +12,7 @@ class TripList {
 
   addGroup(title, trips) {
     const total = (field) => amount(trips.reduce((sum, trip) => sum + trip[field], 0));
-    const totals = element("small", "", `${total("tonnes")} t · ${total("distance")} driven`);
+    const totals = element("small", "", `${total("tonnes")} ${plan.tonne} · ${total("distance")} driven`);
     const buttons = trips.map((trip) => this.addButton(trip));
     const group = element("details", "", element("summary", "", title, totals), ...buttons);
     group.open = plan.trips.length + plan.shuttles.length <= TripList.UNFOLDED || plan.vehicles.length === 1;
@@ -20,7 +20,7 @@ class TripList {
   }
 
   addButton(trip) {
-    const tonnes = element("span", "", trip.tonnes ? `${amount(trip.tonnes)} t` : "");
+    const tonnes = element("span", "", trip.tonnes ? weight(trip.tonnes) : "");
     const name = element(
       "span",
       "",
@@ -49,13 +49,14 @@ class TripList {
   }
 }
 
-function tripLines({ passages, distance, tonnes, goal }) {
-  const [start, finish] = [passages[0].start, passages.at(-1).finish].map(amount);
+function tripLines({ passages, distance, tonnes, goal, finish }) {
   const stops = passages
     .filter((passage) => passage.collects)
-    .map(({ road, collects }) => element("li", "", `Clear ${roadName(road)}: ${amount(collects)} t`));
+    .map(({ road, collects, loads }) =>
+      element("li", "", `${loads ? "Full load at" : "Clear"} ${roadName(road)}: ${weight(collects)}`),
+    );
   return [
-    element("small", "", `Time ${start} to ${finish} · distance ${amount(distance)}`),
+    element("small", "", `Time ${amount(passages[0].start)} to ${amount(finish)} · distance ${amount(distance)}`),
     element("ol", "", ...stops),
     element("p", "", tonnes ? `Unload at ${goal}` : `Return to the depot ${goal}`),
   ];

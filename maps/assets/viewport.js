@@ -1,10 +1,13 @@
 // Which part of the map is on the screen: dragging, the wheel, pinching and the zoom buttons.
 
 class Viewport {
+  // Round the plan, in pixels. A small screen has less to spare.
   static MARGIN = 40;
+  static MARGIN_SHARE = 0.045;
 
   constructor(frame, onChange) {
     Object.assign(this, { frame, onChange, scale: 1, wholeScale: 1, pointers: new Map(), dragged: 0 });
+    frame.style.setProperty("--tallness", Math.max(plan.size[1], 1) / Math.max(plan.size[0], 1));
     new ResizeObserver(() => this.resize()).observe(frame);
     frame.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
     frame.addEventListener("pointerdown", (event) => this.press(event));
@@ -23,6 +26,10 @@ class Viewport {
 
   toMap(pixel) {
     return pixel.map((value, axis) => (value - this.middle[axis]) / this.scale + this.centre[axis]);
+  }
+
+  shows(pixel) {
+    return pixel.every((value, axis) => value >= 0 && value <= 2 * this.middle[axis]);
   }
 
   pixelOf(event) {
@@ -57,7 +64,8 @@ class Viewport {
   }
 
   scaleFor(size) {
-    const room = this.middle.map((half) => 2 * Math.max(half - Viewport.MARGIN, 1));
+    const margin = Math.min(Viewport.MARGIN, 2 * Viewport.MARGIN_SHARE * this.middle[0]);
+    const room = this.middle.map((half) => 2 * Math.max(half - margin, 1));
     return Math.min(...size.map((side, axis) => room[axis] / Math.max(side, 1)));
   }
 

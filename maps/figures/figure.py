@@ -5,13 +5,17 @@ from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from .. import captions
 from ..geometry import MapGeometry
 from ..itinerary import Itinerary
-from .drawing import INK, MUTED, Drawing
+from .basemap import INK, MUTED, frame_axes
+from .drawing import Drawing
+from .fonts import choose_fonts
 from .labels import printable
 from .saving import saved
 
@@ -25,21 +29,51 @@ def figure(itinerary: Itinerary, kind: str) -> bytes:
     return saved(compose, kind, itinerary.instance.name, _LOOK, dpi=200, bbox_inches="tight")
 
 
-def _compose(itinerary: Itinerary, chart: MapGeometry) -> Figure:
-    corner, size = chart.frame(itinerary)
-    margin = 0.07 * float(size.max() or 1.0)
-    width, height = size + 2 * margin
-    sheet = Figure(figsize=(_WIDTH, _WIDTH * min(max(height / width, 0.25), 0.8)))
-    axes = sheet.add_axes((0, 0, 1, 1))
-    per_inch = max(width / _WIDTH, height / sheet.get_figheight())
-    centre, half = corner + size / 2, per_inch * sheet.get_size_inches() / 2
-    axes.set(xlim=(centre[0] - half[0], centre[0] + half[0]), ylim=(centre[1] - half[1], centre[1] + half[1]))
-    axes.set_axis_off()
-    drawing = Drawing(axes, itinerary, chart, unit=per_inch / 72)
+def draw_on(axes: Axes | None, itinerary: Itinerary) -> Axes:
+    """The map with its title and legend, on a user's axes or on new ones of pyplot's."""
+    chart = MapGeometry.of(itinerary.instance)
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.subplots(figsize=(_WIDTH, 0.6 + _height(itinerary, chart)), layout="constrained")[1]
+    drawing = _draw(axes, itinerary, chart)
+    if drawing.clock:
+        scale = ScalarMappable(Normalize(0, itinerary.finish), drawing.clock)
+        axes.figure.colorbar(scale, ax=axes, label="Cleared at", shrink=0.7)
+    elif not drawing.by_trip:
+        for at, vehicle in enumerate(itinerary.vehicles):
+            drawing.key.append(Line2D([], [], color=captions.colour(at), lw=3, label=f"Vehicle {vehicle}"))
+    axes.set_title(f"{printable(itinerary.instance.name, 60)}\n{_facts(itinerary)}", size=9, parse_math=False)
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+    axes.legend(handles=drawing.key, ncols=3, frameon=False, fontsize=7, **place)
+    choose_fonts(axes)
+    return axes
+
+
+def _height(itinerary: Itinerary, chart: MapGeometry) -> float:
+    size = chart.frame(itinerary)[1]
+    width, height = size + 0.14 * float(size.max() or 1.0)
+    return _WIDTH * min(max(float(height / width), 0.25), 0.8)
+
+
+def _draw(axes: Axes, itinerary: Itinerary, chart: MapGeometry) -> Drawing:
+    drawing = Drawing(axes, itinerary, chart, frame_axes(axes, *chart.frame(itinerary)))
     drawing.draw()
+    return drawing
+
+
+def _facts(itinerary: Itinerary) -> str:
+    facts = " · ".join(f"{label} {value}" for label, value in captions.headline(itinerary).items())
+    return facts.replace("Status ", "")
+
+
+def _compose(itinerary: Itinerary, chart: MapGeometry) -> Figure:
+    sheet = Figure(figsize=(_WIDTH, _height(itinerary, chart)))
+    drawing = _draw(sheet.add_axes((0, 0, 1, 1)), itinerary, chart)
     _add_title(sheet, itinerary)
     notes = [
         captions.off_the_clock(itinerary),
+        captions.out_of_reach(itinerary),
         itinerary.instance.description,
         chart.caveat,
         itinerary.instance.credit,
@@ -49,10 +83,9 @@ def _compose(itinerary: Itinerary, chart: MapGeometry) -> Figure:
 
 
 def _add_title(sheet: Figure, itinerary: Itinerary) -> None:
-    facts = " · ".join(f"{label} {value}" for label, value in captions.headline(itinerary).items())
     lines: list[tuple[str, int, dict[str, Any]]] = [
         (printable(itinerary.instance.name, 60), 30, {"fontsize": 12, "fontweight": "bold"}),
-        (facts.replace("Status ", ""), 16, {"fontsize": 9}),
+        (_facts(itinerary), 16, {"fontsize": 9}),
         (captions.setting(itinerary), 4, {"color": MUTED}),
     ]
     for text, rise, look in lines:
@@ -75,7 +108,7 @@ def _add_key(sheet: Figure, drawing: Drawing, notes: list[str | None]) -> None:
 
 
 def _draw_timeline(strip: Axes, drawing: Drawing) -> None:
-    """The colour of each moment or else a lane for each vehicle, solid while it clears a road."""
+    """The colour of each moment or else a lane for each vehicle, solid while it clears or loads."""
     itinerary, finish = drawing.itinerary, drawing.itinerary.finish or 1.0
     if drawing.clock:
         strip.imshow([range(256)], drawing.clock, aspect="auto", extent=(0, finish, -0.35, 0.35))
@@ -83,8 +116,12 @@ def _draw_timeline(strip: Axes, drawing: Drawing) -> None:
     else:
         for row, vehicle in enumerate(itinerary.vehicles):
             passages = [each for trip in itinerary.trips if trip.vehicle == vehicle for each in trip.passages]
-            for clears, alpha in (False, 0.3), (True, 1.0):
-                spans = [(each.start, each.finish - each.start) for each in passages if each.clears == clears]
+            for works, alpha in (False, 0.3), (True, 1.0):
+                spans = [
+                    (each.start, each.finish - each.start)
+                    for each in passages
+                    if bool(each.collects) == works
+                ]
                 strip.broken_barh(spans, (row - 0.35, 0.7), color=captions.colour(row), alpha=alpha, lw=0)
         names = [f"Vehicle {vehicle}" for vehicle in itinerary.vehicles]
         for label, alpha in ("Clearing", 1.0), ("Driving", 0.3):

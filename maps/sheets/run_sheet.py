@@ -46,7 +46,7 @@ def run_sheet(itinerary: Itinerary) -> bytes:
 
 
 def _vehicle_rows(itinerary: Itinerary, trips: Iterable[Trip]) -> Iterator[Row]:
-    clock = 0.0
+    clock, names = 0.0, {site.node: site.name for site in itinerary.sites}
     for trip in trips:
         load = 0.0
         for passage in trip.passages:
@@ -55,10 +55,10 @@ def _vehicle_rows(itinerary: Itinerary, trips: Iterable[Trip]) -> Iterator[Row]:
             clock, load = passage.finish, load + passage.collects
             yield _road(passage.road) | {
                 "trip": trip.number or "home",
-                "action": "clear" if passage.clears else "drive",
+                "action": passage.action,
                 "from": passage.entry,
                 "to": passage.exit,
-                "distance": passage.road.length,
+                "distance": passage.length,
                 "start": passage.start,
                 "finish": passage.finish,
                 "tonnes": passage.collects or None,
@@ -66,7 +66,12 @@ def _vehicle_rows(itinerary: Itinerary, trips: Iterable[Trip]) -> Iterator[Row]:
                 "note": "still blocked" if itinerary.crosses_debris(passage) else None,
             }
         if trip.number is not None:
-            yield _standing(trip, "unload", trip.goal, clock, clock) | {"tonnes": load, "load": 0}
+            yield _standing(trip, "unload", trip.goal, clock, trip.finish) | {
+                "name": names[trip.goal],
+                "tonnes": load,
+                "load": 0,
+            }
+            clock = trip.finish
 
 
 def _standing(trip: Trip, action: str, node: str, start: float, finish: float) -> Row:
@@ -75,7 +80,8 @@ def _standing(trip: Trip, action: str, node: str, start: float, finish: float) -
 
 
 def _shuttle_row(shuttle: Shuttle) -> Row:
-    via = ", ".join(passage.road.id for passage in shuttle.passages)
+    out, via = (", ".join(each.road.id for each in way) for way in (shuttle.outward, shuttle.passages))
+    note = f"there and back by {via}" if shuttle.retraces else f"out by {out}; back by {via}"
     return _road(shuttle.road) | {
         "action": "full loads",
         "from": shuttle.passages[0].entry if via else shuttle.site,
@@ -83,7 +89,7 @@ def _shuttle_row(shuttle: Shuttle) -> Row:
         "distance": shuttle.distance,
         "tonnes": shuttle.tonnes,
         "count": shuttle.count,
-        "note": f"there and back by {via}" if via else None,
+        "note": note if via else None,
     }
 
 

@@ -1,0 +1,46 @@
+"""The small map on a driver's sheet: where one truck drives, and the roads that it works on."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .. import captions
+from ..geometry import MapGeometry
+from ..itinerary import Itinerary, Passage
+from .basemap import BLOCKED, Basemap, frame_axes
+from .saving import saved
+
+INCHES = (7.0, 3.6)
+
+
+def truck_map(
+    itinerary: Itinerary, chart: MapGeometry, passages: Sequence[Passage], numbers: Mapping[str, int]
+) -> bytes:
+    """A PNG of the roads in `passages`. `numbers` marks those with debris."""
+    name = itinerary.instance.name
+    return saved(
+        lambda: _compose(itinerary, chart, passages, numbers), "png", name, {"font.size": 7}, dpi=170
+    )
+
+
+def _compose(
+    itinerary: Itinerary, chart: MapGeometry, passages: Sequence[Passage], numbers: Mapping[str, int]
+) -> Figure:
+    drives = {(each.road.id, each.forward): chart.course(each) for each in passages if not each.loads}
+    worked = [chart.courses[road] for road in numbers]
+    points = np.concatenate([*drives.values(), *worked])
+    figure = Figure(figsize=INCHES)
+    axes = figure.add_axes((0, 0, 1, 1))
+    base = Basemap(axes, itinerary, chart, frame_axes(axes, points.min(axis=0), np.ptp(points, axis=0)))
+    base.network(itinerary.instance.roads)
+    base.lines(list(drives.values()), captions.colour(0), 1.1)
+    base.lines(worked, BLOCKED, 3.2)
+    base.arrows([chart.course(each) for each in passages if each.clears], BLOCKED, 4)
+    nodes = {node for each in passages for node in (each.entry, each.exit)}
+    base.nodes()
+    base.sites([site for site in itinerary.shown_sites if site.node in nodes], with_tonnes=False)
+    for course, number in zip(worked, numbers.values(), strict=True):
+        base.tag(course, str(number), BLOCKED)
+    base.scale_bar()
+    return figure
