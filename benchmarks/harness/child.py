@@ -21,6 +21,8 @@ from ...instances.errors import InputError
 from ...instances.extras import require
 from ...instances.files.disk import read_json, write_file
 from ...instances.files.documents import Document
+from ...plans.building.partial_plan import PartialPlan
+from .callables import unpack
 from .jobs import ANSWER_FILE, CLOCK_FILE, JOB_FILE, Answer, Job
 from .methods import PLACEHOLDERS, command_line, locate_function
 from .process import describe_exit, end_family, log_tail
@@ -69,6 +71,8 @@ def _load(job: Job, scratch: Path) -> Callable[[], Answer]:
             folder, module, name = locate_function(job.method.target)
             sys.path.insert(0, str(folder.resolve()))
             return partial(_call_function, job, getattr(importlib.import_module(module), name))
+        case "callable":
+            return partial(_call_function, job, unpack(job.method))
         case "program":
             job.instance.write(scratch / "instance.json")
             return partial(_call_program, job, scratch)
@@ -96,6 +100,8 @@ def _call_function(job: Job, function: Callable[..., Any]) -> Answer:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, PartialPlan):
+        return value.to_plan()
     if isinstance(value, Document):
         return value.to_dict()
     if hasattr(value, "tolist"):  # numpy's numbers and arrays

@@ -26,7 +26,7 @@ Saved = TypeVar("Saved", bound=Record)
 
 
 class Settings(Record):
-    """What all runs of a folder have in common."""
+    """What all runs of a folder have in common, and the version that began it."""
 
     clearway_version: str
     time_limit: float
@@ -76,7 +76,7 @@ class Folder:
         changes = [
             f"{name.replace('_', ' ')} {old or 'none'}, not {getattr(settings, name) or 'none'}"
             for name, old in folder.manifest.settings
-            if old != getattr(settings, name)
+            if old != getattr(settings, name) and name != "clearway_version"
         ]
         if changes:
             raise InputError(f"{path}: its runs have {'; '.join(changes)}. Choose another folder")
@@ -87,11 +87,12 @@ class Folder:
         digests, redone = dict(self.manifest.instances), set(redo)
         known = {method.name: method for method in self.manifest.methods}
         with_runs = {run.method for run in self.runs()} - redone
-        for method in methods:
+        for method in (each.model_copy(update={"parcel": None}) for each in methods):
             if method.name in with_runs and known[method.name] != method:
                 raise InputError(
                     f"{self.path}: the method {method.name} has changed since its runs were made. Run it "
-                    "afresh with --redo, give it a new name (NAME=METHOD), or choose another folder"
+                    f"afresh with --redo {method.name} (in Python, redo=[{method.name!r}]), give it "
+                    "a new name, or choose another folder"
                 )
             known[method.name] = method
         for instance in instances:

@@ -4,9 +4,10 @@ import json
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from typing import Unpack
+from functools import partial
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -15,8 +16,10 @@ from ...instances.files.disk import PathLike
 from ...instances.options import Options
 from ...instances.problem import Instance
 from ...plans.result import Result
+from ...solver.notebooks import status_line
 from ..sets.lookup import Source, gather
 from .bound_cache import cache_bound, cached_bound
+from .callables import method_of
 from .folder import Bound, Folder, Settings
 from .jobs import BOUND, Answer, Job, this_machine
 from .methods import Method, parse_method, require_fit
@@ -26,13 +29,15 @@ from .runs import judge
 
 # Is told how many jobs are done, and how many there are.
 Watcher = Callable[[int, int], None]
+# A method as `--method` names it, or a function of an instance, a time limit and a seed.
+Given = str | Callable[..., Any]
 
 _LEAST_BOUND_SECONDS = 10.0
 
 
 def run(
     instances: Source | Iterable[Source],
-    methods: str | Iterable[str],
+    methods: Given | Iterable[Given] | Mapping[str, Given],
     out: PathLike,
     *,
     seeds: int = 1,
@@ -47,24 +52,26 @@ def run(
 ) -> pd.DataFrame:
     """Run each method on each instance with the seeds 0 to `seeds - 1`, and return all runs of `out`.
 
-    The arguments are those of `clearway bench run`. An instance may also be an `Instance`, and `options`,
-    such as `access`, are those of `clearway.read`.
+    The arguments are those of `clearway bench run`. An instance may also be an `Instance`, a method a
+    function, and the methods a dictionary that names them. `options`, such as `access`, are those of
+    `clearway.read`.
     """
     if bound_time_limit is None:
         bound_time_limit = max(time_limit, _LEAST_BOUND_SECONDS)
     _require_sane(seeds, time_limit, bound_time_limit, threads, workers)
     grid = gather(instances, options)
-    chosen, redone = _parse_methods(methods, grid), set(redo)
+    chosen, redone = _parse_methods(methods, grid), {redo} if isinstance(redo, str) else set(redo)
     if unknown := redone - {method.name for method in chosen}:
         raise InputError(f"redo: {', '.join(sorted(unknown))} is not among the methods to run")
     folder = Folder.open(out, _settings(time_limit, threads, options), this_machine())
     folder.enrol(grid, chosen, redone)
     table = RunTable(folder)
     jobs = [*_missing_bounds(folder, grid, bound_time_limit), *_missing_runs(table, grid, chosen, seeds)]
+    _refuse_mixed_versions(table, jobs)
     try:
         if jobs:
-            with open_pool(cluster, workers, threads) as pool:
-                _work(pool, jobs, table, progress or (lambda done, total: None))
+            with open_pool(cluster, workers, threads) as pool, status_line() as show:
+                _work(pool, jobs, table, progress or partial(_show_count, show))
     finally:
         table.write_csv()
     if len({str(each.machine) for each in table.runs if each.machine}) > 1:
@@ -110,17 +117,48 @@ def _settings(time_limit: float, threads: int, options: Options) -> Settings:
     )
 
 
-def _parse_methods(texts: str | Iterable[str], instances: Sequence[Instance]) -> list[Method]:
-    methods = list(dict.fromkeys(map(parse_method, [texts] if isinstance(texts, str) else texts)))
+def _parse_methods(
+    given: Given | Iterable[Given] | Mapping[str, Given], instances: Sequence[Instance]
+) -> list[Method]:
+    if isinstance(given, Mapping):
+        methods = [_parse(each).model_copy(update={"name": str(name)}) for name, each in given.items()]
+    else:
+        every = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        methods = list(dict.fromkeys(map(_parse, every)))
     if not methods:
         raise InputError("there is no method to run")
     name, count = Counter(method.name for method in methods).most_common(1)[0]
     if count > 1:
-        raise InputError(f"{count} methods have the name {name}")
+        raise InputError(
+            f"{count} methods have the name {name}: name each, as NAME=METHOD or, in Python, in a dictionary"
+        )
     for method in methods:
         for instance in instances:
             require_fit(method, instance)
     return methods
+
+
+def _parse(given: Given) -> Method:
+    return parse_method(given) if isinstance(given, str) else method_of(given)
+
+
+def _refuse_mixed_versions(table: RunTable, jobs: Sequence[Job]) -> None:
+    """A built-in method of another release is another method."""
+    ours = {
+        job.method.name for job in jobs if job.method.kind in ("built-in", "pyvrp") and job.method != BOUND
+    }
+    version = this_machine().versions["clearway"]
+    for each in table.runs:
+        if each.method in ours and each.machine and (old := each.machine.versions["clearway"]) != version:
+            raise InputError(
+                f"{table.folder.path}: the runs of {each.method} are from Clearway {old}, not {version}. Run "
+                f"it afresh with --redo {each.method}, give it a new name, or choose another folder"
+            )
+
+
+def _show_count(show: Callable[[str], None] | None, done: int, total: int) -> None:
+    if show is not None:
+        show(f"{done:,} of {total:,} runs and bounds are done")
 
 
 def _missing_bounds(folder: Folder, instances: Sequence[Instance], time_limit: float) -> list[Job]:

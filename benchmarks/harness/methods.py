@@ -18,17 +18,32 @@ BUILT_IN = ("exact", "milp", "tabu+milp", "search", "tabu", "greedy")
 PLACEHOLDERS = ("{instance}", "{plan}", "{time_limit}", "{seed}")
 
 
+class Parcel(Record):
+    """A function pickled in base 64, the user's `modules` that it needs, and the `folders` to search."""
+
+    pickled: str
+    modules: tuple[str, ...]
+    folders: tuple[str, ...]
+
+
 class Method(Record):
-    """`name` stands in the tables, and `target` is what runs. `digest` covers the user's own files."""
+    """`name` stands in the tables, and `target` is what runs. `digest` covers the user's own code.
+
+    A `function` is named by text, and a `callable` was given as an object. That travels in its `parcel`,
+    which no folder keeps.
+    """
 
     name: str
-    kind: Literal["built-in", "pyvrp", "function", "program"]
+    kind: Literal["built-in", "pyvrp", "function", "callable", "program"]
     target: str
     digest: str | None = None
+    parcel: Parcel | None = None
 
 
 def parse_method(text: str) -> Method:
     """Read `[NAME=]METHOD`, where METHOD is built in, `pyvrp`, `module:function` or a command line."""
+    if not text.strip():
+        raise InputError("a method's name is empty")
     labelled = re.fullmatch(r"([\w.+-]+)=(.+)", text.strip(), re.DOTALL)
     name, target = labelled.groups() if labelled else (text.strip(), text.strip())
     if target in BUILT_IN:
@@ -87,7 +102,10 @@ def own_files(method: Method) -> dict[str, bytes]:
     found: set[Path] = set()
     if method.kind == "function":
         root, module, _ = locate_function(method.target)
-        _collect_imports(root, module, found)
+        collect_imports(root, module, found)
+    elif method.parcel is not None:
+        for module in method.parcel.modules:
+            collect_imports(Path(), module, found)
     elif method.kind == "program":
         for word in command_line(method.target):
             if any(each in word for each in PLACEHOLDERS):
@@ -110,7 +128,8 @@ def _require_program(target: str) -> None:
     )
 
 
-def _collect_imports(root: Path, module: str, found: set[Path]) -> None:
+def collect_imports(root: Path, module: str, found: set[Path]) -> None:
+    """Add the files under `root` of a module, and of those that it imports."""
     parts = [part for part in module.split(".") if part]
     for depth in range(1, len(parts) + 1):
         stem = root.joinpath(*parts[:depth])
@@ -118,7 +137,7 @@ def _collect_imports(root: Path, module: str, found: set[Path]) -> None:
             if file not in found and file.is_file():
                 found.add(file)
                 for imported in _imports(file, file.parent.relative_to(root).parts):
-                    _collect_imports(root, imported, found)
+                    collect_imports(root, imported, found)
 
 
 def _imports(file: Path, package: tuple[str, ...]) -> Iterator[str]:
