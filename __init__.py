@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .plans.building.partial_plan import NextStop, PartialPlan
     from .plans.building.road_network import RoadNetwork
     from .plans.checker import check
+    from .plans.frames import stops_dataframe, trips_dataframe
     from .plans.plan import Plan, read_plan
     from .plans.result import Result, read_result
     from .plans.verdict import Verdict
@@ -63,8 +64,10 @@ __all__ = [
     "sites",
     "solve",
     "solve_model",
+    "stops_dataframe",
     "to_dataframe",
     "to_networkx",
+    "trips_dataframe",
     "write_map",
     "write_model",
 ]
@@ -82,6 +85,7 @@ _HOMES = {
     "plans.building.road_network": ("RoadNetwork",),
     "plans.checker": ("check",),
     "maps.writing": ("plot", "write_map"),
+    "plans.frames": ("stops_dataframe", "trips_dataframe"),
     "plans.plan": ("Plan", "read_plan"),
     "plans.result": ("Result", "read_result"),
     "plans.verdict": ("Verdict",),

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .console import ExitStatus, figure, note, say, say_json
+from ..instances.display import figure
+from .console import ExitStatus, note, say, say_json
 from .options import InstanceFile, Json
 from .sources import Source, with_source_options
 from .summary import verdict_summary

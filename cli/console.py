@@ -46,18 +46,6 @@ def speaking_plainly() -> Iterator[None]:
         yield
 
 
-def figure(number: float | None) -> str:
-    """A value in full, less floating-point noise."""
-    return "-" if number is None else f"{number:,.10g}"
-
-
-def percent(share: float | None) -> str:
-    """A gap. One that is small, but still open, never shows as zero."""
-    if share is None:
-        return "-"
-    return f"{share * 100:.4f}%" if 1e-6 < share < 1e-4 else f"{share:.2%}"
-
-
 def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:
     """Indented lines in columns. `align` has a `<` or a `>` for each column."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

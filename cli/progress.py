@@ -4,12 +4,9 @@ import shutil
 import sys
 import time
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
-from .console import figure, note, percent
-
-if TYPE_CHECKING:
-    from .. import Progress
+from ..solver.progress import Progress, progress_line
+from .console import note
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 
@@ -24,16 +21,16 @@ class ProgressLine:
         self._logged = time.monotonic()
         self._announced = False
 
-    def __call__(self, progress: "Progress") -> None:
+    def __call__(self, progress: Progress) -> None:
         if progress.phase == "compiling":
             self._announce_compilation()
         elif self._quiet:
             return
         elif self._live:
-            self._rewrite(_line(progress))
+            self._rewrite(progress_line(progress))
         elif time.monotonic() - self._logged >= _SECONDS_BETWEEN_LOG_LINES:
             self._logged = time.monotonic()
-            note(_line(progress))
+            note(progress_line(progress))
 
     def erase(self) -> None:
         if self._width:
@@ -53,10 +50,3 @@ class ProgressLine:
         with suppress(OSError):  # The terminal may have hung up.
             print(f"\r{line:<{self._width}}", end="\r", file=sys.stderr, flush=True)
         self._width = len(line)
-
-
-def _line(progress: "Progress") -> str:
-    return (
-        f"{progress.seconds:5.1f} s  best {figure(progress.value)}  bound {figure(progress.lower_bound)}"
-        f"  gap {percent(progress.gap)}  cuts {progress.cuts:,}  {progress.phase}"
-    )

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .console import figure, percent, table
+from ..instances.display import figure, percent
+from .console import table
 from .job import Job
 from .options import (
     InstanceFile,

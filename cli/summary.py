@@ -7,8 +7,9 @@ import textwrap
 from collections import Counter, defaultdict
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..instances.display import figure, percent
 from ..instances.errors import counted
-from .console import figure, percent, table
+from .console import table
 
 if TYPE_CHECKING:
     from .. import Instance, Plan, Result, Verdict

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
+from ..instances.display import figure
 from ..instances.errors import InputError, counted, listed, warn
-from .console import ExitStatus, figure, note, say, table
+from .console import ExitStatus, note, say, table
 from .convert import Name, Out, refuse_overwriting, save
 from .options import InstanceFile
 from .sources import Source, with_source_options

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, StrictBool, TypeAdapter, field_validator, model_validator
 
 from . import limits
+from .display import View, Viewable, instance_view
 from .errors import shown, suggestion
 from .files.documents import Amount, Document, Id, Label, Number, Positive, Record, Whole
 
@@ -120,7 +121,7 @@ class Units(Record):
         return {"s": 1 / 60, "min": 1, "h": 60}[self.time]
 
 
-class Instance(Document):
+class Instance(Viewable, Document):
     """Roads, debris, fleet and sites.
 
     `full_loads` says whether they are priced by the paper's formula, or driven as stops of the plan.
@@ -162,6 +163,9 @@ class Instance(Document):
         """The instance as its file holds it. The rules are always stated, so that no reader has to guess."""
         fields = super().to_dict() | {"name": self.name, "access": self.access, "objective": self.objective}
         return {key: fields[key] for key in ("format", *type(self).model_fields) if key in fields}
+
+    def _view(self) -> View:
+        return instance_view(self)
 
     @field_validator("depot", mode="before")
     @classmethod

@@ -4,9 +4,11 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Discriminator, Field, PlainSerializer, Tag
 
+from ..instances.display import View, Viewable
 from ..instances.errors import InputError, shown
 from ..instances.files.disk import PathLike, read_json
 from ..instances.files.documents import Document, Id, Record, Whole
+from .views import plan_view
 
 
 class Clear(Record):
@@ -70,7 +72,7 @@ Stop = Annotated[
 ]
 
 
-class Plan(Document):
+class Plan(Viewable, Document):
     """What the fleet does. The order of `stops` decides which roads each leg may use."""
 
     FORMAT: ClassVar[str] = "clearway-plan/1"
@@ -78,6 +80,9 @@ class Plan(Document):
     depot: Id
     stops: tuple[Stop, ...]
     full_loads: tuple[FullLoads, ...] = ()
+
+    def _view(self) -> View:
+        return plan_view(self)
 
 
 def as_plan(data: Any, source: str = "plan") -> Plan:

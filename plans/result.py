@@ -2,12 +2,12 @@
 
 from typing import Any, ClassVar, Literal
 
-from pydantic import Field
-
+from ..instances.display import View, Viewable
 from ..instances.files.disk import PathLike, read_json
 from ..instances.files.documents import Document, Number, Record
 from ..instances.problem import Access, FullLoadRule, Objective
 from .plan import NestedPlan
+from .views import result_view
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -44,7 +44,7 @@ class Statistics(Record):
     iterations: int = 0
 
 
-class Result(Document):
+class Result(Viewable, Document):
     """What a run found. `schedule` has an entry for each stop of the plan. What is not known is None."""
 
     FORMAT: ClassVar[str] = "clearway-result/1"
@@ -66,15 +66,25 @@ class Result(Document):
     breakdown: dict[str, Number] | None = None
     received: dict[str, Number] | None = None
     warnings: tuple[str, ...] = ()
-    statistics: Statistics = Field(default=Statistics(), repr=False)
-    plan: NestedPlan | None = Field(default=None, repr=False)
-    schedule: tuple[Timing, ...] | None = Field(default=None, repr=False)
-    trace: tuple[Snapshot, ...] = Field(default=(), repr=False)
+    statistics: Statistics = Statistics()
+    plan: NestedPlan | None = None
+    schedule: tuple[Timing, ...] | None = None
+    trace: tuple[Snapshot, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The result as its file holds it. `full_loads` is stated only if they are driven."""
         unsaid = {"full_loads"} if self.full_loads == "priced" else set()
         return {"format": self.FORMAT, **self.model_dump(mode="json", exclude=unsaid)}
+
+    def trace_dataframe(self) -> Any:
+        """A pandas frame of the run's course: `seconds`, `value`, `lower_bound` and `gap`."""
+        import pandas as pd
+
+        rows = [dict(each, gap=relative_gap(each.value, each.lower_bound)) for each in self.trace]
+        return pd.DataFrame(rows, columns=[*Snapshot.model_fields, "gap"], dtype=float)
+
+    def _view(self) -> View:
+        return result_view(self)
 
 
 def relative_gap(value: float | None, lower_bound: float | None) -> float | None:

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..instances.display import View, Viewable
+from .views import verdict_view
+
 
 @dataclass(frozen=True)
 class Visit:
@@ -21,8 +24,8 @@ class Visit:
     wait: float = 0.0
 
 
-@dataclass(frozen=True)
-class Verdict:
+@dataclass(frozen=True, repr=False)
+class Verdict(Viewable):
     """A plan's violations or, if it has none, its value and how it was driven.
 
     `travel` is all distance driven. `visits` has an entry for each stop, and `returns` one for each vehicle
@@ -34,8 +37,8 @@ class Verdict:
     travel: float | None = None
     breakdown: dict[str, float] = field(default_factory=dict)
     received: dict[str, float] = field(default_factory=dict)
-    visits: tuple[Visit, ...] = field(default=(), repr=False)
-    returns: tuple[Visit, ...] = field(default=(), repr=False)
+    visits: tuple[Visit, ...] = ()
+    returns: tuple[Visit, ...] = ()
 
     @property
     def legal(self) -> bool:
@@ -50,3 +53,6 @@ class Verdict:
             "breakdown": self.breakdown or None,
             "received": self.received or None,
         }
+
+    def _view(self) -> View:
+        return verdict_view(self)

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..instances.display import figure, percent
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -18,6 +20,13 @@ class Progress:
 
 
 Listener = Callable[[Progress], object]
+
+
+def progress_line(now: Progress) -> str:
+    return (
+        f"{now.seconds:5.1f} s  best {figure(now.value)}  bound {figure(now.lower_bound)}"
+        f"  gap {percent(now.gap)}  cuts {now.cuts:,}  {now.phase}"
+    )
 
 
 class Interrupted(KeyboardInterrupt):

@@ -17,6 +17,7 @@ from ..plans.plan import Plan, as_plan
 from ..plans.result import Result
 from .checkpoints import with_checkpoints
 from .methods import Method, Settings, prepare, run
+from .notebooks import listening
 from .outcome import make_result, result_of
 from .progress import Interrupted, Listener
 from .screening import empty_plan, lack_of_room, out_of_reach
@@ -121,9 +122,10 @@ def _solve(
         if (reason := lack_of_room(incumbent.network)) is not None:
             incumbent.declare_infeasible(reason, "site capacities")
         else:
-            incumbent.discount(prepare(settings, instance, progress))
-            so_far = partial(result_of, incumbent, settings)
-            run(incumbent, settings, with_checkpoints(progress, checkpoint, so_far))
+            with listening(progress) as listener:
+                incumbent.discount(prepare(settings, instance, listener))
+                so_far = partial(result_of, incumbent, settings)
+                run(incumbent, settings, with_checkpoints(listener, checkpoint, so_far))
     except KeyboardInterrupt:
         raise Interrupted(result_of(incumbent, settings)) from None
     return result_of(incumbent, settings)

@@ -49,6 +49,9 @@ class RoadNetwork:
 
         A `haul` leads to a site or home, and any other leg to a road that is to be cleared.
         """
+        if self.instance.access == "detour":
+            length = self._search(start, frozenset(cleared)).distance(self._known(goal))
+            return None if length == math.inf else length
         found = self._leg(start, goal, cleared, haul)
         return None if found is None else found.length
 

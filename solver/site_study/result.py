@@ -6,6 +6,8 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
+from ...instances.display import View, Viewable, amounts, figure, percent
+from ...instances.errors import counted
 from ...instances.files.disk import PathLike
 from ...instances.files.documents import Document, Record
 from ...instances.problem import TOLERANCE, Access, FullLoadRule, Instance, Objective
@@ -37,7 +39,7 @@ class Scenario(Record):
     plan: NestedPlan | None = Field(default=None, repr=False)
 
 
-class Study(Document):
+class Study(Viewable, Document):
     """A scenario for each number of sites or, with `each`, for every combination."""
 
     FORMAT: ClassVar[str] = "clearway-study/1"
@@ -74,6 +76,33 @@ class Study(Document):
         from .plot import plot
 
         plot(self, path)
+
+    def to_dataframe(self) -> Any:
+        """A pandas frame with a row for each scenario, and a column for each of its fields but the plan."""
+        import pandas as pd
+
+        frame = pd.DataFrame([dict(each) for each in self.scenarios], columns=list(Scenario.model_fields))
+        figures = dict.fromkeys(("travel", "value", "lower_bound", "gap"), float)
+        return frame.drop(columns="plan").astype(figures)
+
+    def _view(self) -> View:
+        found = "none with a plan"
+        if (best := self.best) is not None:
+            word = "best" if self.proven else "best found"
+            found = f"{word} {self.objective} {figure(best.value)} with {counted(best.count, 'site')}"
+        rows = [
+            {
+                "count": each.count,
+                "sites": ", ".join(each.sites or ()),
+                **{name: getattr(each, name) for name in ("status", "travel", "value", "lower_bound")},
+                "gap": percent(each.gap),
+                "received": amounts(each.received),
+                "reason": each.reason,
+            }
+            for each in self.scenarios
+        ]
+        headline = f"of {self.instance}: {counted(len(rows), 'scenario')}, {found}"
+        return View(headline, [("Warning", warning) for warning in self.warnings], rows)
 
 
 def scenarios_of(instance: Instance, rows: Sequence[Row]) -> tuple[Scenario, ...]:

@@ -12,6 +12,7 @@ from ...plans.checker import check
 from ...plans.plan import Plan
 from ..checkpoints import with_checkpoints
 from ..methods import Method, Settings, prepare, run
+from ..notebooks import listening
 from ..progress import Interrupted, Listener
 from ..screening import empty_plan, lack_of_room, out_of_reach
 from ..solving import check_method, check_options
@@ -46,7 +47,8 @@ def sites(
     check_options(time_limit, seed, threads=threads)
     sweep = _Sweep(instance, each, Settings(method, int(seed), threads), time_limit)
     try:
-        sweep.run(with_checkpoints(progress, checkpoint, sweep.study))
+        with listening(progress) as listener:
+            sweep.run(with_checkpoints(listener, checkpoint, sweep.study))
     except KeyboardInterrupt:
         raise Interrupted(sweep.study()) from None
     return sweep.study()
