@@ -22,15 +22,15 @@ def map_command(
     ] = None,
     *,
     out: Annotated[
-        Path,
+        Path | None,
         typer.Option(
             "--out",
             "-o",
             metavar="FILE",
             help="An animated page (.html), a figure (.png, .svg, .pdf), .geojson, a table (.csv), "
-            "or drivers' sheets (.xlsx) and tracks (.gpx).",
+            "or drivers' sheets (.xlsx) and tracks (.gpx). By default NAME-map.html or NAME-sheets.html.",
         ),
-    ],
+    ] = None,
     sheets: Annotated[
         bool, _for_drivers("Make the .html a page to print, a sheet a truck.", "--sheets")
     ] = False,
@@ -50,6 +50,7 @@ def map_command(
     from .. import InputError, read, write_map
     from ..maps.verification import NoLegalPlan
 
+    out = out or Path(f"{Path(instance).stem}-{'sheets' if sheets or start_time else 'map'}.html")
     inputs = (instance, result, source.get("debris"))
     if out.resolve() in (Path(each).resolve() for each in inputs if isinstance(each, str | Path)):
         raise InputError(f"{out}: this file is an input, and would be overwritten")

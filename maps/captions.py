@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..instances.errors import counted, listed
-from ..instances.problem import TOLERANCE, Instance
+from ..instances.problem import TOLERANCE, Instance, Road
 from ..instances.reach import Reach
 from ..plans.result import relative_gap
 from .itinerary import Itinerary, Trip
@@ -64,6 +64,11 @@ def tonne(instance: Instance) -> str:
 
 def weight(instance: Instance, tonnes: float) -> str:
     return f"{amount(tonnes)} {tonne(instance)}"
+
+
+def state(instance: Instance, road: Road) -> str:
+    """What a survey says of a road, if anything."""
+    return "closed" if road.closed else weight(instance, road.debris) if road.debris else ""
 
 
 def trip_name(trip: Trip) -> str:

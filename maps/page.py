@@ -13,7 +13,7 @@ from .templates import asset, render
 
 _STYLES = ("page.css", "map.css", "panel.css", "timeline.css")
 # The scripts are joined into one, so each may use the names of those before it.
-_SCRIPTS = ("plan", "viewport", "survey", "roads", "markers", "timeline", "trips", "main")
+_SCRIPTS = ("plan", "viewport", "labels", "roads", "markers", "timeline", "trips", "search", "main")
 # The longer side of the first view, in the page's own coordinates.
 _EXTENT = 10_000
 
@@ -37,8 +37,10 @@ def page(itinerary: Itinerary) -> str:
 
 def _breakdown(itinerary: Itinerary) -> dict[str, float]:
     labels = {"routes": "Last vehicle home"} if itinerary.instance.objective == "time" else {}
-    parts = itinerary.verdict.breakdown.items()
-    return {labels.get(part, part.replace("_", " ").capitalize()): value for part, value in parts if value}
+    parts = {part: value for part, value in itinerary.verdict.breakdown.items() if value}
+    if len(parts) == 1:
+        return {}
+    return {labels.get(part, part.replace("_", " ").capitalize()): value for part, value in parts.items()}
 
 
 class _Data:
@@ -52,7 +54,9 @@ class _Data:
 
     def everything(self) -> dict[str, Any]:
         itinerary, nodes, marks = self.itinerary, self.chart.nodes, captions.node_marks(self.itinerary)
+        units = itinerary.instance.units
         return {
+            "units": units and {"metres": units.metres, "time": units.time},
             "size": (self.size / self.unit).tolist(),
             "networkSide": self.chart.box[1].max() / self.unit,
             "metres": self.unit if self.chart.projection else None,

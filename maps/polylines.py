@@ -44,6 +44,10 @@ def courses_of(
     return courses
 
 
+def drawn_length(course: Points) -> float:
+    return float(np.hypot(*np.diff(course, axis=0).T).sum())
+
+
 def point_along(course: Points, share: float | Points) -> Points:
     """The point at a share of a line's length, or one for each of several shares."""
     reached = np.concatenate([[0.0], np.hypot(*np.diff(course, axis=0).T).cumsum()])

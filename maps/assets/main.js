@@ -25,8 +25,8 @@ function frame(now) {
     if (state.time >= plan.finish) play(false);
   }
   state.lastFrame = now;
-  roadLayer.draw(state.time, state.chosen);
   markers.draw(state.time);
+  roadLayer.draw(state.time, state.chosen, markers.taken);
   timeline.draw(state.time, state.chosen);
 }
 
@@ -35,7 +35,7 @@ function seek(time) {
   slider.value = position(state.time);
   const cleared = debrisRoads.filter((road) => isCleared(road, state.time)).length;
   const shown = state.time < plan.finish ? Number(state.time.toPrecision(4)) : plan.finish;
-  byId("clock").textContent = slider.ariaValueText = `Time ${amount(shown)} of ${amount(plan.finish)}`;
+  byId("clock").textContent = slider.ariaValueText = `Time ${amount(shown)} of ${duration(plan.finish)}`;
   byId("progress").textContent = `${amount(cleared)} of ${amount(debrisRoads.length)} roads cleared`;
   redraw();
 }

@@ -16,31 +16,37 @@ class Markers {
 
   draw(time) {
     for (const [point, marker] of this.sites) this.put(marker, point);
-    this.thinLabels();
+    if (this.viewport.signature !== this.placedFor) this.placeLabels();
     for (const [vehicle, marker] of this.trucks) {
       const passage = passageAt(vehicle, time);
-      this.put(marker, upTo(courseOf(passage), shareDone(passage, time)).at(-1));
+      this.put(marker, pointAt(courseOf(passage), shareDone(passage, time)));
       marker.hidden = time <= 0 || time >= vehicle.trips.at(-1).finish;
     }
     if (plan.metres) this.drawScale(byId("scale"), plan.metres / this.viewport.scale);
   }
 
-  /** Hide each site's label that would cover an earlier one. That depends on the view alone. */
-  thinLabels() {
-    const view = String([this.viewport.scale, this.viewport.centre, this.viewport.middle]);
-    if (view === this.thinnedFor) return;
-    this.thinnedFor = view;
-    const [space, labels] = [new Space(), [...document.querySelectorAll(".site span")]];
-    const free = labels
-      .map((label) => label.getBoundingClientRect())
-      .map(({ x, y, width, height }) => space.take([x + width / 2, y + height / 2], width, height));
-    labels.forEach((label, at) => (label.style.visibility = free[at] ? "" : "hidden"));
+  /** Put each site's label beside it, or hide it for want of room. `taken` then holds all their boxes. */
+  placeLabels() {
+    const { viewport } = this;
+    const pinSize = this.sites.at(-1)?.[1].firstChild.offsetWidth ?? 0;
+    const pins = [...this.sites.map(([point]) => point), ...plan.named.map(({ point }) => point)];
+    const space = new Space(pins.map((point) => boxAt(viewport.toScreen(point), pinSize + 4)));
+    const findBox = boxFinder(viewport, space);
+    const labels = this.sites
+      .map(([point, marker]) => [viewport.toScreen(point), marker.querySelector("span")])
+      .filter(([, label]) => label);
+    const boxes = labels.map(([at, label]) => findBox(at, label.offsetWidth, label.offsetHeight, pinSize / 2 + 4));
+    labels.forEach(([[x, y], { style }], at) => {
+      const box = boxes[at];
+      style.visibility = box ? "" : "hidden";
+      if (box) style.translate = `${box.x - x - box.width / 2}px ${box.y - y - box.height / 2}px`;
+    });
+    Object.assign(this, { taken: space.boxes, placedFor: viewport.signature });
   }
 
   put(marker, point) {
     const [x, y] = this.viewport.toScreen(point);
     marker.style.transform = `translate(${x}px, ${y}px)`;
-    marker.style.setProperty("--across", Math.min(Math.max(x / (2 * this.viewport.middle[0]), 0), 1));
   }
 
   drawScale(bar, metresPerPixel) {
@@ -53,12 +59,12 @@ class Markers {
     const tooltip = byId("tooltip");
     tooltip.hidden = !road;
     if (!road) return;
-    const lines = [`${road.ends.join(road.oneWay ? " → " : " – ")}, length ${amount(road.length)}`];
+    const lines = [`${road.ends.join(road.oneWay ? " → " : " – ")}, length ${length(road.length)}`];
     if (road.closed || road.oneWay) lines.push(road.closed ? "Closed" : "One-way");
     if (road.debris) lines.push(`${weight(road.debris)} of debris${road.blocked ? "" : " on the verge"}`);
     if (road.clearing) {
       const { trip, finish } = road.clearing;
-      lines.push(`Cleared at ${amount(finish)} by vehicle ${trip.vehicle}, ${trip.name.toLowerCase()}`);
+      lines.push(`Cleared at ${duration(finish)} by vehicle ${trip.vehicle}, ${trip.name.toLowerCase()}`);
     }
     tooltip.replaceChildren(
       element("strong", "", roadName(road)),

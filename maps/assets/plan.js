@@ -2,8 +2,12 @@
 
 const plan = JSON.parse(document.getElementById("data").textContent);
 const debrisRoads = plan.roads.filter((road) => road.debris > 0);
+const roadsByDebris = [...plan.roads].sort((a, b) => b.debris - a.debris || b.closed - a.closed);
 
-for (const road of plan.roads) road.drawnLength = lengthOf(road.course);
+for (const road of plan.roads) {
+  const [before, middle, after] = [0.2, 0.5, 0.8].map((share) => pointAt(road.course, share));
+  Object.assign(road, { drawnLength: lengthOf(road.course), middle, chord: [before, after] });
+}
 for (const trip of [...plan.trips, ...plan.shuttles]) {
   trip.passages = trip.passages.map(([road, forward, start, finish, collects, loads]) => ({
     road: plan.roads[road],
@@ -57,6 +61,16 @@ function weight(tonnes) {
   return `${amount(tonnes)} ${plan.tonne}`;
 }
 
+function length(size) {
+  if (!plan.units) return amount(size);
+  const metres = size * plan.units.metres;
+  return metres < 999.5 ? `${Math.round(metres)} m` : `${amount(Math.round(metres / 100) / 10)} km`;
+}
+
+function duration(time) {
+  return plan.units ? `${amount(time)} ${plan.units.time}` : amount(time);
+}
+
 function isCleared(road, time) {
   return road.clearing?.finish <= time;
 }
@@ -96,6 +110,10 @@ function between([x1, y1], [x2, y2], share) {
 
 function lengthOf(course) {
   return course.slice(1).reduce((sum, point, at) => sum + distance(course[at], point), 0);
+}
+
+function pointAt(course, share) {
+  return upTo(course, share).at(-1);
 }
 
 /** The first part of a line, up to a share of its length. */

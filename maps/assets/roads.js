@@ -25,19 +25,12 @@ class RoadLayer {
     return Math.min(Math.max(Math.sqrt(this.typicalLength * this.viewport.scale) / 1.7, 2), 7);
   }
 
-  draw(time, chosen) {
+  /** `taken` holds the boxes of the markers, which labels avoid. */
+  draw(time, chosen, taken) {
     const { context, viewport } = this;
     const cleared = debrisRoads.filter((road) => isCleared(road, time)).length;
-    const state = String([
-      cleared,
-      this.byVehicle,
-      this.marked?.id,
-      viewport.scale,
-      viewport.centre,
-      viewport.middle,
-      devicePixelRatio,
-    ]);
-    if (state !== this.backdropState) this.drawBackdrop(time);
+    const state = String([cleared, this.byVehicle, this.marked?.id, viewport.signature]);
+    if (state !== this.backdropState) this.drawBackdrop(time, taken);
     this.backdropState = state;
     this.clear(context);
     context.globalAlpha = chosen ? 0.3 : 1;
@@ -78,7 +71,7 @@ class RoadLayer {
     return this.colours[road.blocked ? "blocked" : road.debris ? "verge" : "open"];
   }
 
-  drawBackdrop(time) {
+  drawBackdrop(time, taken) {
     const { backdrop, colours, width } = this;
     const courses = new Map();
     for (const road of debrisRoads) {
@@ -97,7 +90,7 @@ class RoadLayer {
       }
     }
     this.drawClosed();
-    if (!plan.planned) drawRoadLabels(backdrop, this.viewport, colours);
+    new RoadLabels(backdrop, this.viewport, colours, taken).draw();
   }
 
   drawClosed() {
@@ -107,7 +100,7 @@ class RoadLayer {
     backdrop.setLineDash([]);
     Object.assign(backdrop, { strokeStyle: colours.ink, lineWidth: 2 });
     for (const road of this.closed) {
-      const [x, y] = viewport.toScreen(upTo(road.course, 0.5).at(-1));
+      const [x, y] = viewport.toScreen(road.middle);
       backdrop.stroke(new Path2D(`M${x - 4} ${y - 4}l8 8m0 -8l-8 8`));
     }
   }
@@ -137,7 +130,7 @@ class RoadLayer {
     }
     clearings.forEach((passage, at) => {
       const label = passage.loads ? "Load" : String(at + 1);
-      this.drawBadge(upTo(courseOf(passage), 0.5).at(-1), label, "white", trip.colour);
+      this.drawBadge(pointAt(courseOf(passage), 0.5), label, "white", trip.colour);
     });
   }
 

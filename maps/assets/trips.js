@@ -11,8 +11,8 @@ class TripList {
   }
 
   addGroup(title, trips) {
-    const total = (field) => amount(trips.reduce((sum, trip) => sum + trip[field], 0));
-    const totals = element("small", "", `${total("tonnes")} ${plan.tonne} · ${total("distance")} driven`);
+    const total = (field) => trips.reduce((sum, trip) => sum + trip[field], 0);
+    const totals = element("small", "", `${weight(total("tonnes"))} · ${length(total("distance"))} driven`);
     const buttons = trips.map((trip) => this.addButton(trip));
     const group = element("details", "", element("summary", "", title, totals), ...buttons);
     group.open = plan.trips.length + plan.shuttles.length <= TripList.UNFOLDED || plan.vehicles.length === 1;
@@ -56,7 +56,7 @@ function tripLines({ passages, distance, tonnes, goal, finish }) {
       element("li", "", `${loads ? "Full load at" : "Clear"} ${roadName(road)}: ${weight(collects)}`),
     );
   return [
-    element("small", "", `Time ${amount(passages[0].start)} to ${amount(finish)} · distance ${amount(distance)}`),
+    element("small", "", `Time ${amount(passages[0].start)} to ${duration(finish)} · distance ${length(distance)}`),
     element("ol", "", ...stops),
     element("p", "", tonnes ? `Unload at ${goal}` : `Return to the depot ${goal}`),
   ];
@@ -64,7 +64,7 @@ function tripLines({ passages, distance, tonnes, goal, finish }) {
 
 function shuttleLines({ road, goal, distance }) {
   return [
-    element("p", "", `From ${roadName(road)} to ${goal} and back: distance ${amount(distance)} in all.`),
-    element("small", "", "Full loads have no vehicle and are not on the timeline."),
+    element("p", "", `From ${roadName(road)} to ${goal} and back: distance ${length(distance)} in all.`),
+    element("small", "", "Priced full loads are not on the timeline. The drivers' sheets share them out."),
   ];
 }

@@ -28,8 +28,15 @@ class Viewport {
     return pixel.map((value, axis) => (value - this.middle[axis]) / this.scale + this.centre[axis]);
   }
 
-  shows(pixel) {
-    return pixel.every((value, axis) => value >= 0 && value <= 2 * this.middle[axis]);
+  /** Whether a box, given by its centre and size, lies wholly on the screen. */
+  holds({ x, y, width, height }) {
+    const [across, down] = this.middle;
+    return Math.abs(x - across) + width / 2 <= across && Math.abs(y - down) + height / 2 <= down;
+  }
+
+  /** A text that changes whenever the view does. */
+  get signature() {
+    return String([this.scale, this.centre, this.middle, devicePixelRatio]);
   }
 
   pixelOf(event) {

@@ -35,20 +35,28 @@ def frame_axes(axes: Axes, corner: Points, size: Points) -> float:
 
 
 class Basemap:
-    """Draws on `axes`, and gathers the legend's entries in `key`. `unit` is one point in map units."""
+    """Draws on `axes`, and gathers the legend's entries in `key`.
 
-    def __init__(self, axes: Axes, itinerary: Itinerary, chart: MapGeometry, unit: float) -> None:
+    `unit` is one point in map units. Labels keep off the roads whose ids are in `debris`.
+    """
+
+    def __init__(
+        self, axes: Axes, itinerary: Itinerary, chart: MapGeometry, unit: float, debris: list[str]
+    ) -> None:
         self.axes, self.itinerary, self.chart, self.unit = axes, itinerary, chart, unit
         self.key: list[Line2D] = []
         self.width = float(np.clip(14 / len(itinerary.roads) ** 0.3, 1.2, 3.0))
         self.marks = captions.node_marks(itinerary)
         pins = [chart.nodes[site.node] for site in itinerary.shown_sites]
-        self.placer = LabelPlacer(chart, pins, gap=8 * unit)
+        self.placer = LabelPlacer(chart, debris, pins, gap=8 * unit)
 
     def network(self, roads: Sequence[Road]) -> None:
         """Roads in the background."""
         courses, usable = self.chart.courses, [road for road in roads if not road.closed]
-        self.lines([courses[road.id] for road in usable], OPEN, self.width / 2, "No debris")
+        if usable:
+            # One broken line takes far less room in an SVG or a PDF than a line for each road.
+            broken = np.vstack([part for road in usable for part in (courses[road.id], (np.nan, np.nan))])
+            self.key += self.axes.plot(*broken.T, color=OPEN, lw=self.width / 2, label="No debris", zorder=1)
         self.one_way_arrows(usable, OPEN, self.width + 0.8)
         closed = [courses[road.id] for road in roads if road.closed]
         self.lines(closed, INK, self.width / 2, linestyle=(0, (1, 2)))
@@ -85,11 +93,12 @@ class Basemap:
         shape = "circle,pad=0.22" if len(text) <= 2 else "round,pad=0.25"
         self.text(point, text, ink, 4, boxstyle=shape, facecolor=fill, edgecolor=edge, linewidth=0.7)
 
-    def tag(self, course: Points, text: str, ink: str) -> None:
-        """A label beside the middle of a line, unless it would hide another."""
+    def tag(self, course: Points, text: str, ink: str) -> bool:
+        """A label beside the middle of a line, unless it would hide another. Says whether it was drawn."""
         centre = self.placer.squeeze(point_along(course, 0.5), half_size(text) * self.unit)
         if centre is not None:
             self.text(centre, text, ink, 4, boxstyle="round,pad=0.12", fc="white", alpha=0.85, linewidth=0)
+        return centre is not None
 
     def text(self, point: Points, text: str, ink: str, layer: int, **box: Any) -> None:
         look: dict[str, Any] = {"size": 7, "ha": "center", "va": "center", "parse_math": False}

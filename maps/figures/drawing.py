@@ -9,15 +9,19 @@ from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.typing import ColorType
 
+from ...instances.problem import Road
 from .. import captions
 from ..geometry import MapGeometry
 from ..itinerary import Itinerary, Passage, Trip
 from ..polylines import point_along, shifted
-from .basemap import BLOCKED, DASHES, MUTED, VERGE, Basemap
+from .basemap import BLOCKED, DASHES, INK, MUTED, VERGE, Basemap
 from .labels import printable
 
 # Up to this many cleared roads are numbered in their order.
 _NUMBERED_ROADS = 40
+# A longer id would hide the map.
+_SHORT_ID = 8
+_MOST_LABELS = 120
 
 
 class Drawing(Basemap):
@@ -25,8 +29,13 @@ class Drawing(Basemap):
     by the time at which they are cleared. Without a plan, they show their debris.
     """
 
-    def __init__(self, axes: Axes, itinerary: Itinerary, chart: MapGeometry, unit: float) -> None:
-        super().__init__(axes, itinerary, chart, unit)
+    def __init__(
+        self, axes: Axes, itinerary: Itinerary, chart: MapGeometry, unit: float, with_table: bool
+    ) -> None:
+        debris = [road.id for road in itinerary.instance.roads if road.debris]
+        super().__init__(axes, itinerary, chart, unit, debris)
+        # The roads whose label is a number, because their id is too long. A table explains the numbers.
+        self.numbered: list[Road] | None = [] if with_table else None
         self.loaded = [trip for trip in itinerary.trips if trip.number is not None]
         self.by_trip = len(self.loaded) <= len(captions.COLOURS)
         self.clock: Colormap | None = None
@@ -57,19 +66,24 @@ class Drawing(Basemap):
         self.loads()
 
     def debris(self) -> None:
-        """The roads with debris, and as many ids as there is room for, those of the most debris first."""
+        """The roads with debris, and as many labels as there is room for, the most debris first."""
         instance, courses = self.itinerary.instance, self.chart.courses
-        roads = sorted(instance.roads, key=lambda road: -road.debris)
+        roads = sorted(instance.roads, key=lambda road: (-road.debris, not road.closed))
         for blocked, colour, label in (True, BLOCKED, "Blocked"), (False, VERGE, "Debris on the verge"):
             chosen = [road for road in roads if road.debris and road.is_blocked == blocked]
             self.lines([courses[road.id] for road in chosen], colour, self.width, label)
             self.one_way_arrows(chosen, colour, self.width + 1.5)
-        for road in roads:
-            name = printable(road.id, 24)
-            if road.debris:
-                self.tag(courses[road.id], f"{name}: {captions.weight(instance, road.debris)}", BLOCKED)
-            elif road.closed or captions.is_small(instance):
-                self.tag(courses[road.id], name, MUTED)
+        short = all(len(road.id) <= _SHORT_ID for road in roads if road.debris or road.closed)
+        for road in roads[:_MOST_LABELS]:
+            course, name = courses[road.id], printable(road.id, _SHORT_ID)
+            state, ink = captions.state(instance, road), BLOCKED if road.debris else INK
+            if not state:
+                if captions.is_small(instance) and name == road.id:
+                    self.tag(course, name, MUTED)
+            elif short or self.numbered is None:
+                self.tag(course, f"{name}: {state}" if short else state, ink)
+            elif self.tag(course, f"[{len(self.numbered) + 1}]", ink):
+                self.numbered.append(road)
 
     def loads(self) -> None:
         """A ring at each end of a road where driven full loads are taken."""

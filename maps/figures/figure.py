@@ -20,6 +20,7 @@ from .labels import printable
 from .saving import saved
 
 _WIDTH = 7.0  # inches: the text width of a journal page
+_ROW = 9  # points
 _LOOK = {"font.size": 8, "lines.solid_capstyle": "butt", "text.color": INK}
 
 
@@ -36,7 +37,7 @@ def draw_on(axes: Axes | None, itinerary: Itinerary) -> Axes:
         from matplotlib import pyplot
 
         axes = pyplot.subplots(figsize=(_WIDTH, 0.6 + _height(itinerary, chart)), layout="constrained")[1]
-    drawing = _draw(axes, itinerary, chart)
+    drawing = _draw(axes, itinerary, chart, with_table=False)
     if drawing.clock:
         scale = ScalarMappable(Normalize(0, itinerary.finish), drawing.clock)
         axes.figure.colorbar(scale, ax=axes, label="Cleared at", shrink=0.7)
@@ -56,8 +57,8 @@ def _height(itinerary: Itinerary, chart: MapGeometry) -> float:
     return _WIDTH * min(max(float(height / width), 0.25), 0.8)
 
 
-def _draw(axes: Axes, itinerary: Itinerary, chart: MapGeometry) -> Drawing:
-    drawing = Drawing(axes, itinerary, chart, frame_axes(axes, *chart.frame(itinerary)))
+def _draw(axes: Axes, itinerary: Itinerary, chart: MapGeometry, with_table: bool) -> Drawing:
+    drawing = Drawing(axes, itinerary, chart, frame_axes(axes, *chart.frame(itinerary)), with_table)
     drawing.draw()
     return drawing
 
@@ -69,7 +70,7 @@ def _facts(itinerary: Itinerary) -> str:
 
 def _compose(itinerary: Itinerary, chart: MapGeometry) -> Figure:
     sheet = Figure(figsize=(_WIDTH, _height(itinerary, chart)))
-    drawing = _draw(sheet.add_axes((0, 0, 1, 1)), itinerary, chart)
+    drawing = _draw(sheet.add_axes((0, 0, 1, 1)), itinerary, chart, with_table=True)
     _add_title(sheet, itinerary)
     notes = [
         captions.off_the_clock(itinerary),
@@ -104,7 +105,28 @@ def _add_key(sheet: Figure, drawing: Drawing, notes: list[str | None]) -> None:
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, -lines * line, 1, 0)}
     legend = axes.legend(handles=drawing.key, ncols=4, frameon=False, borderpad=0, borderaxespad=0, **place)
     text = "\n".join(textwrap.fill(printable(note, 600), 145) for note in notes if note)
-    axes.annotate(text, (0, 0), (0, -8), legend, "offset points", va="top", fontsize=6.5, color=MUTED)
+    look: dict[str, Any] = {"xycoords": legend, "textcoords": "offset points", "va": "top", "fontsize": 6.5}
+    drop = 8.0
+    for left, right, rows in zip((0, 256), (242, 498), _table(drawing), strict=True):
+        for row, (name, state) in enumerate(rows):
+            axes.annotate(name, (0, 0), (left, -8 - _ROW * row), **look)
+            axes.annotate(state, (0, 0), (right, -8 - _ROW * row), ha="right", **look)
+            drop = max(drop, 14 + _ROW * (row + 1))
+    axes.annotate(text, (0, 0), (0, -drop), color=MUTED, **look)
+
+
+def _table(drawing: Drawing) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
+    """Two columns that give the name, the id and the debris of each numbered road."""
+    instance, rows = drawing.itinerary.instance, []
+    for number, road in enumerate(drawing.numbered or (), 1):
+        name, id_ = printable(road.name or "", 22), printable(road.id, 26)
+        rows.append(
+            (f"[{number}] {name} ({id_})" if name else f"[{number}] {id_}", captions.state(instance, road))
+        )
+    if rows and (more := sum(bool(road.debris or road.closed) for road in instance.roads) - len(rows)):
+        rows.append((f"and {more:,} more, which the .html map lists", ""))
+    half = (len(rows) + 1) // 2
+    return rows[:half], rows[half:]
 
 
 def _draw_timeline(strip: Axes, drawing: Drawing) -> None:
@@ -123,9 +145,13 @@ def _draw_timeline(strip: Axes, drawing: Drawing) -> None:
                     if bool(each.collects) == works
                 ]
                 strip.broken_barh(spans, (row - 0.35, 0.7), color=captions.colour(row), alpha=alpha, lw=0)
+            unloads = [(t.arrival, t.finish - t.arrival) for t in itinerary.trips if t.vehicle == vehicle]
+            strip.broken_barh(unloads, (row - 0.12, 0.24), color=INK, lw=0)
         names = [f"Vehicle {vehicle}" for vehicle in itinerary.vehicles]
         for label, alpha in ("Clearing", 1.0), ("Driving", 0.3):
             drawing.key.append(Line2D([], [], color=MUTED, alpha=alpha, linewidth=7, label=label))
+        if any(trip.finish > trip.arrival for trip in itinerary.trips):
+            drawing.key.append(Line2D([], [], color=INK, linewidth=3, label="Unloading"))
     strip.set(xlim=(0, finish), ylim=(len(names) - 0.5, -0.5), yticks=range(len(names)), yticklabels=names)
     strip.locator_params("x", nbins=6)
     strip.tick_params(length=0, labelcolor=INK)

@@ -1,5 +1,7 @@
 """Names in a figure: made safe to print, and placed where they hide the least."""
 
+import re
+
 import numpy as np
 
 from ..geometry import MapGeometry
@@ -7,13 +9,14 @@ from ..layout import Points
 
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9)])
 _SAMPLES = np.linspace(0, 1, 12)[:, None, None]
-# Covering a site or a label counts as much as covering this many points of roads.
-_CLASH = 1000
+# Covering a site or a label, or a point of a road with debris, counts as this many points of other roads.
+_CLASH, _DEBRIS = 1000, 10
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(name: str, limit: int) -> str:
-    """A name on one line of at most `limit` characters, without the control characters that SVG forbids."""
-    text = "".join(character if character.isprintable() else " " for character in name).strip()
+    """A name on one line of at most `limit` characters, without the control characters that XML forbids."""
+    text = _NOT_TEXT.sub(" ", name).strip()
     return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
@@ -26,11 +29,10 @@ def half_size(text: str) -> Points:
 class LabelPlacer:
     """Puts each label on the side of its point where it covers the fewest roads, and no other site."""
 
-    def __init__(self, chart: MapGeometry, sites: list[Points], gap: float) -> None:
-        starts = np.concatenate([course[:-1] for course in chart.courses.values()])
-        ends = np.concatenate([course[1:] for course in chart.courses.values()])
+    def __init__(self, chart: MapGeometry, debris: list[str], sites: list[Points], gap: float) -> None:
         self.gap = gap
-        self.roads = (starts + _SAMPLES * (ends - starts)).reshape(-1, 2)
+        self.roads = _points_on(list(chart.courses.values()))
+        self.debris = _points_on([chart.courses[road] for road in debris])
         # The centre and the half size of each site and label so far.
         self.taken = np.reshape([(*site, gap / 2, gap / 2) for site in sites], (-1, 4))
 
@@ -40,17 +42,30 @@ class LabelPlacer:
         return self.reserve(min(options, key=lambda option: self._hidden(option, half)), half)
 
     def squeeze(self, point: Points, half: Points) -> Points | None:
-        """The centre for a label that touches its point and hides no other, if there is one."""
-        free = (option for option in point + _SIDES * half if not self._clashes(option, half))
-        return next((self.reserve(centre, half) for centre in free), None)
+        """The centre for a label close to its point that hides no other, if there is one."""
+        free = [each for each in point + _SIDES * (half + self.gap / 3) if not self._clashes(each, half)]
+        return (
+            self.reserve(min(free, key=lambda each: _count(self.debris, each, half)), half) if free else None
+        )
 
     def reserve(self, centre: Points, half: Points) -> Points:
         self.taken = np.vstack([self.taken, np.r_[centre, half]])
         return centre
 
     def _hidden(self, centre: Points, half: Points) -> int:
-        roads = (np.abs(self.roads - centre) < half + self.gap / 3).all(axis=1).sum()
-        return int(roads + _CLASH * self._clashes(centre, half))
+        roads, debris = (_count(points, centre, half + self.gap / 3) for points in (self.roads, self.debris))
+        return roads + _DEBRIS * debris + _CLASH * self._clashes(centre, half)
 
     def _clashes(self, centre: Points, half: Points) -> int:
         return int((np.abs(self.taken[:, :2] - centre) < half + self.taken[:, 2:]).all(axis=1).sum())
+
+
+def _points_on(courses: list[Points]) -> Points:
+    starts = np.concatenate([np.empty((0, 2)), *(course[:-1] for course in courses)])
+    ends = np.concatenate([np.empty((0, 2)), *(course[1:] for course in courses)])
+    return (starts + _SAMPLES * (ends - starts)).reshape(-1, 2)
+
+
+def _count(points: Points, centre: Points, half: Points) -> int:
+    """The points inside a box."""
+    return int(((abs(points[:, 0] - centre[0]) < half[0]) & (abs(points[:, 1] - centre[1]) < half[1])).sum())

@@ -37,5 +37,5 @@ def saved(
         figure.savefig(file, format=kind, metadata=_UNDATED[kind], **options)
     if missing and kind != "svg":
         note = f"no installed font has {''.join(sorted(missing)[:8])}, so the figure shows boxes"
-        warn(name, f"{note}: install one such as Noto Sans, or write .svg")
+        warn(name, f"{note}: install one such as Noto Sans, or write .svg or .html")
     return file.getvalue()

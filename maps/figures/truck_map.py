@@ -1,6 +1,7 @@
 """The small map on a driver's sheet: where one truck drives, and the roads that it works on."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,17 +12,19 @@ from ..itinerary import Itinerary, Passage
 from .basemap import BLOCKED, Basemap, frame_axes
 from .saving import saved
 
-INCHES = (7.0, 3.6)
+INCHES = (7.0, 4.0)
 
 
 def truck_map(
-    itinerary: Itinerary, chart: MapGeometry, passages: Sequence[Passage], numbers: Mapping[str, int]
+    itinerary: Itinerary,
+    chart: MapGeometry,
+    passages: Sequence[Passage],
+    numbers: Mapping[str, int],
+    kind: str,
 ) -> bytes:
-    """A PNG of the roads in `passages`. `numbers` marks those with debris."""
-    name = itinerary.instance.name
-    return saved(
-        lambda: _compose(itinerary, chart, passages, numbers), "png", name, {"font.size": 7}, dpi=170
-    )
+    """A `png` or `svg` of the roads in `passages`. `numbers` marks those with debris."""
+    compose = partial(_compose, itinerary, chart, passages, numbers)
+    return saved(compose, kind, itinerary.instance.name, {"font.size": 7}, dpi=170)
 
 
 def _compose(
@@ -32,7 +35,8 @@ def _compose(
     points = np.concatenate([*drives.values(), *worked])
     figure = Figure(figsize=INCHES)
     axes = figure.add_axes((0, 0, 1, 1))
-    base = Basemap(axes, itinerary, chart, frame_axes(axes, points.min(axis=0), np.ptp(points, axis=0)))
+    unit = frame_axes(axes, points.min(axis=0), np.ptp(points, axis=0))
+    base = Basemap(axes, itinerary, chart, unit, list(numbers))
     base.network(itinerary.instance.roads)
     base.lines(list(drives.values()), captions.colour(0), 1.1)
     base.lines(worked, BLOCKED, 3.2)

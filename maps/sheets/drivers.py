@@ -1,10 +1,7 @@
 """The drivers' sheets, in any format: each truck's stops in words, with every tonne on one of them."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 from ...instances.errors import counted
@@ -13,6 +10,7 @@ from ..geometry import MapGeometry
 from ..itinerary import Itinerary, Passage, Shuttle, Trip, length_of
 from .directions import Directions
 from .measures import Measures, StartTime
+from .trucks import Truck, trucks_of
 
 _BLOCKED = "still blocked"
 
@@ -34,42 +32,12 @@ class Step(NamedTuple):
     note: str = ""
 
 
-@dataclass
-class Truck:
-    """One sheet. `shuttles` are the truck's share of the priced full loads."""
-
-    number: int
-    trips: list[Trip]
-    shuttles: list[Shuttle]
-
-    @property
-    def name(self) -> str:
-        return f"Truck {self.number}"
-
-    @property
-    def passages(self) -> list[Passage]:
-        ways = [trip.passages for trip in self.trips] + [
-            each.outward + each.passages for each in self.shuttles
-        ]
-        return [passage for way in ways for passage in way]
-
-    @cached_property
-    def marks(self) -> dict[str, int]:
-        """The number on the map of each road that the truck takes debris from."""
-        roads = [each.road.id for each in self.passages if each.collects]
-        roads += [shuttle.road.id for shuttle in self.shuttles]
-        return {road: mark for mark, road in enumerate(dict.fromkeys(roads), 1)}
-
-
 class Sheets:
     def __init__(self, itinerary: Itinerary, start_time: StartTime | None, time_unit: str | None) -> None:
         self.itinerary, self.chart = itinerary, MapGeometry.of(itinerary.instance)
         self.measures = Measures.of(itinerary, self.chart, start_time, time_unit)
         self.words = Directions(itinerary, self.chart, self.measures)
-        trips, shares = defaultdict(list), _share_out(itinerary)
-        for trip in itinerary.trips:
-            trips[trip.vehicle].append(trip)
-        self.trucks = [Truck(number, trips[number], shares[number]) for number in sorted({*trips, *shares})]
+        self.trucks = trucks_of(itinerary)
 
     def steps(self, truck: Truck) -> list[Step]:
         steps, clock = [], 0.0
@@ -99,15 +67,15 @@ class Sheets:
             notes.append(f'Drives marked "{_BLOCKED}" pass debris. A plan with --access detour has none.')
         if truck.shuttles:
             notes.append(
-                "The extra loads have no times, and their ways may be blocked. "
-                "A plan with --full-loads driven schedules them."
+                "The extra loads at the end have no times, and their ways may be blocked. Take them before "
+                "their road is cleared. A plan with --full-loads driven schedules them."
             )
         return [*notes, *filter(None, [self.chart.caveat, self.itinerary.instance.credit])]
 
-    def picture(self, truck: Truck) -> bytes:
+    def picture(self, truck: Truck, kind: str) -> bytes:
         from ..figures.truck_map import truck_map
 
-        return truck_map(self.itinerary, self.chart, truck.passages, truck.marks)
+        return truck_map(self.itinerary, self.chart, truck.passages, truck.marks, kind)
 
     def _trip(self, truck: Truck, trip: Trip, clock: float) -> Iterator[Step]:
         """`clock` is when the truck is ready to set out."""
@@ -118,7 +86,7 @@ class Sheets:
                 continue
             yield Step(
                 str(trip.number),
-                "Full load" if passage.loads else "Clear",
+                "Load" if passage.loads else "Clear",
                 self.words.work(passage),
                 passage.entry,
                 self.words.route(drive),
@@ -148,12 +116,21 @@ class Sheets:
         clock, notes = self.measures.clock, []
         leaves, arrives = (drive[0].start, drive[-1].finish) if drive else (ready, ready)
         if clock(leaves) != clock(ready):
-            notes.append(f"Set out at {clock(leaves)}, when the way is open.")
+            notes.append(f"Set out at {clock(leaves)}, when {self._opening(drive)}.")
         if clock(start) != clock(arrives):
             notes.append(f"Wait there until {clock(start)}, when its full loads are gone.")
         if blocked := [self.words.road(each.road) for each in drive if self.itinerary.crosses_debris(each)]:
             notes.append(f"Passes {', '.join(blocked)}, {_BLOCKED}.")
         return " ".join(notes)
+
+    def _opening(self, drive: list[Passage]) -> str:
+        """What a truck waits for: the last road of its drive to open before it sets out."""
+        clearings = (self.itinerary.clearings[each.road.id] for each in drive if each.road.is_blocked)
+        earlier = [each for each in clearings if each.passage.finish <= drive[0].start]
+        if not earlier:
+            return "the way is open"
+        _, trip, passage = max(earlier, key=lambda each: each.passage.finish)
+        return f"truck {trip.vehicle} has cleared {self.words.road(passage.road)}"
 
     def _shuttle(self, truck: Truck, shuttle: Shuttle) -> Step:
         end = shuttle.passages[0].entry if shuttle.passages else shuttle.site
@@ -170,27 +147,3 @@ class Sheets:
             unloaded=shuttle.tonnes,
             mark=truck.marks[shuttle.road.id],
         )
-
-
-def _share_out(itinerary: Itinerary) -> dict[int, list[Shuttle]]:
-    """Each truck's priced full loads, about equal in time. Under least time the whole fleet shares them."""
-    fleet, shuttles = itinerary.instance.fleet, itinerary.shuttles
-    timed = itinerary.instance.objective == "time"
-    trucks = range(1, fleet.vehicles + 1) if timed else itinerary.vehicles
-    unloading = {site.node: site.unload_time for site in itinerary.sites}
-    times = [each.distance / each.count / fleet.speed + unloading[each.site] for each in shuttles]
-    # Loads that take no time are still work.
-    efforts = [time + 1e-3 * (max(times) or 1) for time in times] if len(trucks) > 1 else [1.0] * len(times)
-    total = math.fsum(effort * each.count for effort, each in zip(efforts, shuttles, strict=True))
-    shares: dict[int, list[Shuttle]] = defaultdict(list)
-    at, given = 0, 0.0
-    for effort, shuttle in zip(efforts, shuttles, strict=True):
-        left = shuttle.count
-        while left:
-            room = round((total * (at + 1) / len(trucks) - given) / effort)
-            count = left if at == len(trucks) - 1 else min(max(room, 0), left)
-            if count:
-                shares[trucks[at]].append(replace(shuttle, count=count))
-            left, given = left - count, given + count * effort
-            at += bool(left)
-    return shares

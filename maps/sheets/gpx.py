@@ -25,10 +25,7 @@ def gpx(sheets: Sheets) -> bytes:
     for truck in sheets.trucks:
         track = SubElement(root, "trk")
         _describe(track, truck.name, sheets.summary(truck))
-        ways = [trip.passages for trip in truck.trips] + [
-            each.outward + each.passages for each in truck.shuttles
-        ]
-        for way in filter(None, ways):
+        for way in filter(None, truck.ways):
             segment = SubElement(track, "trkseg")
             for point in chart.route(way):
                 SubElement(segment, "trkpt", _place(projection, point))

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Self
 
-import numpy as np
-
 from ...instances.errors import InputError, shown, warn
 from ...instances.problem import Instance, Units
 from .. import captions
 from ..geometry import MapGeometry
 from ..itinerary import Itinerary
+from ..polylines import drawn_length
 
 StartTime = str | time | datetime
 
@@ -112,5 +111,5 @@ def _metres(instance: Instance, chart: MapGeometry) -> float | None:
     stated = sum(road.length for road in instance.roads)
     if chart.projection is None or chart.laid_out or not stated:
         return None
-    drawn = sum(np.hypot(*np.diff(course, axis=0).T).sum() for course in chart.courses.values())
+    drawn = sum(map(drawn_length, chart.courses.values()))
     return next((unit for unit in (1, 1000) if 2 / 3 < stated * unit / (drawn or 1) < 1.5), None)

@@ -15,6 +15,7 @@ def printable_page(sheets: Sheets) -> str:
         sheets=sheets,
         measures=sheets.measures,
         tonne=captions.tonne(instance),
-        picture=lambda truck: base64.b64encode(sheets.picture(truck)).decode(),
+        # In an SVG the browser sets the text, so names show in any script that it has a font for.
+        picture=lambda truck: base64.b64encode(sheets.picture(truck, "svg")).decode(),
         style=asset("sheets.css"),
     )

@@ -8,12 +8,14 @@ from typing import Any
 from openpyxl import Workbook
 from openpyxl.drawing.image import Image
 from openpyxl.styles import Alignment, Border, Font, Side
+from rich.cells import cell_len
 
 from .. import captions
 from ..figures.labels import printable
 from ..figures.truck_map import INCHES
-from .drivers import Sheets, Step, Truck
+from .drivers import Sheets, Step
 from .measures import Measures
+from .trucks import Truck
 
 _WIDTHS = (7, 12, 12, 12, 6, 44, 56, 10, 11, 12, 30)
 _MAP_ROW, _HEADER_ROW = 4, 5
@@ -48,7 +50,7 @@ def _write_top(sheet: Any, sheets: Sheets, truck: Truck) -> None:
     _put(sheet, 3, 1, " ".join(sheets.notes(truck))).alignment = _WRAPPED
     sheet.merge_cells(start_row=3, end_row=3, start_column=1, end_column=len(_WIDTHS))
     sheet.row_dimensions[3].height = 2 * _LINE_POINTS
-    image = Image(io.BytesIO(sheets.picture(truck)))
+    image = Image(io.BytesIO(sheets.picture(truck, "png")))
     image.width, image.height = (round(96 * inches) for inches in INCHES)
     sheet.add_image(image, f"A{_MAP_ROW}")
     sheet.row_dimensions[_MAP_ROW].height = 72 * INCHES[1] + 8
@@ -73,7 +75,7 @@ def _write_steps(sheet: Any, sheets: Sheets, truck: Truck) -> None:
         texts = (
             (value, width) for value, width in zip(values, _WIDTHS, strict=True) if isinstance(value, str)
         )
-        lines = max(math.ceil(len(text) / width) for text, width in texts)
+        lines = max(math.ceil(1.1 * cell_len(text) / width) for text, width in texts)
         sheet.row_dimensions[row].height, trip = min(lines * _LINE_POINTS, 409), step.trip
 
 
@@ -103,7 +105,8 @@ def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
     cell = sheet.cell(row, column)
     if isinstance(value, str) and value:
         cell.value = printable(value, _LONGEST_CELL)
-        cell.data_type = "s"  # Text that starts with = would be a formula.
+        # Text that starts with = would be a formula, on opening or once the cell is edited.
+        cell.data_type, cell.quotePrefix = "s", True
     elif value != "":
         cell.value = value
         formats = {float: "#,##0.00", timedelta: "[hh]:mm", datetime: "d mmm hh:mm"}
