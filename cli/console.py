@@ -3,13 +3,18 @@
 import io
 import json
 import sys
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import Any
 
+from rich.cells import cell_len
+
 from ..instances.errors import InputWarning
+
+WIDTH, HEIGHT = 80, 24  # of a terminal
 
 
 class ExitStatus(IntEnum):
@@ -48,9 +53,21 @@ def speaking_plainly() -> Iterator[None]:
 
 def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:
     """Indented lines in columns. `align` has a `<` or a `>` for each column."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "".join(f"  {{:{side}{width}}}" for side, width in zip(align, widths, strict=True))
-    return [layout.format(*row).rstrip() for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    return ["".join(map(_padded, row, align, widths)).rstrip() for row in rows]
+
+
+def wrapped(label: str, text: str) -> list[str]:
+    """Text in lines that are indented to the end of its label. An id is never broken."""
+    wrapper = textwrap.TextWrapper(
+        WIDTH, label, " " * len(label), break_long_words=False, break_on_hyphens=False
+    )
+    return wrapper.wrap(text)
+
+
+def _padded(text: str, side: str, width: int) -> str:
+    """A Japanese character fills two of a terminal's cells."""
+    return f"  {text:{side}{width + len(text) - cell_len(text)}}"
 
 
 def _inert(line: str) -> str:

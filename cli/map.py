@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from .console import ExitStatus, note, say
+from .convert import refuse_overwriting
 from .sources import Source, with_source_options
 
 
@@ -47,13 +48,11 @@ def map_command(
 
     A result is shown under the access, objective, full loads and vehicles that it was solved with.
     """
-    from .. import InputError, read, write_map
+    from .. import read, write_map
     from ..maps.verification import NoLegalPlan
 
     out = out or Path(f"{Path(instance).stem}-{'sheets' if sheets or start_time else 'map'}.html")
-    inputs = (instance, result, source.get("debris"))
-    if out.resolve() in (Path(each).resolve() for each in inputs if isinstance(each, str | Path)):
-        raise InputError(f"{out}: this file is an input, and would be overwritten")
+    refuse_overwriting(out, instance, source, *filter(None, [result]))
     try:
         write_map(
             read(instance, **source), result, out, sheets=sheets, start_time=start_time, time_unit=time_unit

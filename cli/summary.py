@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import math
-import textwrap
-from collections import Counter, defaultdict
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
+
+from rich.cells import cell_len, set_cell_size
 
 from ..instances.display import figure, percent
 from ..instances.errors import counted
-from .console import table
+from .console import HEIGHT, WIDTH, table, wrapped
+from .trip_summary import trip_lines, vehicle_table
 
 if TYPE_CHECKING:
     from .. import Instance, Plan, Result, Verdict
-    from ..plans.plan import Clear, Load
 
-_WIDTH, _HEIGHT = 80, 23  # of a terminal, less the line of its next prompt
-_SITES_SHOWN, _VEHICLES_SHOWN, _LONGEST_NAME = 4, 6, 36
+_SITES_SHOWN, _VEHICLES_SHOWN, _LONGEST_NAME = 4, 6, 32
 
 
 def heading(instance: Instance) -> str:
     tasks = sum(road.debris > 0 for road in instance.roads)
     fleet = f"{counted(instance.fleet.vehicles, 'vehicle')} of capacity {figure(instance.fleet.capacity)}"
-    name = f"{instance.name} (synthetic)" if instance.synthetic else instance.name
+    name = _short(instance.name) + " (synthetic)" * instance.synthetic
     rules = f"{instance.access} access" + ", driven full loads" * (instance.full_loads == "driven")
     return f"{name}: {counted(tasks, 'road')} to clear, {fleet}, {rules}"
 
@@ -32,29 +31,41 @@ def result_summary(instance: Instance, result: Result, verbose: bool = False) ->
     top = [heading(instance), _status(instance, result)]
     if result.plan is None:
         return [*top, *_work(result)]
-    trips = _trips(instance, result.plan, result)
     lines = [
         *top,
         *_parts(instance, result.breakdown or {}),
         *_sites(instance, result.received or {}),
-        *_trip_lines(instance, result.plan, trips),
-        *_full_loads(result.plan),
+        *trip_lines(instance, result.plan, result),
         *_work(result),
     ]
-    if sum(math.ceil(len(line) / _WIDTH) or 1 for line in lines) <= _HEIGHT:
+    if _fits(lines):
         return lines
     if verbose:
         return [*lines, "", top[1]]
+    brief = [*top, *_overview(instance, result.plan, result)]
+    hint = "--verbose lists every trip. `clearway map` writes the drivers' sheets."
+    fuller = [*brief, *(_work(result) or [""]), hint]
+    return fuller if _fits(fuller) else [*brief, hint]
+
+
+def _fits(lines: list[str]) -> bool:
+    """Whether the lines, and the next prompt, fit on one screen."""
+    return sum(math.ceil(cell_len(line) / WIDTH) or 1 for line in lines) < HEIGHT
+
+
+def _overview(instance: Instance, plan: Plan, result: Result) -> list[str]:
+    """A plan of any size in at most 18 lines."""
     parts = [f"{name} {size}" for name, size in _part_rows(instance, result.breakdown or {})]
-    priced = sum(row.count for row in result.plan.full_loads)
+    header, *vehicles = vehicle_table(instance, plan, result)
+    priced = sum(row.count for row in plan.full_loads)
     return [
-        *top,
-        *_wrapped("  ", ", ".join(parts) if len(parts) > 1 else ""),
+        *wrapped("  ", ", ".join(parts) if len(parts) > 1 else ""),
         *_sites(instance, result.received or {}, _SITES_SHOWN),
-        *_fleet(trips),
-        *([f"  and {counted(priced, 'full load')}, priced but on no vehicle's route"] if priced else []),
         "",
-        "--verbose lists every trip, and `clearway map` writes the drivers' sheets.",
+        f"Vehicles, from depot {_short(_site_names(instance).get(plan.depot, plan.depot))}"
+        + f", and {counted(priced, 'full load')}" * bool(priced),
+        header,
+        *_first(vehicles, _VEHICLES_SHOWN, "vehicle"),
     ]
 
 
@@ -106,106 +117,29 @@ def _part_rows(instance: Instance, breakdown: dict[str, float]) -> list[tuple[st
 
 
 def _sites(instance: Instance, received: dict[str, float], most: int | None = None) -> list[str]:
+    """Every open site, or the `most` that receive the most."""
     room = {site.node: f"of {figure(site.capacity)}" for site in instance.sites if site.capacity is not None}
-    names = {site.node: f"{site.name} ({site.node})" for site in instance.sites if site.name}
-    order = list(received) if most is None else sorted(received, key=lambda node: -received[node])
-    rows = [
-        (
-            names.get(node, node)[: most and _LONGEST_NAME],
-            "receives",
-            figure(received[node]),
-            room.get(node, ""),
+    names, rows = _site_names(instance), []
+    for node in received if most is None else sorted(received, key=lambda node: -received[node]):
+        name = names.get(node, node)
+        rows.append(
+            (name if most is None else _short(name), "receives", figure(received[node]), room.get(node, ""))
         )
-        for node in order
-    ]
     return ["", "Sites", *_first(table(rows, "<<><"), most, "site")] if rows else []
+
+
+def _site_names(instance: Instance) -> dict[str, str]:
+    return {site.node: f"{site.name} ({site.node})" for site in instance.sites if site.name}
+
+
+def _short(name: str) -> str:
+    return name if cell_len(name) <= _LONGEST_NAME else set_cell_size(name, _LONGEST_NAME - 3) + "..."
 
 
 def _first(lines: list[str], most: int | None, noun: str) -> list[str]:
     if most is None or len(lines) <= most:
         return lines
     return [*lines[: most - 1], f"  and {counted(len(lines) - most + 1, f'more {noun}')}"]
-
-
-class _Trip(NamedTuple):
-    """`finish` is known only under least time."""
-
-    work: list[Clear | Load]
-    site: str
-    tonnes: float
-    finish: float | None
-
-
-def _trips(instance: Instance, plan: Plan, result: Result) -> dict[int, list[_Trip]]:
-    """Each vehicle's trips in order. A trip ends with an unload."""
-    from ..plans.plan import Load, Unload
-
-    fleet, debris = instance.fleet, {road.id: road.debris for road in instance.roads}
-    schedule = result.schedule if result.objective == "time" else None
-    trips: dict[int, list[_Trip]] = defaultdict(list)
-    pending: dict[int, list[Clear | Load]] = defaultdict(list)
-    for at, stop in enumerate(plan.stops):
-        if not isinstance(stop, Unload):
-            pending[stop.vehicle].append(stop)
-            continue
-        work = pending.pop(stop.vehicle)
-        tonnes = sum(
-            fleet.capacity if isinstance(each, Load) else fleet.split(debris[each.road])[1] for each in work
-        )
-        trips[stop.vehicle].append(_Trip(work, stop.site, tonnes, schedule[at].finish if schedule else None))
-    return dict(sorted(trips.items()))
-
-
-def _fleet(trips: dict[int, list[_Trip]]) -> list[str]:
-    from ..plans.plan import Load
-
-    rows = [["vehicle", "trips", "roads", "full loads", "debris", "last unload"]]
-    for vehicle, own in trips.items():
-        stops = [stop for trip in own for stop in trip.work]
-        loads, tonnes, finish = (
-            sum(isinstance(stop, Load) for stop in stops),
-            sum(t.tonnes for t in own),
-            own[-1].finish,
-        )
-        numbers = (
-            vehicle,
-            len(own),
-            len(stops) - loads,
-            loads,
-            round(tonnes, 2),
-            finish and round(finish, 2),
-        )
-        rows.append([figure(number) for number in numbers])
-    columns = [column for column in zip(*rows, strict=True) if set(column[1:]) - {"0", "-"}]
-    header, *lines = table(list(zip(*columns, strict=True)), ">" * len(columns)) if trips else [""]
-    return ["", header, *_first(lines, _VEHICLES_SHOWN, "vehicle")]
-
-
-def _trip_lines(instance: Instance, plan: Plan, trips: dict[int, list[_Trip]]) -> list[str]:
-    from ..plans.plan import Load
-
-    roads = {road.id: f"{road.name} ({road.id})" if road.name else road.id for road in instance.roads}
-    sites = {site.node: site.name for site in instance.sites}
-    lines = [] if trips else ["", f"Depot {plan.depot}: there is nothing to clear."]
-    for vehicle, own in trips.items():
-        lines += ["", f"Vehicle {vehicle}, from depot {sites.get(plan.depot) or plan.depot}"]
-        for number, trip in enumerate(own, 1):
-            verb = "load at" if isinstance(trip.work[0], Load) else "clear"
-            course = ", ".join(f"{roads[each.road]} from {each.entry}" for each in trip.work)
-            when = "" if trip.finish is None else f" at time {figure(trip.finish)}"
-            unload = f"unload {figure(trip.tonnes)} at {sites.get(trip.site) or trip.site}{when}"
-            lines += _wrapped(f"  trip {number}: ", f"{verb} {course}; {unload}")
-    return lines
-
-
-def _full_loads(plan: Plan) -> list[str]:
-    by_site: dict[str, Counter[str]] = defaultdict(Counter)
-    for row in plan.full_loads:
-        by_site[row.site][row.road] += row.count
-    lines = ["", "Full loads"] if by_site else []
-    for site, loads in by_site.items():
-        lines += _wrapped(f"  to {site}: ", ", ".join(f"{n:,} from road {road}" for road, n in loads.items()))
-    return lines
 
 
 def _work(result: Result) -> list[str]:
@@ -220,15 +154,3 @@ def _work(result: Result) -> list[str]:
     facts += [counted(number, noun) for noun, number in counts.items() if number]
     lines += [f"Work: {', '.join(facts)}."] if facts else []
     return ["", *lines] if lines else []
-
-
-def _wrapped(label: str, text: str) -> list[str]:
-    indent = " " * len(label)
-    return textwrap.wrap(
-        text,
-        _WIDTH,
-        initial_indent=label,
-        subsequent_indent=indent,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )

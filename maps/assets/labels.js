@@ -4,6 +4,8 @@ const LABEL_HEIGHT = 14;
 const LABEL_FONT = "11px system-ui, sans-serif";
 // A street's name is repeated no closer than this, in pixels.
 const NAME_SPACING = 220;
+// More labels than one in this many square pixels would hide the map.
+const AREA_PER_LABEL = 5000;
 
 /** Boxes on the screen, each a centre and a size, that do not overlap. */
 class Space {
@@ -29,7 +31,9 @@ function overlap(a, b) {
   return 2 * Math.abs(a.x - b.x) < a.width + b.width && 2 * Math.abs(a.y - b.y) < a.height + b.height;
 }
 
-const debrisPoints = debrisRoads.flatMap((road) => [0, 0.25, 0.5, 0.75, 1].map((share) => pointAt(road.course, share)));
+const debrisPoints = plan.roads
+  .filter((road) => road.debris || road.closed)
+  .flatMap((road) => [0, 0.25, 0.5, 0.75, 1].map((share) => pointAt(road.course, share)));
 
 /** Finds the free box beside a point that lies on the screen and hides the least debris. */
 function boxFinder(viewport, space) {
@@ -69,10 +73,11 @@ class RoadLabels {
   /** The fewer roads with debris are in view, the more each one's label says. */
   drawSurvey(roads) {
     const { context, viewport } = this;
-    const room = Math.max(1.3 * Math.sqrt((viewport.middle[0] * viewport.middle[1]) / roads.length), 64);
+    const area = 4 * viewport.middle[0] * viewport.middle[1];
+    const room = Math.max(0.8 * Math.sqrt(area / roads.length), 64);
     const findBox = boxFinder(viewport, this.space);
     Object.assign(context, { font: `600 ${LABEL_FONT}`, fillStyle: this.colours.ink });
-    for (const road of roads.slice(0, 300)) {
+    for (const road of roads.slice(0, area / AREA_PER_LABEL)) {
       const state = road.closed ? "closed" : weight(road.debris);
       const names = [roadName(road), road.name, road.id].filter(Boolean);
       const text = names.map((name) => `${name}: ${state}`).find((each) => this.width(each) <= room) ?? state;

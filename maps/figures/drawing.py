@@ -32,7 +32,7 @@ class Drawing(Basemap):
     def __init__(
         self, axes: Axes, itinerary: Itinerary, chart: MapGeometry, unit: float, with_table: bool
     ) -> None:
-        debris = [road.id for road in itinerary.instance.roads if road.debris]
+        debris = [road.id for road in itinerary.instance.roads if road.debris or road.closed]
         super().__init__(axes, itinerary, chart, unit, debris)
         # The roads whose label is a number, because their id is too long. A table explains the numbers.
         self.numbered: list[Road] | None = [] if with_table else None

@@ -10,6 +10,8 @@ from .. import captions
 from ..geometry import MapGeometry
 from ..itinerary import Itinerary, Passage
 from .basemap import BLOCKED, Basemap, frame_axes
+from .fonts import families_for
+from .labels import printable
 from .saving import saved
 
 INCHES = (7.0, 4.0)
@@ -23,12 +25,16 @@ def truck_map(
     kind: str,
 ) -> bytes:
     """A `png` or `svg` of the roads in `passages`. `numbers` marks those with debris."""
-    compose = partial(_compose, itinerary, chart, passages, numbers)
+    compose = partial(_compose, itinerary, chart, passages, numbers, kind)
     return saved(compose, kind, itinerary.instance.name, {"font.size": 7}, dpi=170)
 
 
 def _compose(
-    itinerary: Itinerary, chart: MapGeometry, passages: Sequence[Passage], numbers: Mapping[str, int]
+    itinerary: Itinerary,
+    chart: MapGeometry,
+    passages: Sequence[Passage],
+    numbers: Mapping[str, int],
+    kind: str,
 ) -> Figure:
     drives = {(each.road.id, each.forward): chart.course(each) for each in passages if not each.loads}
     worked = [chart.courses[road] for road in numbers]
@@ -43,7 +49,11 @@ def _compose(
     base.arrows([chart.course(each) for each in passages if each.clears], BLOCKED, 4)
     nodes = {node for each in passages for node in (each.entry, each.exit)}
     base.nodes()
-    base.sites([site for site in itinerary.shown_sites if site.node in nodes], with_tonnes=False)
+    sites = [site for site in itinerary.shown_sites if site.node in nodes]
+    if kind == "png" and families_for("".join(printable(site.name or "", 30) for site in sites))[1]:
+        # An id says more than a row of boxes. The sheet beside the map has the names.
+        sites = [site.model_copy(update={"name": None}) for site in sites]
+    base.sites(sites, with_tonnes=False)
     for course, number in zip(worked, numbers.values(), strict=True):
         base.tag(course, str(number), BLOCKED)
     base.scale_bar()

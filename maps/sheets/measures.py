@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 from typing import Self
 
 from ...instances.errors import InputError, shown, warn
@@ -70,7 +70,7 @@ class Measures:
         """A moment as text. It names the day from the second one on."""
         moment = self.moment(elapsed)
         if isinstance(moment, datetime):
-            first_day = isinstance(self.start, date) and moment.date() == self.start.date()
+            first_day = isinstance(self.start, datetime) and moment.date() == self.start.date()
             return f"{moment:%H:%M}" if first_day else f"{moment.day} {moment:%b %H:%M}"
         if not isinstance(moment, timedelta):
             return captions.amount(moment)
@@ -90,12 +90,12 @@ class Measures:
 
 
 def _parse(start: StartTime) -> time | datetime:
-    if not isinstance(start, str):
-        return start
-    text = re.sub(r"(?<![\d:])(\d:\d\d)", r"0\1", start.strip())
+    text = re.sub(r"(?<![\d:])(\d:\d\d)", r"0\1", str(start).strip())
     for kind in (time, datetime) if ":" in text else ():
         with suppress(ValueError):
-            return kind.fromisoformat(text)
+            moment = kind.fromisoformat(text)
+            if isinstance(moment, time) or moment.replace(tzinfo=None) < datetime.max - _LONGEST:
+                return moment
     raise InputError(f"start time: expected a time such as 08:00 or 2027-03-01T08:00, not {shown(start)}")
 
 

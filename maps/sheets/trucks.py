@@ -42,20 +42,26 @@ class Truck:
 
 def trucks_of(itinerary: Itinerary) -> list[Truck]:
     """Every truck that has work. Together they carry every tonne."""
-    trips, shares = defaultdict(list), _share_out(itinerary)
+    timed = itinerary.instance.objective == "time"
+    trips, shares = defaultdict(list), _equal_shares(itinerary) if timed else _own_roads(itinerary)
     for trip in itinerary.trips:
         trips[trip.vehicle].append(trip)
     return [Truck(number, trips[number], shares[number]) for number in sorted({*trips, *shares})]
 
 
-def _share_out(itinerary: Itinerary) -> dict[int, list[Shuttle]]:
-    """Each truck's priced full loads, about equal in time. Under least time the whole fleet shares them."""
-    fleet, shuttles = itinerary.instance.fleet, itinerary.shuttles
-    trucks = itinerary.vehicles
-    if itinerary.instance.objective == "time":
-        loads = sum(each.count for each in shuttles)
-        idle = (number for number in range(1, fleet.vehicles + 1) if number not in itinerary.vehicles)
-        trucks = [*islice(idle, loads), *trucks]
+def _own_roads(itinerary: Itinerary) -> dict[int, list[Shuttle]]:
+    """Under least cost, a road's priced full loads go to the truck that clears it."""
+    shares: dict[int, list[Shuttle]] = defaultdict(list)
+    for shuttle in sorted(itinerary.shuttles, key=lambda each: itinerary.clearings[each.road.id].order):
+        shares[itinerary.clearings[shuttle.road.id].trip.vehicle].append(shuttle)
+    return shares
+
+
+def _equal_shares(itinerary: Itinerary) -> dict[int, list[Shuttle]]:
+    """Under least time, the value counts on the whole fleet sharing them about equally."""
+    fleet, shuttles, busy = itinerary.instance.fleet, itinerary.shuttles, itinerary.vehicles
+    idle = (number for number in range(1, fleet.vehicles + 1) if number not in busy)
+    trucks = [*islice(idle, sum(each.count for each in shuttles)), *busy]
     unloading = {site.node: site.unload_time for site in itinerary.sites}
     times = [each.distance / each.count / fleet.speed + unloading[each.site] for each in shuttles]
     # Loads that take no time are still work.

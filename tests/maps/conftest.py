@@ -52,12 +52,47 @@ def result(town, plan):
 
 
 @pytest.fixture
+def crossroads():
+    """A block of 100 m with every rule for drivable plans, and its plan. A is its south-west corner."""
+    roads = [
+        {"id": "high", "from": "A", "to": "B", "name": "High Street"},
+        {"id": "mill", "from": "B", "to": "C", "name": "Mill Lane", "debris": 15, "clear_time": 30},
+        {"id": "quay", "from": "C", "to": "D", "name": "Quay", "debris": 4, "one_way": True},
+        {"id": "alley", "from": "D", "to": "A", "one_way": True},
+        {"id": "bridge", "from": "A", "to": "C", "closed": True},
+    ]
+    places = {"A": (0, 0), "B": (1, 0), "C": (1, 1), "D": (0, 1)}
+    instance = Instance(
+        name="crossroads",
+        access="detour",
+        objective="time",
+        full_loads="driven",
+        units={"length": "m", "time": "min", "debris": "t"},
+        depot="A",
+        fleet={"capacity": 10, "vehicles": 2, "speed": 100},
+        sites=[{"node": "A", "name": "Yard", "unload_time": 5}],
+        roads=[{"length": 100, **road} for road in roads],
+        nodes=[{"id": node, "x": 30 + 0.0009 * x, "y": 1 + 0.0009 * y} for node, (x, y) in places.items()],
+        crs="EPSG:4326",
+    )
+    stops = [
+        {"vehicle": 1, "load": "mill", "from": "B"},
+        {"vehicle": 1, "unload": "A"},
+        {"vehicle": 1, "clear": "mill", "from": "B"},
+        {"vehicle": 1, "unload": "A"},
+        {"vehicle": 2, "clear": "quay", "from": "C"},
+        {"vehicle": 2, "unload": "A"},
+    ]
+    return instance, Plan(depot="A", stops=stops)
+
+
+@pytest.fixture
 def write(tmp_path):
     """Writes a map with the given suffix, and returns its path."""
 
-    def write(instance, given, suffix):
+    def write(instance, given, suffix, **options):
         path = tmp_path / f"map{suffix}"
-        clearway.write_map(instance, given, path)
+        clearway.write_map(instance, given, path, **options)
         return path
 
     return write

@@ -65,3 +65,12 @@ def test_plain_coordinates_are_kept_with_a_warning(town, plan, write):
 def test_swapped_degrees_are_refused(town, plan, write):
     with pytest.raises(InputError, match="not on Earth"):
         write(town.replace(nodes=[{"id": "A", "x": 35.6, "y": 139.7}]), plan, ".geojson")
+
+
+def test_the_rules_for_drivable_plans_are_properties(crossroads, write):
+    for plan in (None, crossroads[1]):
+        features = json.loads(write(crossroads[0], plan, ".geojson").read_text(encoding="utf-8"))["features"]
+        rows = [feature["properties"] for feature in features]
+        assert [row["road"] for row in rows if row.get("one_way")] == ["quay", "alley"]
+        assert [row["road"] for row in rows if row.get("closed")] == ["bridge"]
+    assert [row["full_load"] for row in rows if row["kind"] == "trip"] == ["mill", None, None]

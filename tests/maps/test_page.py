@@ -17,6 +17,12 @@ COUNT_RED = """canvas => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return data.filter((red, at) => at % 4 === 0 && red > 180 && data[at + 1] < 80).length;
 }"""
+DRAWN_COLUMNS = """canvas => {
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const columns = new Set();
+    for (let at = 0; at < data.length / 4; at++) if (data[4 * at + 3]) columns.add(at % canvas.width);
+    return [Math.min(...columns), Math.max(...columns)];
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -34,14 +40,14 @@ def show(browser, write):
     tab.on("pageerror", lambda error: errors.append(error))
     tab.on("request", lambda request: requests.append(request.url))
 
-    def show(instance, given):
-        tab.goto(write(instance, given, ".html").as_uri())
+    def show(instance, given, **options):
+        tab.goto(write(instance, given, ".html", **options).as_uri())
         return settled(tab)
 
     yield show
     tab.close()
     assert not errors
-    assert len(requests) == 1
+    assert len([url for url in requests if not url.startswith("data:")]) == 1
 
 
 def settled(tab):
@@ -130,3 +136,58 @@ def test_an_empty_plan_has_nothing_to_play(town, show):
     tab = show(town.replace(roads=town.roads[1:2], sites=[]), Plan(depot="A", stops=[]))
     expect(tab.locator("#play")).to_be_disabled()
     expect(tab.get_by_text("There is no debris to clear.")).to_be_visible()
+
+
+def test_the_page_tells_of_driven_loads_and_one_way_and_closed_roads(crossroads, show):
+    tab = show(*crossroads)
+    expect(tab.locator(".key")).to_contain_text("Closed")
+    expect(tab.locator(".key")).to_contain_text("One-way")
+    tab.get_by_role("button", name="Trip 1 to Yard").first.click()
+    expect(tab.locator(".itinerary li")).to_have_text(["Full load at Mill Lane (mill): 10 t"])
+    expect(tab.locator(".itinerary")).to_contain_text("Time 0 to 27 min · distance 200 m")
+
+
+def test_an_instance_alone_lists_its_debris_and_finds_any_road(town, show):
+    tab = show(town, None)
+    expect(tab.locator("#found button > :last-child")).to_have_text(["45 t", "7 t", "2 t"])
+    expect(tab.locator("#found button").first).to_contain_text(town.name)
+    expect(tab.locator("#play")).to_be_hidden()
+    tab.get_by_label("Find a road").fill("ba")
+    expect(tab.locator("#found button")).to_have_text(["BA"])
+    tab.locator("#found button").click()
+    assert settled(tab).evaluate("[window.ran, document.images.length]") == [None, 0]
+
+
+def test_debris_that_no_truck_can_reach_is_pointed_out(crossroads, show):
+    instance = crossroads[0]
+    roads = [road for road in instance.roads if road.id != "alley"]
+    expect(show(instance.replace(roads=roads), None).locator(".alert")).to_contain_text("quay")
+
+
+def test_on_a_phone_the_plan_fills_the_width_and_nothing_large_covers_it(town, plan, show):
+    tab = show(town, plan)
+    tab.set_viewport_size({"width": 360, "height": 740})
+    tab.get_by_role("button", name="Zoom in").click()
+    tab.get_by_role("button", name="Fit").click()
+    left, right = settled(tab).locator("#roads").evaluate(DRAWN_COLUMNS)
+    assert 2 < left < 25
+    assert 335 < right < 358
+    frame, labels = tab.locator("#map").bounding_box(), tab.locator(".site span").all()
+    covered = sum(box["width"] * box["height"] for box in (label.bounding_box() for label in labels))
+    assert covered < 0.02 * frame["width"] * frame["height"]
+    assert tab.locator(".zoom").bounding_box()["y"] >= frame["y"] + frame["height"]
+    assert tab.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_sheets_print_a_truck_a_page_and_names_stay_text(town, plan, show):
+    tab = show(town, plan, start_time="08:00", time_unit="s")
+    expect(tab.locator("h1")).to_have_text([f"Truck {number} {town.name}" for number in (1, 2)])
+    expect(tab.locator("#truck-1 td.stop").first).to_contain_text("Clear 1 明治通り (road AB)")
+    expect(tab.locator("#truck-2 td.stop").first).to_contain_text(town.name)
+    assert sum(float(text or 0) for text in tab.locator("td.off").all_inner_texts()) == 54
+    assert tab.evaluate("[window.ran, ...[...document.images].map(each => each.naturalWidth > 0)]") == [
+        None,
+        True,
+        True,
+    ]
+    assert tab.pdf().count(b"/Type /Page\n") == 2

@@ -68,7 +68,12 @@ def test_an_empty_plan_on_a_single_point_is_drawn(town, write, suffix):
         (["--out", "map.csv"], 0, "Wrote map.csv"),
         (["--out", "map.csv", "--vehicles", "1"], 1, "there is no vehicle 2"),
         (["--out", "map.gif"], 2, "must end in one of .html"),
-        (["--out", "town.json"], 2, "would be overwritten"),
+        (["--out", "plan.json"], 2, "would be overwritten"),
+        (["--out", "survey.csv", "--debris", "survey.csv"], 2, "would be overwritten"),
+        (["--out", "sites.xlsx", "--site-table", "sites.xlsx"], 2, "would be overwritten"),
+        (["--out", "map.png", "--start-time", "8:00"], 2, "are .html, .xlsx or .gpx"),
+        (["--start-time", "25:00"], 2, "expected a time such as 08:00"),
+        (["--sheets", "--time-unit", "days"], 2, "expected s, min or h"),
     ],
 )
 def test_the_command(town, plan, options, status, message, tmp_path, monkeypatch, capsys):
@@ -78,3 +83,11 @@ def test_the_command(town, plan, options, status, message, tmp_path, monkeypatch
     assert run(["map", "town.json", "plan.json", *options]) == status
     assert message in "".join(capsys.readouterr())
     assert (tmp_path / "map.csv").exists() == (status == 0)
+
+
+def test_without_a_file_name_the_command_names_the_page_after_the_instance(town, plan, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    town.write("town.json")
+    plan.write("plan.json")
+    assert run(["map", "town.json"]) == run(["map", "town.json", "plan.json", "--sheets"]) == 0
+    assert {path.name for path in tmp_path.glob("*.html")} == {"town-map.html", "town-sheets.html"}

@@ -1,9 +1,13 @@
+import io
 import warnings
 from xml.etree import ElementTree
 
 import matplotlib
 import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
 
+import clearway
 from clearway import InputWarning, Instance, Plan
 from clearway.maps.figures import fonts
 
@@ -67,3 +71,32 @@ def test_a_missing_font_gets_one_warning(town, plan, write, monkeypatch):
     with pytest.warns(InputWarning, match="no installed font has 渋谷") as caught:
         write(town.replace(name="渋谷"), plan, ".png")
     assert len(caught) == 1
+
+
+def test_an_instance_alone_shows_ids_and_debris(crossroads, write):
+    shown = set(texts(write(crossroads[0], None, ".svg")))
+    assert {"Debris 19 t", "mill: 15 t", "quay: 4 t", "bridge: closed", "high", "One-way", "Closed"} <= shown
+
+
+def test_long_ids_go_in_a_table(crossroads, write):
+    roads = [road.model_copy(update={"id": f"53021750-{road.id}"}) for road in crossroads[0].roads]
+    shown = set(texts(write(crossroads[0].replace(roads=roads), None, ".svg")))
+    assert {"[1]", "[1] Mill Lane (53021750-mill)", "15 t", "[3] 53021750-bridge", "closed"} <= shown
+
+
+def test_plot_draws_on_the_axes_given(town, result):
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    assert clearway.plot(town, ax=left) is left
+    assert clearway.plot(town, result, right) is right
+    assert left.get_title().endswith("Debris 54 t")
+    assert "Cost 1,008" in right.get_title()
+    figure.savefig(io.BytesIO())  # The name holds a broken formula, which must stay text.
+
+
+def test_plot_makes_axes_of_its_own(crossroads):
+    matplotlib.use("agg")
+    axes = clearway.plot(*crossroads)
+    assert "Full loads taken" in [text.get_text() for text in axes.get_legend().get_texts()]
+    assert pyplot.gcf() is axes.figure
+    pyplot.close(axes.figure)
