@@ -1,7 +1,7 @@
 """The tables that compare methods. Each takes the frame of `runs.csv`."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -42,7 +42,7 @@ def summary(frame: pd.DataFrame) -> Table:
         "Summary",
         "A gap is (value - lower bound) / value. Each instance's best and mean gap are over its legal runs, "
         "and are then averaged over the instances that have one. An optimum is hit when a run meets the "
-        "lower bound, and proven when the method itself shows that.",
+        "lower bound, and proven when the method itself shows that. The least gaps are bold.",
         [
             "Method",
             "Legal runs",
@@ -54,13 +54,14 @@ def summary(frame: pd.DataFrame) -> Table:
             "Time s",
         ],
         rows,
+        marked=_least(rows, 2) | _least(rows, 3),
     )
 
 
 def by_instance(frame: pd.DataFrame) -> Table:
     methods = list(frame["method"].unique())
     given = {"Lower bound": "lower_bound"}
-    note = "Values of the legal runs; the least mean is bold. The lower bound is Clearway's own."
+    note = "Values of the legal runs; the least are bold. The lower bound is Clearway's own."
     if frame["published_upper_free"].notna().any():
         given |= {
             "Published lower (free)": "published_lower_free",
@@ -72,11 +73,12 @@ def by_instance(frame: pd.DataFrame) -> Table:
     rows, marked = [], set()
     for at, (instance, runs) in enumerate(frame.groupby("instance", sort=False)):
         row = [instance, *(number(runs[column].iloc[0]) for column in given.values())]
-        for method in methods:
-            mean = means.loc[instance, method]
-            row += [number(bests.get((instance, method)) if kind == "best" else mean) for kind in kinds]
-            if mean <= means.loc[instance].min() * (1 + TIE):
-                marked.add((at, len(row) - 1))
+        values = {"best": bests[instance].reindex(methods)}
+        for method, kind in product(methods, kinds):
+            every = values.get(kind, means.loc[instance])
+            if every[method] <= every.min() * (1 + TIE):
+                marked.add((at, len(row)))
+            row.append(number(every[method]))
         rows.append(row)
     header = ["Instance", *given, *(f"{method} {kind}".strip() for method in methods for kind in kinds)]
     return Table("By instance", note, header, rows, marked=frozenset(marked))
@@ -126,6 +128,12 @@ def holm(p_values: Sequence[float]) -> list[float]:
     for rank, at in enumerate(np.argsort(p_values)):
         adjusted[at] = floor = max(floor, min((len(p_values) - rank) * p_values[at], 1.0))
     return adjusted
+
+
+def _least(rows: Sequence[Sequence[str]], column: int) -> frozenset[tuple[int, int]]:
+    """The cells of a column that print its least number, if there are several to compare."""
+    known = {at: float(row[column]) for at, row in enumerate(rows) if row[column] != UNKNOWN}
+    return frozenset((at, column) for at in known if len(known) > 1 and known[at] == min(known.values()))
 
 
 def _differences(first: pd.Series, second: pd.Series) -> pd.Series:

@@ -2,6 +2,7 @@
 
 import base64
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
@@ -13,6 +14,10 @@ from ..harness.folder import Folder
 from ..harness.run_table import RunTable
 from ..sets.published import DATA
 from . import charts, comparison
+from .latex import PREAMBLE, latex
+from .tables import Table
+
+Section = Table | charts.Chart
 
 
 def write_report(folder: PathLike) -> Path:
@@ -24,25 +29,30 @@ def write_report(folder: PathLike) -> Path:
     table.write_csv()
     makers = (comparison.summary, comparison.by_instance, comparison.paired_tests, comparison.failures)
     tables = [each for each in (make(frame) for make in makers) if each.rows]
-    protocol = _protocol(table, frame)
+    sections = [tables[0], *charts.draw(frame, table.runs), *tables[1:]]
+    title = f"Benchmark: {path.resolve().name}"
+    return write_page(path, title, _headline(frame), sections, _protocol(table, frame))
+
+
+def write_page(
+    folder: Path, title: str, headline: str, sections: Sequence[Section], protocol: Sequence[tuple[str, str]]
+) -> Path:
+    """Write `report.html` and, for a paper, its tables and charts as files of their own."""
+    tables = [each for each in sections if isinstance(each, Table)]
     facts = "\n".join(f"- {name}: {text}" for name, text in protocol)
-    sections = [f"## {each.title}\n\n{each.markdown()}" for each in tables]
-    write_file(path / "tables.md", "\n\n".join([*sections, f"## Protocol\n\n{facts}\n"]))
-    latex = (each.latex() for each in tables)
-    write_file(path / "tables.tex", "\n\n".join([r"% Needs \usepackage{booktabs,longtable}", *latex]) + "\n")
-    drawn = charts.draw(frame, table.runs)
-    for chart in drawn:
-        write_file(path / f"{chart.name}.svg", chart.svg)
+    markdown = [f"## {each.title}\n\n{each.markdown()}" for each in tables]
+    write_file(folder / "tables.md", "\n\n".join([*markdown, f"## Protocol\n\n{facts}\n"]))
+    write_file(folder / "tables.tex", "\n\n".join([PREAMBLE, *map(latex, tables)]) + "\n")
+    images = {}
+    for chart in (each for each in sections if isinstance(each, charts.Chart)):
+        write_file(folder / f"{chart.name}.svg", chart.svg)
+        images[chart.name] = base64.b64encode(chart.svg.encode()).decode()
     template = jinja2.Template((DATA / "report.html").read_text(encoding="utf-8"), autoescape=True)
     page = template.render(
-        name=path.resolve().name,
-        headline=_headline(frame),
-        tables=tables,
-        charts=[(chart, base64.b64encode(chart.svg.encode()).decode()) for chart in drawn],
-        protocol=protocol,
+        title=title, headline=headline, sections=sections, images=images, protocol=protocol, latex=latex
     )
-    write_file(path / "report.html", page)
-    return path / "report.html"
+    write_file(folder / "report.html", page)
+    return folder / "report.html"
 
 
 def _headline(frame: pd.DataFrame) -> str:

@@ -1,8 +1,8 @@
-"""A table of text, written as Markdown or LaTeX, and put into a page between markers."""
+"""A table of text, written as Markdown, and put into a page between markers."""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,17 +10,6 @@ from ...instances.errors import InputError
 from ...instances.files.disk import read_text, write_file
 
 UNKNOWN = "n/a"
-
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{sign: f"{{{sign}}}" for sign in "[]*"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
 
 
 @dataclass(frozen=True)
@@ -36,25 +25,17 @@ class Table:
 
     def markdown(self) -> str:
         rule = ["---" if at < self.labels else "---:" for at in range(len(self.header))]
-        rows = self._cells(lambda text: re.sub(r"([\\|*_`<\[])", r"\\\1", text), "**{}**")
-        lines = (f"| {' | '.join(row)} |" for row in [rows[0], rule, *rows[1:]])
+        header, *rows = (
+            [self._cell(cell, (row, column) in self.marked) for column, cell in enumerate(cells)]
+            for row, cells in enumerate([self.header, *self.rows], -1)
+        )
+        lines = (f"| {' | '.join(row)} |" for row in [header, rule, *rows])
         return "\n".join([*lines, "", self.note])
 
-    def latex(self) -> str:
-        header, *rows = (" & ".join(row) + r" \\" for row in self._cells(_latex, r"\textbf{{{}}}"))
-        columns = "l" * self.labels + "r" * (len(self.header) - self.labels)
-        caption = rf"\caption{{{_latex(f'{self.title}. {self.note}')}}} \\"
-        top = [rf"\begin{{longtable}}{{{columns}}}", caption, r"\toprule", header, r"\midrule", r"\endhead"]
-        return "\n".join([*top, *rows, r"\bottomrule", r"\end{longtable}"])
-
-    def _cells(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
-        return [
-            [
-                (bold if (row, column) in self.marked else "{}").format(escape(" ".join(cell.split())))
-                for column, cell in enumerate(cells)
-            ]
-            for row, cells in enumerate([self.header, *self.rows], -1)
-        ]
+    @staticmethod
+    def _cell(text: str, bold: bool) -> str:
+        escaped = re.sub(r"([\\|*_`<\[])", r"\\\1", " ".join(text.split()))
+        return f"**{escaped}**" if bold else escaped
 
 
 def number(value: float | None) -> str:
@@ -89,7 +70,3 @@ def fill_page(page: Path, blocks: Mapping[str, str]) -> None:
             raise InputError(f"{page}: expected {opening} and then {closing}")
         text = f"{before}{opening}\n{block}\n{closing}{rest.partition(closing)[2]}"
     write_file(page, text)
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(sign, sign) for sign in text)
