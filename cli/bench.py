@@ -15,6 +15,8 @@ from .sources import Source, with_source_options
 app = typer.Typer(no_args_is_help=True, help="Measure methods, yours too, against proven bounds.")
 app.add_typer(records, name="records")
 
+Out = Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The folder to make or resume.")]
+Scale = Annotated[float, typer.Option(metavar="X", help="Multiply every time limit by this.")]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Runs at once on this machine.", show_default="one a core")
 ]
@@ -38,7 +40,7 @@ def run(
             "{instance}, {plan}, {time_limit} and {seed}. NAME= in front names it. Repeatable.",
         ),
     ],
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The folder to make or resume.")],
+    out: Out,
     seeds: Annotated[int, typer.Option(metavar="N", help="Run the seeds 0 to N-1.")] = 1,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each run.")] = 60,
     bound_time_limit: Annotated[
@@ -110,6 +112,18 @@ def fetch(
 
 
 @app.command()
+def paper(out: Out, scale: Scale = 1) -> None:
+    """Repeat the study of Pramudita, Taniguchi and Qureshi (2014) on the look-alikes, with bounds."""
+    from ..benchmarks.paper.report import repeat_study
+
+    with _progress_bar() as progress:
+        findings = repeat_study(out, scale, progress)
+    for finding in findings:
+        say(f"{finding.section:<4} {finding.statement}", f"     {finding.claim}. {finding.evidence}")
+    say("", f"Report: {out / 'report.html'}")
+
+
+@app.command()
 def results(
     studies: Annotated[
         list[str] | None,
@@ -120,9 +134,9 @@ def results(
         ),
     ] = None,
     *,
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The folder to make or resume.")],
+    out: Out,
     page: Annotated[Path, typer.Option(metavar="FILE", help="The Markdown page that gets the tables.")],
-    scale: Annotated[float, typer.Option(metavar="X", help="Multiply every time limit by this.")] = 1,
+    scale: Scale = 1,
     workers: Workers = None,
     cluster: Cluster = None,
 ) -> None:
