@@ -54,7 +54,7 @@ def _fits(lines: list[str]) -> bool:
 
 
 def _overview(instance: Instance, plan: Plan, result: Result) -> list[str]:
-    """A plan of any size in at most 18 lines."""
+    """A plan of any size in a bounded number of lines."""
     parts = [f"{name} {size}" for name, size in _part_rows(instance, result.breakdown or {})]
     header, *vehicles = vehicle_table(instance, plan, result)
     priced = sum(row.count for row in plan.full_loads)
@@ -62,10 +62,10 @@ def _overview(instance: Instance, plan: Plan, result: Result) -> list[str]:
         *wrapped("  ", ", ".join(parts) if len(parts) > 1 else ""),
         *_sites(instance, result.received or {}, _SITES_SHOWN),
         "",
-        f"Vehicles, from depot {_short(_site_names(instance).get(plan.depot, plan.depot))}"
-        + f", and {counted(priced, 'full load')}" * bool(priced),
+        f"Vehicles, from depot {_short(_site_names(instance).get(plan.depot, plan.depot))}",
         header,
         *_first(vehicles, _VEHICLES_SHOWN, "vehicle"),
+        *([f"  besides {counted(priced, 'full load')}, priced but on no route"] if priced else []),
     ]
 
 

@@ -6,6 +6,7 @@ const LABEL_FONT = "11px system-ui, sans-serif";
 const NAME_SPACING = 220;
 // More labels than one in this many square pixels would hide the map.
 const AREA_PER_LABEL = 5000;
+const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [0.9, -0.9], [-0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]];
 
 /** Boxes on the screen, each a centre and a size, that do not overlap. */
 class Space {
@@ -31,21 +32,32 @@ function overlap(a, b) {
   return 2 * Math.abs(a.x - b.x) < a.width + b.width && 2 * Math.abs(a.y - b.y) < a.height + b.height;
 }
 
-const debrisPoints = plan.roads
-  .filter((road) => road.debris || road.closed)
-  .flatMap((road) => [0, 0.25, 0.5, 0.75, 1].map((share) => pointAt(road.course, share)));
+/** Whether a straight piece of road passes through a box. */
+function crosses([[x1, y1], [x2, y2]], box) {
+  const [dx, dy] = [x2 - x1, y2 - y1];
+  const aside = Math.abs(dx * (box.y - y1) - dy * (box.x - x1));
+  return (
+    2 * aside < Math.abs(dx) * box.height + Math.abs(dy) * box.width &&
+    overlap(box, boxAt([x1 + dx / 2, y1 + dy / 2], Math.abs(dx), Math.abs(dy)))
+  );
+}
 
-/** Finds the free box beside a point that lies on the screen and hides the least debris. */
+/** Finds the free box beside a point that lies on the screen and hides the least of the roads that matter. */
 function boxFinder(viewport, space) {
-  const debris = debrisPoints.map((point) => boxAt(viewport.toScreen(point), 4));
+  const pieces = plan.roads
+    .filter((road) => road.debris || road.closed)
+    .map((road) => road.course.map((point) => viewport.toScreen(point)))
+    .flatMap((course) => course.slice(1).map((point, at) => [course[at], point]));
   return ([x, y], width, height, gap) => {
+    if (!viewport.holds(boxAt([x, y]))) return undefined;
     const [dx, dy] = [width / 2 + gap, height / 2 + gap];
-    const lean = dx - 2 * gap;
-    const offsets = [[0, -dy], [0, dy], [dx, 0], [-dx, 0], [lean, -dy], [-lean, -dy], [lean, dy], [-lean, dy]];
-    const free = offsets
-      .map(([right, down]) => boxAt([x + right, y + down], width, height))
-      .filter((box) => viewport.holds(box) && space.isFree(box));
-    const hidden = free.map((box) => debris.reduce((count, point) => count + overlap(box, point), 0));
+    const surroundings = boxAt([x, y], 4 * dx, 4 * dy);
+    const near = pieces.filter((piece) => crosses(piece, surroundings));
+    const inward = (centre) => Math.min(Math.max(centre, width / 2 + 1), 2 * viewport.middle[0] - width / 2 - 1);
+    const free = SIDES.map(([right, down]) => boxAt([inward(x + right * dx), y + down * dy], width, height)).filter(
+      (box) => viewport.holds(box) && space.isFree(box),
+    );
+    const hidden = free.map((box) => near.filter((piece) => crosses(piece, box)).length);
     const best = free[hidden.indexOf(Math.min(...hidden))];
     if (best) space.take(best);
     return best;
@@ -81,7 +93,7 @@ class RoadLabels {
       const state = road.closed ? "closed" : weight(road.debris);
       const names = [roadName(road), road.name, road.id].filter(Boolean);
       const text = names.map((name) => `${name}: ${state}`).find((each) => this.width(each) <= room) ?? state;
-      const box = findBox(viewport.toScreen(road.middle), this.width(text) + 4, LABEL_HEIGHT, 4);
+      const box = findBox(viewport.toScreen(road.middle), this.width(text) + 4, LABEL_HEIGHT, 5);
       if (box) this.write(text, box, 0);
     }
   }
@@ -100,7 +112,7 @@ class RoadLabels {
     const [cos, sin, width] = [Math.cos(angle), Math.sin(angle), this.width(text)];
     const size = [width * cos + LABEL_HEIGHT, width * Math.abs(sin) + LABEL_HEIGHT];
     const box = boxAt([x + 10 * sin, y - 10 * cos], ...size);
-    if (!this.space.take(box)) return;
+    if (!this.viewport.holds(box) || !this.space.take(box)) return;
     this.write(text, box, angle);
     if (text !== road.id) this.names.set(road.name, [...named, [x, y]]);
   }

@@ -35,7 +35,7 @@ class Markers {
     const labels = this.sites
       .map(([point, marker]) => [viewport.toScreen(point), marker.querySelector("span")])
       .filter(([, label]) => label);
-    const boxes = labels.map(([at, label]) => findBox(at, label.offsetWidth, label.offsetHeight, pinSize / 2 + 4));
+    const boxes = labels.map(([at, label]) => findBox(at, label.offsetWidth, label.offsetHeight, pinSize / 2 + 5));
     labels.forEach(([[x, y], { style }], at) => {
       const box = boxes[at];
       style.visibility = box ? "" : "hidden";

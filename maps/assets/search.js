@@ -1,7 +1,7 @@
 // Without a plan: the list of roads with debris, in which any road can be found.
 
 class RoadList {
-  static SHOWN = 200;
+  static SHOWN = 1000;
 
   constructor(onPick) {
     this.onPick = onPick;

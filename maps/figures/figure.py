@@ -46,7 +46,7 @@ def draw_on(axes: Axes | None, itinerary: Itinerary) -> Axes:
             drawing.key.append(Line2D([], [], color=captions.colour(at), lw=3, label=f"Vehicle {vehicle}"))
     axes.set_title(f"{printable(itinerary.instance.name, 60)}\n{_facts(itinerary)}", size=9, parse_math=False)
     place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
-    axes.legend(handles=drawing.key, ncols=3, frameon=False, fontsize=7, **place)
+    axes.legend(handles=drawing.key, ncols=4, frameon=False, fontsize=7, **place)
     choose_fonts(axes)
     return axes
 

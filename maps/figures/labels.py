@@ -8,7 +8,7 @@ from ..geometry import MapGeometry
 from ..layout import Points
 
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9)])
-_SAMPLES = np.linspace(0, 1, 12)[:, None, None]
+_MOST_SAMPLES = 200  # on one straight piece of road
 # Covering a site or a label, or a point of a road with debris, counts as this many points of other roads.
 _CLASH, _DEBRIS = 1000, 10
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
@@ -31,8 +31,8 @@ class LabelPlacer:
 
     def __init__(self, chart: MapGeometry, debris: list[str], sites: list[Points], gap: float) -> None:
         self.gap = gap
-        self.roads = _points_on(list(chart.courses.values()))
-        self.debris = _points_on([chart.courses[road] for road in debris])
+        self.roads = _points_on(list(chart.courses.values()), gap / 2)
+        self.debris = _points_on([chart.courses[road] for road in debris], gap / 2)
         # The centre and the half size of each site and label so far.
         self.taken = np.reshape([(*site, gap / 2, gap / 2) for site in sites], (-1, 4))
 
@@ -60,10 +60,14 @@ class LabelPlacer:
         return int((np.abs(self.taken[:, :2] - centre) < half + self.taken[:, 2:]).all(axis=1).sum())
 
 
-def _points_on(courses: list[Points]) -> Points:
+def _points_on(courses: list[Points], step: float) -> Points:
+    """Points along the lines, about `step` apart."""
     starts = np.concatenate([np.empty((0, 2)), *(course[:-1] for course in courses)])
     ends = np.concatenate([np.empty((0, 2)), *(course[1:] for course in courses)])
-    return (starts + _SAMPLES * (ends - starts)).reshape(-1, 2)
+    counts = np.clip(np.ceil(np.hypot(*(ends - starts).T) / step), 1, _MOST_SAMPLES).astype(int)
+    piece = np.repeat(np.arange(len(counts)), counts)
+    shares = (np.arange(len(piece)) - (counts.cumsum() - counts)[piece] + 0.5) / counts[piece]
+    return np.asarray(starts[piece] + shares[:, None] * (ends - starts)[piece])
 
 
 def _count(points: Points, centre: Points, half: Points) -> int:

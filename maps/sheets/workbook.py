@@ -8,6 +8,7 @@ from typing import Any
 from openpyxl import Workbook
 from openpyxl.drawing.image import Image
 from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.worksheet.page import PageMargins
 from rich.cells import cell_len
 
 from .. import captions
@@ -17,11 +18,12 @@ from .drivers import Sheets, Step
 from .measures import Measures
 from .trucks import Truck
 
-_WIDTHS = (7, 12, 12, 12, 6, 44, 56, 10, 11, 12, 30)
+_WIDTHS = (8, 14, 14, 13, 6, 34, 48, 10, 11, 13, 22)
 _MAP_ROW, _HEADER_ROW = 4, 5
 _LONGEST_CELL = 32_767
 _LINE_POINTS = 15
-_WRAPPED, _BOLD = Alignment(wrap_text=True, vertical="top"), Font(bold=True)
+_WRAPPED = Alignment(wrap_text=True, horizontal="left", vertical="top", indent=1)
+_BOLD, _TITLE = (Font("Calibri", size, bold=True) for size in (11, 16))
 _RULE = Border(top=Side(style="thin"))
 
 
@@ -37,6 +39,7 @@ def workbook(sheets: Sheets) -> bytes:
         _write_steps(sheet, sheets, truck)
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.page_margins = PageMargins(left=0.4, right=0.4, top=0.5, bottom=0.7, footer=0.3)
         sheet.print_title_rows = f"{_HEADER_ROW}:{_HEADER_ROW}"
         sheet.oddFooter.center.text = "&A, page &P"
     file = io.BytesIO()
@@ -45,11 +48,11 @@ def workbook(sheets: Sheets) -> bytes:
 
 
 def _write_top(sheet: Any, sheets: Sheets, truck: Truck) -> None:
-    _put(sheet, 1, 1, f"{truck.name}: {sheets.itinerary.instance.name}").font = Font(bold=True, size=16)
+    _put(sheet, 1, 1, f"{truck.name}: {sheets.itinerary.instance.name}").font = _TITLE
     _put(sheet, 2, 1, sheets.summary(truck))
     _put(sheet, 3, 1, " ".join(sheets.notes(truck))).alignment = _WRAPPED
     sheet.merge_cells(start_row=3, end_row=3, start_column=1, end_column=len(_WIDTHS))
-    sheet.row_dimensions[3].height = 2 * _LINE_POINTS
+    sheet.row_dimensions[3].height = 3 * _LINE_POINTS
     image = Image(io.BytesIO(sheets.picture(truck, "png")))
     image.width, image.height = (round(96 * inches) for inches in INCHES)
     sheet.add_image(image, f"A{_MAP_ROW}")
@@ -62,7 +65,8 @@ def _write_steps(sheet: Any, sheets: Sheets, truck: Truck) -> None:
     header += [f"Loaded, {tonne}", f"Unloaded, {tonne}", "Note"]
     for column, (title, width) in enumerate(zip(header, _WIDTHS, strict=True), 1):
         cell = _put(sheet, _HEADER_ROW, column, title)
-        cell.font, sheet.column_dimensions[cell.column_letter].width = _BOLD, width
+        cell.font, cell.alignment = _BOLD, _WRAPPED
+        sheet.column_dimensions[cell.column_letter].width = width
     trip = None
     for row, step in enumerate(sheets.steps(truck), _HEADER_ROW + 1):
         values = _values(step, measures)
@@ -76,7 +80,7 @@ def _write_steps(sheet: Any, sheets: Sheets, truck: Truck) -> None:
             (value, width) for value, width in zip(values, _WIDTHS, strict=True) if isinstance(value, str)
         )
         lines = max(math.ceil(1.1 * cell_len(text) / width) for text, width in texts)
-        sheet.row_dimensions[row].height, trip = min(lines * _LINE_POINTS, 409), step.trip
+        sheet.row_dimensions[row].height, trip = min(lines * _LINE_POINTS + 4, 409), step.trip
 
 
 def _values(step: Step, measures: Measures) -> list[Any]:
