@@ -45,6 +45,11 @@ def complete(draft: Draft, options: Options, source: str) -> Instance:
         _report_cut_off(draft, instance.depots, source)
     if "depot" not in draft or options.get("debris") or options.get("site_table"):
         report_out_of_reach(instance, source)
+    if units and isinstance(speed := options.get("speed"), int | float) and speed < speed_in(units, "5km/h"):
+        warn(
+            source,
+            f"the speed {speed:g} is in {units.length}/{units.time}; did you mean --speed {speed:g}km/h?",
+        )
     if options.get("drivable"):
         warn(source, "\n  ".join(["the plan will assume:", *assumptions(instance)]))
     return instance

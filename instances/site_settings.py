@@ -1,5 +1,6 @@
 """The sites of an instance: those of its file, of the options and of a table, with the depot's own."""
 
+import re
 from typing import Any
 
 from .errors import InputError, listed, located, shown, warn
@@ -50,6 +51,8 @@ def _sites(given: Any, places: Places) -> list[dict[str, Any]]:
 def _parse_site(entry: Any, places: Places) -> dict[str, Any]:
     if not isinstance(entry, str) or entry in places:
         return {"node": entry}
+    if re.search(r"\.(csv|tsv|xlsx|geojson)$", entry, re.I):
+        raise InputError(f"site {shown(entry)}: a table of sites is given with --site-table")
     place, *figures = entry.split(":")
     while figures and place not in places and f"{place}:{figures[0]}" in places:
         place = f"{place}:{figures.pop(0)}"

@@ -26,7 +26,15 @@ _SIGNATURES = {
     ".pmtiles": rb"PMTiles",
     ".zip": re.escape(ZIP),
 }
-_XML_ROOTS = {"kml": ".kml", "gpx": ".gpx", "FeatureCollection": ".gml", "JCSDataFile": ".jml"}
+_XML_ROOTS = {
+    "kml": ".kml",
+    "gpx": ".gpx",
+    "FeatureCollection": ".gml",
+    "JCSDataFile": ".jml",
+    "mapml-": ".mapml",
+    "rss": ".georss",
+    "feed": ".georss",
+}
 # These have no signature.
 _ENDINGS = (".tab", ".mif", ".dxf", ".dgn", ".gmt", ".e00", ".sxf", ".000")
 _COMPANIONS = {

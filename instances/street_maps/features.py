@@ -9,7 +9,7 @@ from ..options import Layout
 from ..places import Point
 from ..problem import Draft
 from ..road_index import INDEX
-from .attributes import flattened, read_directions, read_fields
+from .attributes import are_positions, flattened, read_directions, read_fields
 from .coordinates import metres, to_degrees
 from .junctions import cut_into_roads, name_nodes
 from .kinds import for_trucks
@@ -55,11 +55,26 @@ def read_layer(layer: Layer, layout: Layout, source: str) -> Draft:
     every = [part for way, courses in read for part in _split(way, [next(degrees) for _ in courses])]
     ways = for_trucks(every, layout, source)
     read_directions(ways, layout, source)
-    if not adopt_stated_ends(ways, layout, source):
+    if not (has_ends := adopt_stated_ends(ways, layout, source)):
         name_nodes(ways, source)
     draft = cut_into_roads(ways, every, layout, source)
-    draft[INDEX].numbered = "id" not in found and not any(feature.id for feature in layer.features)
+    if not has_ends:
+        _report_numbering(draft, layout, source)
+    draft[INDEX].numbered = "id" not in found and are_positions([way.fields["id"] for way, _ in read])
     return draft
+
+
+def _report_numbering(draft: Draft, layout: Layout, source: str) -> None:
+    """A user who gives a node's number may mean that of some attribute, so say where the node is."""
+    given = layout.get("depot")
+    depots = set(map(str, given if isinstance(given, list) else [given]))
+    for node in draft["nodes"]:
+        if node["id"] in depots:
+            warn(
+                source,
+                f"the junctions are numbered in the file's order, so the depot {node['id']!r} is at "
+                f"{node['x']}, {node['y']}; name them with --column from=NAME --column to=NAME",
+            )
 
 
 def courses_of(geometry: Any) -> list[list[Point]]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from ..errors import InputError, shown
+from ..errors import InputError, library_errors, shown
 from ..files.disk import as_text
 from ..files.json_text import parse_json
 from ..files.xml_text import parse_xml
@@ -30,6 +30,11 @@ def content_of(file: Path, data: bytes, shape: str, layout: Layout, source: str)
         return geojson.as_layer({"type": "FeatureCollection", "features": features}, source)
     if re.match(r'\s*(\{|\[\s*[\[\]{"\d])', text) or file.suffix.lower() in (".json", ".geojson"):
         return _from_json(parse_json(text, source), file, shape, layout, source)
+    if re.search(r"<html[\s>]", text[:500], re.I):
+        words = " ".join(re.sub(r"<[^>]*>", " ", text[:20_000]).split())
+        raise InputError(
+            f"{source}: this is a web page, so the download may have failed. It ends: {words[-200:]}"
+        )
     if re.match(r"\s*<([?!]|[a-z]|[A-Z]\w*[a-z])", text):
         root = parse_xml(text, source)
         if ending := datasets.xml_ending(root.tag):
@@ -42,17 +47,34 @@ def content_of(file: Path, data: bytes, shape: str, layout: Layout, source: str)
 def _from_json(data: Any, file: Path, shape: str, layout: Layout, source: str) -> Content:
     if not isinstance(data, dict | list):
         raise InputError(f"{source}: expected a JSON object, not {shown(data)}")
+    data = geojson.collected(data)
     if isinstance(data, list) or "format" in data:
         return data
     if geojson.is_geojson(data):
         return data if isinstance(data.get(geojson.OWN_KEY), dict) else geojson.as_layer(data, source)
     if data.get("type") == "Topology":  # which is in longitude and latitude unless it says otherwise
         data.setdefault("crs", {"type": "name", "properties": {"name": "OGC:CRS84"}})
-    elif "features" in data:  # Esri's, which GDAL tells by its first keys
-        geojson.refuse_first_page(data, source)
-        data = {"geometryType": f"esriGeometry{'Polyline' if shape == 'Line' else shape}", **data}
+    elif "features" in data or "layers" in data:
+        data = _esri_layer(data, shape, source)
+    elif "error" in data:
+        raise InputError(f"{source}: this is no map, but a server's error: {str(data['error'])[:200]}")
     else:
         return data
     return layers.open_layer(
         file, json.dumps(data, ensure_ascii=False).encode(), ".json", shape, layout, source
     )
+
+
+def _esri_layer(data: dict[str, Any], shape: str, source: str) -> dict[str, Any]:
+    """Esri's JSON as GDAL wants it: one layer, which begins with its kind and its coordinate system."""
+    kind = f"esriGeometry{'Polyline' if shape == 'Line' else shape}"
+    with library_errors(source, "Esri JSON"):
+        every = [each.get("featureSet", each) for each in data.get("layers", [data])]
+        fitting = [each for each in every if len(every) == 1 or each.get("geometryType") == kind]
+        if len(fitting) != 1:
+            raise InputError(f"{source}: {len(fitting)} layers hold {shape.lower()}s; export one of them")
+        layer = fitting[0]
+        geojson.refuse_first_page(layer, source)
+        shapes = (feature.get("geometry") or {} for feature in layer["features"])
+        system = next(filter(None, (each.get("spatialReference") for each in (data, *shapes))), None)
+    return {"geometryType": kind, **({"spatialReference": system} if system else {}), **layer}

@@ -20,6 +20,16 @@ def is_geojson(data: Any) -> bool:
     )
 
 
+def collected(data: Any) -> Any:
+    """A bare geometry, or a bare list of features, as a collection. Anything else is passed on."""
+    match data:
+        case [{"type": "Feature"}, *_]:
+            return {"type": "FeatureCollection", "features": data}
+        case {"type": "LineString" | "MultiLineString" | "GeometryCollection"} if "format" not in data:
+            return {"type": "Feature", "geometry": data, "crs": data.get("crs")}
+    return data
+
+
 def as_layer(data: dict[str, Any], source: str) -> Layer:
     refuse_first_page(data, source)
     features = [data] if data["type"] == "Feature" else data.get("features")

@@ -1,30 +1,48 @@
 """Telling the ways that trucks can use from footways, railways, ferries and the other lines of a map."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from ..errors import counted, listed, warn
 from ..options import Layout
+from ..tables.columns import plain
 from .ways import OSM_IDS, Way, values
 
-_NOT_FOR_TRUCKS = {
-    *("footway", "steps", "path", "pedestrian", "cycleway", "bridleway", "via_ferrata", "raceway"),
-    *("corridor", "elevator", "escalator", "platform", "bus_stop"),
+_FOOTWAYS = {
+    *("footway", "steps", "pedestrian", "cycleway", "bridleway", "via_ferrata", "escalator"),
+    *("footpath", "walkway", "sidewalk", "crosswalk", "stairs", "stairway"),
+}
+# These values of OSM's highway tag may mean something else elsewhere: Path also ends the names of streets.
+_OTHER_HIGHWAYS = {
+    *("path", "raceway", "corridor", "elevator", "platform", "bus_stop"),
     *("construction", "planned", "proposed", "abandoned", "razed", "no"),
 }
 _NOT_ROADS = {
     *("rail", "railway", "railroad", "light_rail", "narrow_gauge", "subway", "tram", "monorail", "funicular"),
-    *("ferry", "ferry route", "water", "waterway", "river", "stream", "canal", "drain", "ditch", "coastline"),
-    *("aerialway", "cable_car", "chair_lift", "gondola", "pipeline"),
+    *("major_rail", "minor_rail", "standard_gauge", "miniature_railway", "rack"),
+    *("ferry", "ferry_route", "water", "waterway", "river", "stream", "canal", "drain", "ditch", "coastline"),
+    *("aerialway", "cable_car", "chair_lift", "drag_lift", "gondola", "pipeline"),
+    *("fence", "wall", "hedge", "retaining_wall", "runway", "taxiway"),
 }
 # OSM's keys for other things. They settle it for a line with no highway tag among lines that have one.
 _OTHER_KEYS = (
     *("railway", "waterway", "aerialway", "aeroway", "route", "natural", "building", "barrier", "boundary"),
     *("power", "man_made", "landuse", "leisure", "amenity"),
 )
+# In a layer with no highway tags, such a key may only remark on a road, so its value must be telling too.
+_TELLING = {
+    "railway": {"disused", "abandoned", "preserved", "platform", "construction", "miniature"},
+    "aerialway": {"t-bar", "j-bar", "platter", "rope_tow", "mixed_lift", "magic_carpet", "zip_line", "goods"},
+    "natural": {"cliff", "ridge", "tree_row"},
+    "power": {"line", "minor_line", "cable"},
+    "boundary": {"administrative"},
+}
 # Attributes that may say what a line is, in a layer from any source.
-_DESCRIPTIONS = {"subtype", "class", "fclass", "type", "kind", "category", "featurecla", "mode", *_OTHER_KEYS}
+_DESCRIPTION = re.compile(
+    r"(sub|f|road|rd|way|link|line|route|feature|feat|facility)?(class|type|kind|category)|featurecla|mode"
+)
 # The feature classes of the US Census Bureau's TIGER files.
 _TIGER = {
     "S1710": "walkway",
@@ -39,10 +57,8 @@ def for_trucks(ways: list[Way], layout: Layout, source: str) -> list[Way]:
     """The ways that a truck can use, and any others that have debris."""
     if layout.get("all_ways"):
         return ways
-    tagged = any(values(way.attributes.get("highway")) for way in ways)
     kept, dropped, spared = [], Counter[str](), []
-    for way in ways:
-        kind = _unfit_kind({str(key).lower(): cell for key, cell in way.attributes.items()}, tagged)
+    for way, kind in zip(ways, unfit_kinds(ways), strict=True):
         if kind and not way.fields.get("debris"):
             dropped[kind] += 1
             continue
@@ -50,11 +66,7 @@ def for_trucks(ways: list[Way], layout: Layout, source: str) -> list[Way]:
         if kind:
             spared.append(way.fields.get("id", way.place))
     if dropped:
-        kinds = ", ".join(f"{count:,} {kind}" for kind, count in dropped.most_common())
-        warn(
-            source,
-            f"left out {counted(dropped.total(), 'way')} not for trucks ({kinds}); --all-ways keeps them",
-        )
+        warn(source, f"left out {tally(dropped)}; --all-ways keeps them")
     if spared:
         warn(
             source,
@@ -63,12 +75,25 @@ def for_trucks(ways: list[Way], layout: Layout, source: str) -> list[Way]:
     return kept
 
 
-def _unfit_kind(attributes: Mapping[str, Any], tagged: bool) -> str | None:
-    overture = ("class",) if attributes.get("subtype") == "road" or "connectors" in attributes else ()
-    kinds = [kind for name in ("highway", "fclass", *overture) for kind in values(attributes.get(name))]
+def unfit_kinds(ways: list[Way]) -> list[str | None]:
+    """What each way is, if it is not for trucks."""
+    every = [{str(key).lower(): cell for key, cell in way.attributes.items()} for way in ways]
+    tagged = any(values(attributes.get("highway")) for attributes in every)
+    headings = sorted({name for attributes in every for name in attributes})
+    descriptions = [name for name in headings if _DESCRIPTION.fullmatch(plain(name))]
+    return [_unfit_kind(attributes, tagged, descriptions) for attributes in every]
+
+
+def tally(kinds: Counter[str]) -> str:
+    each = ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
+    return f"{counted(kinds.total(), 'way')} not for trucks ({each})"
+
+
+def _unfit_kind(attributes: Mapping[str, Any], tagged: bool, descriptions: list[str]) -> str | None:
+    kinds = _words(attributes, "highway") or _words(attributes, "fclass") + _words(attributes, "class")
     if kinds and attributes.get("area") == "yes":
         return "area"
-    if kinds and (_NOT_FOR_TRUCKS | _NOT_ROADS).issuperset(kinds):
+    if kinds and all(kind in _FOOTWAYS or kind in _OTHER_HIGHWAYS or kind in _NOT_ROADS for kind in kinds):
         return kinds[0]
     if values(attributes.get("highway")):
         return None  # a street may carry a tram
@@ -76,13 +101,19 @@ def _unfit_kind(attributes: Mapping[str, Any], tagged: bool) -> str | None:
         return "ferry" if attributes.get("route") == "ferry" else key
     if tagged and not kinds and any(values(attributes.get(name)) for name in OSM_IDS):
         return "without a highway tag"
-    return _described_kind(attributes)
+    return _described_kind(attributes, descriptions)
 
 
-def _described_kind(attributes: Mapping[str, Any]) -> str | None:
-    for name in sorted(_DESCRIPTIONS.intersection(attributes)):
-        for word in values(attributes[name]):
-            if word.lower() in _NOT_ROADS:
-                return word.lower()
+def _described_kind(attributes: Mapping[str, Any], descriptions: list[str]) -> str | None:
+    for word in (word for name in descriptions for word in _words(attributes, name)):
+        if word in _NOT_ROADS or word in _FOOTWAYS:
+            return word
+    for key in _OTHER_KEYS:
+        if any(word in _NOT_ROADS or word in _TELLING.get(key, ()) for word in _words(attributes, key)):
+            return "ferry" if key == "route" else key
     code = str(attributes.get("mtfcc") or "S")
     return _TIGER.get(code, None if code.startswith("S") else f"of class {code}")
+
+
+def _words(attributes: Mapping[str, Any], name: str) -> list[str]:
+    return [word.lower().replace(" ", "_") for word in values(attributes.get(name))]

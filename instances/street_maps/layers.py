@@ -28,10 +28,14 @@ def open_layer(file: Path, data: bytes, ending: str, shape: str, layout: Layout,
                 label = f"{path.parent.name}/{path.stem}/{name}" if name in layers else name
                 layers[label] = path, name, kind
         fits = {label: _holds(pyogrio, *layer, shape) for label, layer in layers.items()}
-        path, name, _ = layers[_choose(fits, shape, layout, source)]
-        encoding = layout.get("encoding") if path.suffix.lower() in (".shp", ".tab", ".mif") else None
-        frame = pyogrio.read_dataframe(path, layer=name, fid_as_index=True, encoding=encoding)
-        features = [_feature(row, at, path.suffix.lower()) for at, row in enumerate(_rows(frame), 1)]
+        are_folders = all(path.suffix.lower() == ".kml" for path in datasets)
+        features: list[Feature] = []
+        for label in _choose(fits, shape, are_folders, layout, source):
+            path, name, _ = layers[label]
+            encoding = layout.get("encoding") if path.suffix.lower() in (".shp", ".tab", ".mif") else None
+            frame = pyogrio.read_dataframe(path, layer=name, fid_as_index=True, encoding=encoding)
+            rows = enumerate(_rows(frame), len(features) + 1)
+            features += [_feature(row, at, path.suffix.lower()) for at, row in rows]
     # Without a .cpg file GDAL assumes Latin-1, in which other encodings show as control characters.
     texts = (text for feature in features for pair in feature.attributes.items() for text in pair)
     if any(isinstance(text, str) and re.search("[\x80-\x9f]", text) for text in texts):
@@ -64,22 +68,28 @@ def _holds(pyogrio: Any, path: Path, name: str, kind: Any, shape: str) -> bool:
     return shape in str(kind) or "Collection" in str(kind)
 
 
-def _choose(fits: dict[str, bool], shape: str, layout: Layout, source: str) -> str:
-    """The layer that the user names, or the only one that fits, or the only one named for streets."""
+def _choose(fits: dict[str, bool], shape: str, are_folders: bool, layout: Layout, source: str) -> list[str]:
+    """The layer that the user names, or the only one that fits, or the only one named for streets.
+
+    Failing those, the folders of a KML file are read together, since they only sort the lines of one map.
+    """
     if (chosen := layout.get("layer")) is not None:
         if chosen not in fits:
             raise InputError(f"{source}: there is no layer {shown(chosen)}; there are {listed(fits)}")
-        return chosen
+        return [chosen]
     things = f"{shape.lower()}s"
     fitting = [name for name, fit in fits.items() if fit]
     if not fitting:
         raise InputError(f"{source}: none of the layers {listed(fits)} holds {things}")
     likely = fitting if len(fitting) == 1 else list(filter(_STREET_LAYERS.fullmatch, fitting))
+    if len(likely) != 1 and are_folders:
+        warn(source, f"read the folders {listed(fitting)} together; --layer chooses one")
+        return fitting
     if len(likely) != 1:
         raise InputError(f"{source}: the layers {listed(fitting)} all hold {things}; choose one with --layer")
     if len(fits) > 1:
         warn(source, f"read the layer {shown(likely[0])} of {len(fits)}; --layer chooses another")
-    return likely[0]
+    return likely
 
 
 def _rows(frame: Any) -> Iterator[tuple[int, dict[str, Any], Any]]:

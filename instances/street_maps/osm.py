@@ -4,14 +4,16 @@ OSMnx's own loader is not used here: it refuses an extract whose ways run off it
 buildings for streets, and drops tags that it does not know, such as debris.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError, counted, warn
 from ..options import Layout
 from ..places import Point
 from ..problem import Draft
+from ..tables.columns import ROADS, plain
 from .attributes import read_directions, read_fields
 from .coordinates import metres
 from .junctions import cut_into_roads
@@ -29,8 +31,9 @@ class Extract(NamedTuple):
 
 def read_osm(extract: Extract, layout: Layout, source: str) -> Draft:
     points, every, passed_over = extract
-    read_fields(every, (), layout, source)
-    streets = [way for way in every if "highway" in way.attributes or way.fields.get("debris")]
+    streets = [way for way in every if may_be_street(way.attributes, layout)]
+    read_fields(streets, (), layout, source)
+    streets = [way for way in streets if "highway" in way.attributes or way.fields.get("debris")]
     if others := len(every) - len(streets) + passed_over:
         warn(source, f"left out {counted(others, 'way')} with no highway tag, such as buildings")
     streets = for_trucks(streets, layout, source)
@@ -39,6 +42,14 @@ def read_osm(extract: Extract, layout: Layout, source: str) -> Draft:
         warn(source, f"{counted(clipped, 'way')} cut short or left out, for nodes that are not in the file")
     stretches = [stretch for way in streets for stretch in _stretches(way, points, source)]
     return cut_into_roads(stretches, every, layout, source) | {"credit": OSM_CREDIT}
+
+
+def may_be_street(tags: Mapping[str, Any], layout: Layout) -> bool:
+    """A way with no highway tag counts only for an amount of debris. Its `waste` tag marks a bin or a tip."""
+    if "highway" in tags:
+        return True
+    heading = plain(ROADS.choices(layout).get("debris") or "debris")
+    return any(plain(key) == heading and any(map(str.isdigit, str(value))) for key, value in tags.items())
 
 
 def _stretches(way: Way, points: dict[str, Point], source: str) -> list[Way]:

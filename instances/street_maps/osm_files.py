@@ -12,8 +12,7 @@ from ..errors import InputError, library_errors, shown, warn
 from ..extras import require
 from ..options import Layout
 from ..places import Point
-from ..tables.columns import ROADS, plain
-from .osm import Extract
+from .osm import Extract, may_be_street
 from .ways import Way
 
 
@@ -28,13 +27,12 @@ def is_overpass(data: Any) -> bool:
 def from_pbf(data: bytes, layout: Layout, source: str) -> Extract:
     """The ways first, and then only their nodes: most of an extract is buildings."""
     osmium = require("osmium", "streets", "Reading OSM's PBF format")
-    chosen = plain(ROADS.choices(layout).get("debris") or "highway")
     points: dict[str, Point] = {}
     ways, passed_over = [], 0
     with library_errors(source, "OSM's PBF format"):
         for way in osmium.FileProcessor(osmium.io.FileBuffer(data, "pbf"), osmium.osm.WAY):
-            if "highway" in way.tags or any(plain(tag.k) in ("debris", chosen) for tag in way.tags):
-                ways.append(_way(way.id, dict(way.tags), [node.ref for node in way.nodes], source))
+            if may_be_street(tags := dict(way.tags), layout):
+                ways.append(_way(way.id, tags, [node.ref for node in way.nodes], source))
                 points |= {str(node.ref): (node.lon, node.lat) for node in way.nodes if node.location.valid()}
             else:
                 passed_over += 1
@@ -49,6 +47,8 @@ def from_pbf(data: bytes, layout: Layout, source: str) -> Extract:
 def from_xml(root: Element, source: str) -> Extract:
     for remark in root.findall("remark"):
         _heed(remark.text, source)
+    for error in root.findall("error"):
+        _heed(f"error: {error.text}", source)
     points = {node.get("id", ""): _point(node.attrib, source) for node in _current(root, "node")}
     ways = []
     for way in _current(root, "way"):

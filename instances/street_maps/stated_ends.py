@@ -12,17 +12,12 @@ from ..tables.columns import ROADS, plain
 from .ways import Way
 
 _USUAL = (("from", "to"), ("u", "v"), ("source", "target"), ("from_node", "to_node"))
-# Other pairs are told by a word for the end beside a word for a junction, as in FNODE_ and TNODE_.
+# Other pairs differ in a word for the end. It stands alone, or by a word for a junction as in FNODE_.
 _ENDS = (
-    ("from", "to"),
-    ("f", "t"),
-    ("start", "end"),
-    ("begin", "end"),
-    ("source", "target"),
-    ("a", "b"),
-    ("1", "2"),
+    "from/to frm/to fr/to f/t start/end begin/end beg/end source/target src/dst src/tgt origin/destination "
+    "tail/head u/v i/j a/b 1/2 ref/nref von/nach 始点/終点 起点/終点"
 )
-_JUNCTION = re.compile(r"(node|nod|junction|jnct|jct|vertex|intersection|int)(id|no|i)?|id")
+_JUNCTION = re.compile(r".*(node|junction|vertex|intersection|knoten).*|(nod|nd|jnct|jct|int|in|)(id|no|i)?")
 _SAME_PLACE_METRES = 15
 
 
@@ -31,7 +26,7 @@ def adopt_stated_ends(ways: list[Way], layout: Layout, source: str) -> bool:
     stated = [
         {**{str(key).lower(): cell for key, cell in way.attributes.items()}, **way.fields} for way in ways
     ]
-    for pair in dict.fromkeys([*_USUAL, *_other_pairs({key for each in stated for key in each})]):
+    for pair in dict.fromkeys([*_USUAL, *end_pairs({key for each in stated for key in each})]):
         ends = [[as_text(each.get(key)) for key in pair] for each in stated]
         if not any(map(all, ends)):
             continue
@@ -44,18 +39,15 @@ def adopt_stated_ends(ways: list[Way], layout: Layout, source: str) -> bool:
     return False
 
 
-def _other_pairs(headings: set[str]) -> Iterator[tuple[str, str]]:
+def end_pairs(headings: set[str]) -> Iterator[tuple[str, str]]:
+    """The pairs of headings that look like those of a line's first and last junction."""
     named = {plain(heading): heading for heading in sorted(headings)}
     for name, heading in named.items():
-        for first, last in _ENDS:
-            if name.startswith(first) and _JUNCTION.fullmatch(rest := name.removeprefix(first)):
-                partner = last + rest
-            elif name.endswith(first) and _JUNCTION.fullmatch(rest := name.removesuffix(first)):
-                partner = rest + last
-            else:
-                continue
-            if partner in named:
-                yield heading, named[partner]
+        for first, last in (pair.split("/") for pair in _ENDS.split()):
+            after, before = name.removeprefix(first), name.removesuffix(first)
+            for rest, partner in ((after, last + after), (before, before + last)):
+                if rest != name and partner in named and _JUNCTION.fullmatch(rest):
+                    yield heading, named[partner]
 
 
 def _fault(ends: list[list[str]], ways: list[Way], trusted: bool, usual: bool) -> str | None:

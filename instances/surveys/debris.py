@@ -57,6 +57,8 @@ def join(
         pace = pace_of(draft["roads"]) or usual
     lost = close_roads(entries, str(path))
     entries = [entry for entry in entries if "debris" in finder.fields and not entry.fields.get("closed")]
+    if blank := [entry.place for entry in entries if not entry.fields.keys() & {"debris", "closed"}]:
+        warn(str(path), f"no amount is given, which is read as no debris, on {listed(blank)}")
     if mode != "add":
         _make_room(draft["roads"], entries, mode, pace is not None, str(path), source)
     _add(entries, pace, str(path))

@@ -19,6 +19,12 @@ _ANGLE = re.compile(
     rf"(?:({_NUMBER})\s*(?:[\"\u2033\u201d]|'')?)?)?)?\s*([NSEW])?",
     re.I,
 )
+_PLAIN_MARKS = str.maketrans("\u2212\uff0d\uff0e", "--.")
+_NOTATIONS = (
+    r"POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)",
+    r"geo:([\d.-]+),([\d.-]+)(?:[,;?].*)?",
+    r"(-?\d+\.\d+) (-?\d+\.\d+)(?: [\d.-]+){1,2}",  # ODK and KoboToolbox add the height and the accuracy
+)
 # Between the two halves of a point, from the plainest mark to the most doubtful.
 _BETWEEN = (r";", r",\s+", r"(?<=[NSns]),?\s*(?=\d)", r",", r"\s+(?=[EWew]\s*\d)", r"\s+")
 
@@ -45,8 +51,9 @@ def point_in(row: Mapping[str, Any], draft: Draft, layout: Layout) -> Point | No
 
 def as_point(text: str) -> Point | None:
     """Two coordinates in one cell, in the order written."""
-    if known := re.fullmatch(r"POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)", text, re.I):
-        text = f"{known[1]};{known[2]}"
+    for notation in _NOTATIONS:
+        if known := re.fullmatch(notation, text, re.I):
+            text = f"{known[1]};{known[2]}"
     for mark in _BETWEEN:
         halves = [_coordinate(half) for half in re.split(mark, text[:100].strip("()[] "))]
         if len(halves) == 2 and halves[0] is not None and halves[1] is not None:
@@ -58,7 +65,7 @@ def _coordinate(text: str) -> float | None:
     """A number, or degrees, minutes and seconds with a hemisphere."""
     if re.fullmatch(r"[+-]?[\d.,]+[eE][+-]\d\d?", text):
         return next(iter(readings(text).values()), None)
-    found = _ANGLE.fullmatch(text.strip()[:60].replace("\u2212", "-"))
+    found = _ANGLE.fullmatch(text.strip()[:60].translate(_PLAIN_MARKS))
     if not found:
         return None
     before, sign, *parts, after = found.groups()

@@ -10,24 +10,20 @@ from ..options import Layout
 from ..places import LONGITUDE_LATITUDE, Point
 from ..problem import Draft
 from ..road_index import RoadIndex
-from ..tables.columns import ROAD_REFERENCES, Vocabulary, plain
+from ..tables.columns import ROAD_REFERENCES, Vocabulary, looks_like_id, plain
+from ..tables.table import Table
 from ..tables.units import units_of
 from .points import RoadLines, as_point, point_in
 from .road_ids import RoadIds, RoadsById
 from .rows import open_table
+from .statuses import apply_statuses, take_closures
 from .street_names import Roads, StreetNames
 
 USUAL_MAX_DISTANCE = 100
 
 _WAYS_TO_REFER = (("id",), ("street",), ("lon", "lat"), ("point",), ("from_street", "to_street"))
 _DISTANCES_SHOWN = 20
-_STATUS = {
-    **{word: {"closed": True} for word in ("closed", "road closed", "通行止め", "通行止")},
-    **{
-        word: {"cleared": True}
-        for word in ("cleared", "clear", "done", "finished", "complete", "completed", "完了")
-    },
-}
+_GPS_ERROR = 25
 
 
 class Entry(NamedTuple):
@@ -50,6 +46,7 @@ class RoadFinder:
         self._placed: list[tuple[float, str]] = []
         self._unnamed: list[str] = []
         self.fields: set[str] = set()
+        self.unused_numbers: list[str] = []
 
     def entries(self, vocabulary: Vocabulary, facts: Sequence[str], repeats: bool = False) -> list[Entry]:
         """The rows of a table that has a column for one of `facts`, if there are any such.
@@ -88,24 +85,38 @@ class RoadFinder:
             else _WAYS_TO_REFER
         )
         choices = vocabulary.choices(self._layout)
-        table = open_table(self._path, vocabulary, choices, needs, list(ROAD_REFERENCES), self._layout)
+        keys = list(ROAD_REFERENCES)
+        table = open_table(self._path, vocabulary, choices, needs, keys, self._layout, self._ids.attributes)
+        self._find_cross_streets(table, choices)
+        closed = take_closures(table)
         rows = table.records(self._layout.get("decimal"), units_of(self._draft, self._layout))
-        table.report_unused()
-        for _, row in rows:
-            row |= _STATUS.get(row.get("status", "").casefold(), {})
-        if other := {
-            row["status"]: None for _, row in rows if row.get("status", "closed").casefold() not in _STATUS
-        }:
-            warn(self._path, f"in {shown(table.heading('status'))}, these change nothing: {listed(other)}")
+        self.unused_numbers = [heading for heading in table.report_unused() if not looks_like_id(heading)]
+        for place, row in rows:
+            row |= {"closed": True} if place in closed else {}
+        if "status" in table.columns:
+            apply_statuses(rows, table.heading("status"), self._path)
         self.fields = set(table.columns)
         if "id" in table.columns:
             given = [row["id"] for _, row in rows if "id" in row]
             self._known = self._ids.for_column(table.heading("id"), given, self._path)
             placed = all(row.keys() & {"street", "lat", "point"} for _, row in rows)
-            if placed and given and not self._known and all(map(str.isdecimal, given)):
+            if placed and given and not self._known and not any(name in self._streets for name in given):
                 warn(self._path, f"{shown(table.heading('id'))} holds no road's id, so it is not used")
                 rows = [(place, {key: row[key] for key in row if key != "id"}) for place, row in rows]
         return rows
+
+    def _find_cross_streets(self, table: Table, choices: Mapping[str, str]) -> None:
+        """Crews head these columns in any number of ways, but fill them with the names of streets."""
+        if not table.columns.keys() & {"id", "street"}:
+            return
+        wanted = [end for end in ("from_street", "to_street") if end not in table.columns.keys() | choices]
+        spare = {at: table.texts(at) for at in range(len(table.headings)) if at not in table.columns.values()}
+        named = [
+            at for at, names in spare.items() if 2 * sum(name in self._streets for name in names) > len(names)
+        ]
+        if len(named) == len(wanted) > 0:
+            table.columns |= dict(zip(wanted, named, strict=True))
+            warn(self._path, f"read as cross streets: {listed(table.headings[at] for at in named)}")
 
     def _find(self, place: str, row: Mapping[str, Any]) -> Roads:
         street, name = row.get("street"), row.get("id")
@@ -117,6 +128,9 @@ class RoadFinder:
         elif name is not None:
             hint = "; if that column only numbers the rows, give --column id=" if street or point else ""
             raise InputError(f"{self._source} has no road with the id {shown(name)}{hint}")
+        crossings = [row[end] for end in ("from_street", "to_street") if end in row]
+        if street is not None and street not in self._streets and not crossings:
+            street, *crossings = self._streets.split(street)
         if street is not None and street not in self._streets:
             if street in self._by_id:
                 return [self._by_id[street]]
@@ -125,12 +139,12 @@ class RoadFinder:
             elif point is not None and not self._streets.resembles(street):
                 self._unnamed.append(street)
                 street = None
-        stretches = self._stretches(street, [row[end] for end in ("from_street", "to_street") if end in row])
-        has_both_ends = "from_street" in row and "to_street" in row
+        stretches = self._stretches(street, crossings)
+        has_both_ends = len(crossings) == 2
         if point is not None and not (has_both_ends and len(stretches) == 1):
             road = self._nearest(place, point, [road["id"] for stretch in stretches for road in stretch])
             return next((each for each in stretches if has_both_ends and road in each), [road])
-        return self._only(stretches, row)
+        return self._only(stretches, row, between_streets=has_both_ends and street is not None)
 
     def _with_id(self, row: Mapping[str, Any]) -> Roads:
         roads = [self._by_id[road] for road in self._known[row["id"]]]
@@ -148,7 +162,7 @@ class RoadFinder:
         point = (
             None if elsewhere or not self._draft.get("nodes") else point_in(row, self._draft, self._layout)
         )
-        if elsewhere or (point and self._lines.nearest(point, self._known[row["id"]])[0] > self._limit):
+        if elsewhere or (point and not self._lies_on(point, self._known[row["id"]])):
             where = f"on {shown(street)}" if elsewhere else "near the row's point"
             raise InputError(
                 f"the road with the id {shown(row['id'])} is not {where}. Mend the row, or if that column "
@@ -156,20 +170,23 @@ class RoadFinder:
             )
         return roads
 
+    def _lies_on(self, point: Point, roads: list[str]) -> bool:
+        """Whether a point is near one of these roads, and no other road is plainly nearer."""
+        distance = self._lines.nearest(point, roads)[0]
+        return distance <= min(self._limit, self._lines.nearest(point)[0] + _GPS_ERROR)
+
     def _stretches(self, street: str | None, crossings: list[str]) -> list[Roads]:
         if street is not None:
             return self._streets.stretches(street, crossings)
         return self._streets.between_nodes(*crossings) if len(crossings) == 2 else []
 
-    def _only(self, stretches: list[Roads], row: Mapping[str, Any]) -> Roads:
+    def _only(self, stretches: list[Roads], row: Mapping[str, Any], between_streets: bool) -> Roads:
         words = listed(row[field] for field in ("id", "street", "from_street", "to_street") if field in row)
         if not stretches:
             raise InputError(f"no road joins {words}; give the street's name, a road's id or a point")
         every = [road for stretch in stretches for road in stretch]
-        carriageways = (
-            len(stretches) == 2 and "to_street" in row and all(road.get("one_way") for road in every)
-        )
-        if len(stretches) > 1 and not (carriageways and "street" in row):
+        carriageways = between_streets and len(stretches) == 2 and all(road.get("one_way") for road in every)
+        if len(stretches) > 1 and not carriageways:
             candidates = "".join(f"\n  {self._streets.describe(stretch)}" for stretch in stretches[:20])
             raise InputError(
                 f"{words} is ambiguous: it fits {len(stretches)} stretches. "

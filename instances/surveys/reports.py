@@ -21,6 +21,8 @@ def read_report(instance: Instance, path: PathLike, layout: Layout, source: str)
     """A road may have several rows, such as one for each load."""
     finder = RoadFinder(instance.to_dict(), RoadIndex(), path, layout, source)
     entries = finder.entries(REPORTS, (), repeats=True)
+    if not finder.fields & _PROGRESS:
+        _take_as_list(finder.unused_numbers, layout, str(path))
     work, last_rows, idle = Work(), {}, []
     for place, row, roads in entries:
         facts = row if finder.fields & _PROGRESS else row | {"cleared": True}
@@ -42,6 +44,15 @@ def read_report(instance: Instance, path: PathLike, layout: Layout, source: str)
             f"no site is given for {work.received[None]:,.10g} of debris, so it takes no site's room",
         )
     return work
+
+
+def _take_as_list(numbers: list[str], layout: Layout, path: str) -> None:
+    if numbers and "removed" not in REPORTS.choices(layout):
+        raise InputError(
+            f"{path}: no column is called 'removed'. If one of {listed(numbers)} holds what was taken, "
+            "give --column done_removed=NAME; if every row is a cleared road, give --column done_removed="
+        )
+    warn(path, "no column says how much was taken, so each row is read as a road that is cleared")
 
 
 def _note(row: dict[str, Any], roads: Roads, site: str | None, work: Work) -> None:

@@ -8,12 +8,14 @@ from typing import Any
 
 from ..errors import InputError, listed, shown, warn
 from ..road_index import RoadIndex
+from ..street_maps.stated_ends import end_pairs
 from ..street_maps.ways import values
-from ..tables.columns import looks_like_id, plain
+from ..tables.cells import as_text
+from ..tables.columns import ROADS, looks_like_id, plain
 
 RoadsById = dict[str, list[str]]
 
-_OF_A_JUNCTION = re.compile(r"node|junction|^(from|to|start|end|source|target)|^key$", re.I)
+_OF_A_JUNCTION = re.compile(r"node|junction|^key$", re.I)
 
 
 def _bare(name: str) -> str:
@@ -30,8 +32,14 @@ class RoadIds:
     @cached_property
     def headings(self) -> list[str]:
         """The map's attributes that may hold ids."""
+        return [name for name in self.attributes if looks_like_id(name)]
+
+    @cached_property
+    def attributes(self) -> list[str]:
+        """The map's attributes, but for those about junctions."""
         every = dict.fromkeys(str(name) for _, attributes in self._index.attributes for name in attributes)
-        return [name for name in every if looks_like_id(name) and not _OF_A_JUNCTION.search(name)]
+        of_ends = {name for pair in end_pairs(set(every)) if self._are_nodes(pair) for name in pair}
+        return [name for name in every if name not in of_ends and not _OF_A_JUNCTION.search(name)]
 
     def for_column(self, heading: str, given: list[str], table: str) -> RoadsById:
         """The roads of each id in a table's column. A way that was left out has none."""
@@ -41,18 +49,12 @@ class RoadIds:
             left_out: RoadsById = {name: [] for name, roads in self._index.aliases.items() if not roads}
             return _matched(given, left_out | parts | known)
         own = _matched(given, self._own())
-        if not self._index.numbered or not given:
+        if not given:
             return own
         # A position is a poor id, so an attribute that has all the table's ids is what the table means.
-        rivals = {
-            name: _matched(given, self._by_attribute(name)) for name in self.headings if self._is_unique(name)
-        }
-        rivals = {name: found for name, found in rivals.items() if found.keys() == set(given)}
+        rivals = self._holding(given, self.headings) if self._index.numbered else {}
         if not rivals:
-            if own:
-                warn(
-                    table, f"{self._source} has no ids, so an id is taken as a road's position in it, from 1"
-                )
+            self._report_doubts(given, own, table)
             return own
         name, found = next(iter(rivals.items()))
         if any(other != found for other in rivals.values()):
@@ -65,6 +67,31 @@ class RoadIds:
                 table, f"its ids are taken as the attribute {shown(name)} of {self._source}, not as positions"
             )
         return found
+
+    def _are_nodes(self, pair: tuple[str, str]) -> bool:
+        nodes = {road["id"]: {road["from"], road["to"]} for road in self._roads}
+        return all(
+            {as_text(attributes.get(name)) for name in pair} == nodes[road]
+            for road, attributes in self._index.attributes
+        )
+
+    def _holding(self, given: list[str], headings: list[str]) -> dict[str, RoadsById]:
+        """Of these attributes, those that tell all features apart and have all the given ids."""
+        found = {
+            name: _matched(given, self._by_attribute(name)) for name in headings if self._is_unique(name)
+        }
+        return {name: roads for name, roads in found.items() if roads.keys() == set(given)}
+
+    def _report_doubts(self, given: list[str], own: RoadsById, table: str) -> None:
+        if own and self._index.numbered:
+            warn(table, f"{self._source} has no ids, so an id is taken as a road's position in it")
+        spare = [name for name in self.attributes if ROADS.field_of(name) in (None, "id")]
+        if others := [name for name, found in self._holding(given, spare).items() if own and found != own]:
+            warn(
+                table,
+                f"its ids are also values of {listed(others)} in {self._source}, but of other roads; "
+                "if that is what they mean, give --column id=NAME",
+            )
 
     def _own(self) -> RoadsById:
         streets: RoadsById = defaultdict(list)

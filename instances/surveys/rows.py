@@ -1,6 +1,6 @@
 """The rows of a planner's table, from delimited text, a workbook or a layer of points."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from ..errors import InputError
@@ -9,7 +9,7 @@ from ..options import Layout
 from ..street_maps.coordinates import to_degrees
 from ..street_maps.features import Layer
 from ..street_maps.formats import content_of
-from ..tables.columns import Vocabulary
+from ..tables.columns import Vocabulary, plain
 from ..tables.sheets import Row, Sheet, delimited
 from ..tables.table import Table, find_header
 from ..tables.workbooks import is_workbook, workbook
@@ -22,9 +22,15 @@ def open_table(
     needs: Sequence[Sequence[str]],
     keys: Sequence[str],
     layout: Layout,
+    elsewhere: Collection[str] = (),
 ) -> Table:
-    """The table that has the columns of one of `needs`. Each row fills one of `keys` at least."""
+    """The table that has the columns of one of `needs`. Each row fills one of `keys` at least.
+
+    A chosen column need not be there if it is `elsewhere`, among the headings of another file.
+    """
     header = find_header(_sheets(path, layout), vocabulary, choices, needs, str(path))
+    absent = set(map(plain, elsewhere)) - set(map(plain, header.headings))
+    choices = {field: name for field, name in choices.items() if plain(name) not in absent}
     return Table(header, vocabulary, choices, needs, keys, str(path))
 
 

@@ -36,7 +36,7 @@ def read_sites(path: PathLike, draft: Draft, places: Places, layout: Layout) -> 
 
 
 def _node(row: dict[str, Any], draft: Draft, places: Places, layout: Layout) -> str:
-    node = row.get("node")
+    node = row.get("node", row["point"] if "point" in row and row["point"] in places else None)
     if node is not None and node in places:
         return str(node)
     point = point_in(row, draft, layout) if node is None else as_point(node)

@@ -39,6 +39,11 @@ _SHORT = {
 }
 # A street that is broken by no more than this, as at a staggered junction, is still one street.
 _JOG_METRES = 40
+_PHRASES = (
+    r"(.+?)[\s,(]+(?:between|from|btwn?)\s+(.+?)\s+(?:and|to|&)\s+(.+?)\)?",
+    r"(.+?)\s+(?:at|and|&|@)\s+(.+)",
+)
+_DEAD_END = ("end", "deadend", "theend", "culdesac")
 
 
 def _words(name: str) -> list[str]:
@@ -84,6 +89,13 @@ class StreetNames:
         if name not in self:
             self.completed[name] = names[0]
         return list({road["id"]: road for each in names for road in self._streets[each]}.values())
+
+    def split(self, text: str) -> list[str]:
+        """The street and its crossings in a phrase such as "A between B and C". Other text stays whole."""
+        for pattern in _PHRASES:
+            if (found := re.fullmatch(pattern, text[:300], re.I)) and self.resembles(found[1]):
+                return [part.strip() for part in found.groups()]
+        return [text]
 
     def stretches(self, street: str, crossings: list[str]) -> list[Roads]:
         """Each stretch that fits. A crossing is the name of another street, or a node."""
@@ -133,6 +145,9 @@ class StreetNames:
         nodes = set(ends(roads))
         if crossing in nodes and crossing not in self:
             return {crossing}
+        dead_ends = {node for node in nodes if len(self._meeting[node]) == 1}
+        if dead_ends and "".join(_words(crossing)) in _DEAD_END:
+            return dead_ends
         met = self._met(roads, self._names_for(street))
         names = [name for name in self._names_for(crossing) if name in met]
         if not names:

@@ -45,6 +45,8 @@ def generate(
     source = streets.name if isinstance(streets, Instance) else str(streets or "generate")
     with located(source):
         _check_request(roads, blocked, streets, options)
+    if streets is None and options.get("one_way"):
+        warn(source, "a generated town has no one-way streets; --one-way keeps those of a map in --streets")
     if streets is None:
         draft = {
             "name": "town",

@@ -20,6 +20,7 @@ NO = ("false", "f", "no", "n", "0", "falsch", "nein", "faux", "non", "いいえ"
 _NUMERIC = (*AMOUNTS, "capacity", "fixed_cost", "unload_cost", "unload_time", "removed", "remaining")
 _FLAGS = ("blocked", "closed", "cleared")
 _NOTHING = ("-", "\u2013", "\u2014")
+_NO_LIMIT = ("unlimited", "no limit", "inf", "infinite", "\u221e")
 _ERROR_VALUE = re.compile(r"#(N/?[ADV]|N/B|DIV/0!|[A-Z\xa1\xbf\xc0-\xde_]{3,12}[!?])|Err:\d{3}")
 
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -90,6 +91,8 @@ def _value(field: str, cell: Any, numbers: "_Numbers") -> Any:
         return None
     if is_error_value(text) and field != "name":
         raise InputError(f"{shown(text)} is a spreadsheet's error value; mend its formula")
+    if field == "capacity" and text.casefold() in _NO_LIMIT:
+        return None
     if field in _NUMERIC:
         return numbers.read(cell)
     return _truth(text, field) if field in _FLAGS else text

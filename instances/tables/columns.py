@@ -23,7 +23,9 @@ def plain(heading: str) -> str:
 
 
 def looks_like_id(heading: str) -> bool:
-    return bool(re.search(r"(id|key)$|[\W_](no|nr|num|number|code)\W*$|^id[\W_]|^(no|nr)\W*$", heading, re.I))
+    return bool(
+        re.search(r"(id|key)(_\d)?$|[\W_](no|nr|num|number|code)\W*$|^id[\W_]|^(no|nr)\W*$", heading, re.I)
+    )
 
 
 class Vocabulary:
@@ -131,6 +133,8 @@ SURVEY = Vocabulary(
     {
         **ROAD_REFERENCES,
         **{field: ROADS.names[field] for field in DEBRIS_FIELDS},
+        "debris": ROADS.names["debris"] + "|tonnage estimatedtonnes estimateddebris debrisweight"
+        "|amount weight quantity",
         "closed": ROADS.names["closed"],
         "status": "state",
     }
@@ -139,9 +143,8 @@ SURVEY = Vocabulary(
 REPORTS = Vocabulary(
     {
         **ROAD_REFERENCES,
-        "removed": "taken hauled collected debrisremoved tonnesremoved tonnestaken 搬出量|"
-        + ROADS.names["debris"]
-        + " debris",
+        "removed": "taken hauled collected debrisremoved tonnesremoved tonnestaken tonneshauled "
+        "tonnescollected tonnescleared 搬出量|" + ROADS.names["debris"] + " debris",
         "remaining": "left debrisleft tonnesleft 残量",
         "cleared": "done finished complete completed iscleared 完了",
         "site": "disposalsite sitename takento unloadedat destination 搬入先",
@@ -161,6 +164,7 @@ SITES = Vocabulary(
         "unload_time": "unloadingtime dumpingtime tippingtime unloadminutes unloadingminutes"
         "|unload unloading",
         **_POINT,
+        "point": _POINT["point"] + "|location|place",
     },
     prefix="site_",
 )

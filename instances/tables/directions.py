@@ -44,7 +44,8 @@ _NO_TRAFFIC = {"n": Direction.NEITHER}
 _FOR_TRUCKS = ("onewayhgv", "onewaymotorvehicle", "onewayvehicle")
 # These headings also have other meanings, such as a compass bearing, so their values decide.
 _PERHAPS = ("directed", "dirflag", "dir", "direction", "trafdir", "dirtravel")
-_REVERSE_COSTS = ("reversecost", "rcost", "costreverse")
+_TWO_WAY = ("twoway", "istwoway", "bidirectional", "bothways")
+_REVERSE_COSTS = ("reversecost", "rcost", "costreverse", "revcost", "reverselength")
 _IMPLIED = {"junction": {"roundabout", "circular"}, "highway": {"motorway", "motorway_link"}}
 _PROHIBITIVE = 1e6  # as a cost, which older pgRouting tables write in place of -1
 
@@ -91,6 +92,7 @@ class Directions:
         # In OSM, `direction` is that of a sign or a slope.
         doubtful = _PERHAPS[:2] if "highway" in self._named else _PERHAPS
         others = [self._named[name] for name in doubtful if name in self._named]
+        usual = usual or [self._named[name] for name in _TWO_WAY if name in self._named]
         return special + (usual or [heading for heading in others if self._states_directions(heading)][:1])
 
     def _states_directions(self, heading: str) -> bool:
@@ -101,6 +103,8 @@ class Directions:
         return {word for _, cells in self._rows for word in _split(cells.get(heading))}
 
     def _words(self, heading: str) -> dict[str, Direction]:
+        if plain(heading) in _TWO_WAY:
+            return _WORDS | dict.fromkeys(YES, Direction.BOTH) | dict.fromkeys(NO, Direction.FORWARD)
         values = self._values(heading)
         if "b" in values or "fclass" in self._named:
             return _WORDS | _FROM_OR_TO | (_NO_TRAFFIC if values & {"ft", "tf"} else {})

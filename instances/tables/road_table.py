@@ -19,7 +19,9 @@ ROAD_COLUMNS = ("from", "to", "length")
 
 _NO_VALUE = ("nan", "null", "none", "n/a", "<na>", "<null>", "?", "-")
 # Numbers that the tables of traffic models and routers have, and that are never debris.
-_TRAFFIC = re.compile(r"[xy][12]|lanes|toll|capacity|width|bearing|grade|.*(speed|traveltime|costs?)(kph)?")
+_TRAFFIC = re.compile(
+    r"[xy][12]|toll|capacity|width|bearing|grade|layer|power|vdf.*|.*(lanes|type|class|speed|time|costs?)(kph)?"
+)
 
 
 @dataclass
@@ -49,11 +51,15 @@ def read_rows(header: Header, layout: Layout, with_lines: bool, source: str) -> 
     numbers = table.report_unused(directions.used)
     if "debris" not in table.columns.keys() | choices and not layout.get("debris"):
         _refuse_unnamed_debris(numbers, source)
+    if plain(table.heading("length")) == "cost" and "length" not in choices and _unexplained(numbers):
+        warn(source, f"the length is {shown(table.heading('length'))}; --column length=NAME changes that")
     roads = [{"id": str(number), **road} for number, (_, road) in enumerate(records, 1)]
     for end in ("from", "to"):
         if all(re.fullmatch(r"\d+\.0", road[end]) for road in roads):  # as pandas saves a column of floats
             roads = [road | {end: road[end].removesuffix(".0")} for road in roads]
-    _report_doubtful_nodes([place for place, _ in records], roads, source)
+    places = [place for place, _ in records]
+    _refuse_contradictions(places, roads, source)
+    _report_doubtful_nodes(places, roads, source)
     return RoadRows(table, roads, attributes, directions.read(), directions.used)
 
 
@@ -92,15 +98,34 @@ def _take_open_costs(table: Table, directions: Directions, source: str) -> None:
         warn(source, f"a road has one length, so the cost stands for the reverse cost too: {listed(uneven)}")
 
 
-def _refuse_unnamed_debris(numbers: list[str], source: str) -> None:
-    likely = [
+def _unexplained(numbers: list[str]) -> list[str]:
+    return [
         heading for heading in numbers if not (looks_like_id(heading) or _TRAFFIC.fullmatch(plain(heading)))
     ]
-    if likely:
+
+
+def _refuse_unnamed_debris(numbers: list[str], source: str) -> None:
+    if likely := _unexplained(numbers):
         raise InputError(
             f"{source}: no column is called 'debris'. If one of {listed(likely)} holds it, "
             "give --column debris=NAME, or else --column debris="
         )
+
+
+def _refuse_contradictions(places: list[str], roads: list[dict[str, Any]], source: str) -> None:
+    """The instance would refuse these too, but could not name the row."""
+    first: dict[str, str] = {}
+    for place, road in zip(places, roads, strict=True):
+        if first.setdefault(road["id"], place) != place:
+            raise InputError(
+                f"{source}: {place}: the id {shown(road['id'])} is also that of {first[road['id']]}. "
+                "Make the ids unique, or give --column id= to number the rows"
+            )
+        if road.get("closed") and road.get("debris"):
+            raise InputError(
+                f"{source}: {place}: the road is closed, so nobody can clear its debris. "
+                "If the column only means that debris blocks it, give --column closed="
+            )
 
 
 def _report_doubtful_nodes(places: list[str], roads: list[dict[str, Any]], source: str) -> None:
@@ -116,6 +141,11 @@ def _report_doubtful_nodes(places: list[str], roads: list[dict[str, Any]], sourc
         alike[re.sub(r"^0+(?=\d)|\.0$", "", letters)].append(f"{shown(node)} ({place})")
         if node.casefold() in _NO_VALUE:
             warn(source, f"{place}: {shown(node)} looks like a missing value, but is read as a node")
+        if re.fullmatch(r"\d{4}-\d\d-\d\d 00:00:00", node):
+            warn(
+                source,
+                f"{place}: the node {shown(node)} is a date; a spreadsheet makes one of an id like 1-2",
+            )
     if groups := [" and ".join(nodes) for nodes in alike.values() if len(nodes) > 1]:
         more = f"; and {len(groups) - 8:,} more" if len(groups) > 8 else ""
         warn(source, f"spelt almost alike, but read as different nodes: {'; '.join(groups[:8])}{more}")

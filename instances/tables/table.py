@@ -11,7 +11,7 @@ from ..problem import Units
 from .cells import Cells, as_text, is_error_value, parse_cells, readings
 from .columns import Vocabulary, plain
 from .sheets import Row, Sheet
-from .units import convert_units
+from .units import convert_units, without_unit
 
 _HEADER_WITHIN = 100
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me)?:?|gesamt|合計|総計", re.I)
@@ -128,7 +128,11 @@ class Table:
 
     def records(self, decimal: str | None, units: Units | None) -> list[Cells]:
         """Each row's place and the values of its fields."""
-        cells = [(place, {field: row[at] for field, at in self.columns.items()}) for place, row in self.rows]
+        columns = [(field, at, self.headings[at]) for field, at in self.columns.items()]
+        cells = [
+            (place, {field: without_unit(row[at], field, heading) for field, at, heading in columns})
+            for place, row in self.rows
+        ]
         values = parse_cells(cells, decimal, self._delimiter, self._source)
         convert_units(values, {field: self.heading(field) for field in self.columns}, units, self._source)
         for (place, _), fields in zip(cells, values, strict=True):
@@ -188,5 +192,5 @@ class Table:
             return not (self._all_keys and all(keys)) or (filled[0] not in keys and all(map(readings, keys)))
         if self._all_keys and filled == texts[:1]:
             return len(filled[0].split()) > 1
-        unnamed = not keys[0] if self._all_keys else not any(keys)
+        unnamed = not keys[0] if self._all_keys else not any(key.strip("-") for key in keys)
         return unnamed and not any(re.search(r"\d", plain(f"x {text}")) for text in filled)

@@ -36,7 +36,7 @@ def convert_units(
     if units is None:
         return
     for field, heading in headings.items():
-        stated = re.findall(r"[a-z]+[3³]?", f"x {heading}".casefold())[-1].removeprefix("length")
+        stated = _stated(heading)
         sizes, target = _measure(field, units)
         if field in _WEIGHED and stated in _VOLUMES and stated != target:
             warn(source, f"{shown(heading)} is a volume, but its numbers are taken as {target}")
@@ -45,6 +45,21 @@ def convert_units(
                 if field in row:
                     row[field] = round(row[field] * sizes[stated] / sizes[target], 9)
             warn(source, f"{shown(heading)} is converted to {target}")
+
+
+def without_unit(cell: Any, field: str, heading: str) -> Any:
+    """A cell such as "35 t" as "35", if that is its column's unit. Debris is in tonnes unless it says."""
+    found = re.fullmatch(r"\s*([\d., ]*\d)\s*([a-z]+)\s*", cell) if isinstance(cell, str) else None
+    if not found:
+        return cell
+    sizes, stated = _measure(field, PLANNING_UNITS)[0], _stated(heading)
+    size = sizes.get(stated, 1 if field in _WEIGHED and stated not in _VOLUMES else None)
+    return found[1] if size and sizes.get(found[2]) == size else cell
+
+
+def _stated(heading: str) -> str:
+    """The last word of a heading, which may be a unit."""
+    return str(re.findall(r"[a-z]+[3³]?", f"x {heading}".casefold())[-1].removeprefix("length"))
 
 
 def _measure(field: str, units: Units) -> tuple[Mapping[str, float], str]:

@@ -137,6 +137,7 @@ def test_the_crews_report(update, report, debris, rooms, said):
     ("done", "options", "status", "said"),
     [
         ("id,removed\nBC,2\nBC,2", "", 2, "line 3: 4 was taken from road 'BC', which had 3"),
+        ("id,loads\nBC,2", "", 2, "--column done_removed=NAME"),
         ("id,removed\nXY,2", "", 2, "has no road with the id 'XY'"),
         ("id,removed,site\nBC,2,Quary", "", 2, "line 2: there is no site 'Quary'; did you mean 'Quarry'"),
         (ONE_TRUCK, "--until 16:30", 2, "needs --start-time"),

@@ -85,12 +85,20 @@ def test_an_undirected_graph_needs_its_file_to_tell_the_start(read, save):
         ("from,to,length,One way\n1,2,4,yes\n", [FORWARD]),
         ("from,to,length\n1,2,4\n2,1,4\n2,3,4\n", [BOTH, ("2", "3", True)]),
         ("from_node_id,to_node_id,directed,length\n1,2,1,4\n2,1,1,4\n2,3,1,4\n", [BOTH, ("2", "3", True)]),
+        ("from,to,length,oneway\n1,2,4,no\n2,1,4,no\n2,3,4,yes\n", [BOTH, ("2", "3", True)]),
+        ("from,to,length,two way\n1,2,4,yes\n2,3,4,no\n", [BOTH, ("2", "3", True)]),
     ],
 )
-def test_tables(read, save, text, expected):
-    instance = read(save(text), one_way=True, **FLEET)
+@pytest.mark.parametrize("option", ["one_way", "drivable"])
+def test_tables(read, save, text, expected, option):
+    instance = read(save(text), **{option: True}, **FLEET)
     assert arcs(instance) == expected
     assert {road.length for road in instance.roads} == {4}
+
+
+def test_the_arcs_of_osmnx_are_merged_whichever_columns_were_kept(read, save):
+    instance = read(save("u,v,key,length,debris\n1,2,0,4,8\n2,1,0,4,8\n"), **FLEET)
+    assert [road.debris for road in instance.roads] == [8]
 
 
 def test_an_unknown_direction_stops_only_a_command_that_needs_it(read, save):

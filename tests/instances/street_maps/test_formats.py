@@ -41,6 +41,49 @@ def test_an_archive_is_read(read, tmp_path, name):
     assert streets(read(archive, **FLEET)) == streets(read(VILLAGE, **FLEET))
 
 
+def test_the_folders_of_a_kml_file_are_one_map(read, save):
+    line = "<Placemark><LineString><coordinates>{},0 {},0</coordinates></LineString></Placemark>"
+    folders = [f"<Folder><name>{x}</name>{line.format(x, x + 0.001)}</Folder>" for x in (10, 10.001)]
+    file = save(f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{"".join(folders)}</Document></kml>')
+    assert (len(read(file).roads), len(read(file, layer="10").roads)) == (2, 1)
+
+
+ESRI_LINE = {"paths": [[[10, 0], [10.001, 0]]], "spatialReference": {"wkid": 4326}}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        in_a_row({})["features"],
+        in_a_row({})["features"][0]["geometry"],
+        {"layers": [{"features": [{"attributes": {}, "geometry": ESRI_LINE}]}]},
+        'geom,note\n"SRID=3857;LINESTRING (1113195 0,1113306 0)",\n',
+    ],
+)
+def test_other_wrappings_of_a_line(read, save, content):
+    assert streets(read(save(content))) == [(111, 0, "")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "<!DOCTYPE html><html><body><p>too busy<br></body></html>",
+        {"error": {"code": 500, "message": "too busy"}},
+        osm_in_a_row({}).replace("</osm>", "<error>too busy</error></osm>"),
+    ],
+)
+def test_a_failed_download_gives_the_words_of_the_server(read, save, content):
+    with pytest.raises(InputError, match="too busy"):
+        read(save(content))
+
+
+def test_the_footways_of_a_table_are_left_out_for_real_trucks(read, save):
+    file = save("u,v,length,highway\n1,2,5,residential\n2,3,5,steps\n")
+    assert len(read(file, depot="1", capacity=1).roads) == 2
+    assert "--drivable leaves them out" in read.said
+    assert len(read(file, depot="1", capacity=1, drivable=True).roads) == 1
+
+
 def test_topojson(read, save):
     objects = {"roads": {"type": "GeometryCollection", "geometries": [{"type": "LineString", "arcs": [0]}]}}
     file = save({"type": "Topology", "objects": objects, "arcs": [[[10, 0], [10.001, 0]]]})
@@ -90,6 +133,10 @@ def test_the_first_page_of_an_arcgis_query_is_refused(read, save):
         ({"TYPE": "Street"}, {"TYPE": "Railway"}),
         ({"MTFCC": "S1400"}, {"MTFCC": "R1011"}),
         ({}, {"railway": "rail"}),
+        ({"power": "yes"}, {"power": "line"}),
+        ({"class": "residential"}, {"class": "path"}),
+        ({"ROAD_TYPE": "Path"}, {"ROAD_TYPE": "Ferry Route"}),
+        ({"BIKE_TYPE": "cycleway"}, {"FEATURE_TYPE": "Stairs"}),
     ],
 )
 def test_other_lines_are_no_roads(read, save, road, other):
@@ -99,6 +146,13 @@ def test_other_lines_are_no_roads(read, save, road, other):
     assert len(read(file, all_ways=True).roads) == 2
 
 
+def test_the_tags_of_other_things_do_no_harm(read, save):
+    tags = '<tag k="landuse" v="landfill"/><tag k="waste" v="5000"/><tag k="blocked" v="at night"/>'
+    tip = f'<way id="9"><nd ref="1"/><nd ref="2"/>{tags}</way></osm>'
+    instance = read(save(osm_in_a_row({"waste": "trash", "demand": "high"}).replace("</osm>", tip)))
+    assert streets(instance) == [(111, 0, "")]
+
+
 def test_a_word_under_waste_is_no_debris(read, save):
     file = save(osm_in_a_row({"waste": "dog_excrement"}, {"waste": "4"}))
     assert [road.debris for road in read(file, depot="1", capacity=1).roads] == [0, 4]
@@ -106,10 +160,30 @@ def test_a_word_under_waste_is_no_debris(read, save):
         read(save(osm_in_a_row({"debris": "lots"})))
 
 
-@pytest.mark.parametrize("pair", [("FNODE_", "TNODE_"), ("start_node", "end_node"), ("node1", "node2")])
+@pytest.mark.parametrize(
+    "pair",
+    [
+        ("FNODE_", "TNODE_"),
+        ("start_node", "end_node"),
+        ("node1", "node2"),
+        ("src", "dst"),
+        ("f_node_cnn", "t_node_cnn"),
+    ],
+)
 def test_junctions_keep_their_numbers(read, save, pair):
     file = save(in_a_row(*(dict(zip(pair, nodes, strict=True)) for nodes in [(9, 8), (8, 1)])))
     assert [(road.source, road.target) for road in read(file).roads] == [("9", "8"), ("8", "1")]
+
+
+def test_a_depot_at_a_numbered_junction_is_located(read, save):
+    read(save(in_a_row({"debris": 1})), depot="2", capacity=1)
+    assert "the depot '2' is at 10.001, 0" in read.said
+
+
+def test_features_keep_their_own_ids(read, save):
+    data = in_a_row({"OBJECTID": 7})
+    data["features"][0]["id"] = "way/900"
+    assert read(save(data)).roads[0].id == "way/900"
 
 
 def test_pairs_of_other_numbers_are_no_junctions(read, save):

@@ -23,6 +23,13 @@ def heaps(instance):
         ("street,between,debris\nHigh St,Königstraße and Königstraße,6", {"high-3": 6}),
         ("street,cross street,debris\nMill Lane,High Road,6", {"mill-east": 6}),
         ("street,lat,lon,debris\nMill Lane,0.0004,10.001,6", {"mill-west": 6}),
+        ("street,start,finish,debris\nHigh St,Elm Road,Oak Ave,6", {"high-1": 6}),
+        ("location,debris\nHigh St between Elm Road and Oak Ave,6", {"high-1": 6}),
+        ("street,from,to,debris\nHigh Road,Mill Lane,dead end,6", {"spur": 6}),
+        ("street,estimated tonnes\nOak,6 t", {"oak": 6}),
+        ("street,status,debris\nOak,closed,6", {"oak": 6}),
+        ("id,gps,debris\nP1,0.0005 10.0011 120.0 4.9,6", {"elm": 6}),
+        ("lat,lon,debris\n-,-,t\n\uff10\uff0e0005,10.0011,6", {"elm": 6}),
         ("from,to,debris\n3,1,6", {"oak": 6}),
         ("lat,lon,debris\n0.0005,10.0011,6\n0.0006,10.001,1", {"elm": 7}),
         ("lat,lon,debris\n5E-04,10.0011,6", {"elm": 6}),
@@ -63,6 +70,8 @@ def test_a_layer_of_points_is_a_survey(surveyed):
         ("gps,debris\nby the church,6", "not a point"),
         ("id,street,debris\noak,Elm Road,6", "not on 'Elm Road'"),
         ("id,lat,lon,debris\noak,0,10.0055,6", "not near the row's point"),
+        ("id,lat,lon,debris\noak,0.0005,10.0008,6", "not near the row's point"),
+        ("id,debris (kg)\noak,6 t", "not a number"),
         ("id,debris,closed\noak,6,yes", "closed, so nobody can clear"),
         ("id,closed\nash,yes", "no road with the id 'ash'"),
         ("id,street,debris\n,,6", "the cell is empty"),
@@ -75,7 +84,12 @@ def test_a_row_that_fits_no_one_place_is_refused(surveyed, text, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["street,debris,closed\nElm Road,,x\nOak,3,", "id,status,debris\nelm,Closed,\noak,,3"]
+    "text",
+    [
+        "street,debris,closed\nElm Road,,x\nOak,3,",
+        "id,status,debris\nelm,Closed,\noak,,3",
+        "id,debris\nelm,closed\noak,3",
+    ],
 )
 def test_a_road_is_closed(surveyed, text):
     instance = surveyed(text)
@@ -133,3 +147,24 @@ def test_the_fid_of_a_shapefile_counts_from_0(surveyed, save, tmp_path):
 
     geopandas.read_file(save(in_a_row({"name": "a"}, {"name": "b"}), "a.geojson")).to_file(tmp_path / "a.shp")
     assert [road.debris for road in surveyed("FID,debris\n1,5", tmp_path / "a.shp").roads] == [0, 5]
+
+
+@pytest.mark.parametrize("heading", ["TOID", "fid_1", "GlobalID"])
+def test_an_id_attribute_wins_over_positions(surveyed, save, heading):
+    data = in_a_row({heading: 2}, {heading: 1})
+    for number, feature in enumerate(data["features"], 1):
+        feature["id"] = number
+    assert heaps(surveyed("id,debris\n1,5", save(data))) == {"2": 5}
+
+
+def test_ids_that_fit_another_attribute_too_are_reported(surveyed, read, save):
+    file = save(in_a_row({"cnn": 2}, {"cnn": 1}))
+    assert heaps(surveyed("id,debris\n1,5", file)) == {"1": 5}
+    assert "also values of 'cnn'" in read.said
+    road = surveyed("id,debris\n1,5", file, columns={"id": "cnn"}).roads[1]
+    assert (road.id, road.debris) == ("1", 5)
+
+
+def test_a_row_without_an_amount_is_reported(surveyed, read):
+    surveyed("street,debris\nOak,\nElm,2")
+    assert "read as no debris, on 'line 2'" in read.said

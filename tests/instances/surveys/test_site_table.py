@@ -18,6 +18,11 @@ def test_sites_stand_at_nodes_or_points(sites, read):
     assert "site 'Park' at 10.0001, 0.001 is placed at node '3', 11 m away" in read.said
 
 
+def test_a_location_is_a_node_or_a_point(sites):
+    text = "site;location;capacity\nQuarry;2;unlimited\nPark;0.001, 10.0001;5 t\n"
+    assert sites(text) == [("Quarry", "2", None, 0), ("Park", "3", 5, 0)]
+
+
 def test_options_fill_the_gaps_and_reach_the_depot(sites):
     assert sites("node,unload_time\n2,9\n3,\n", unload_time=4, depot_capacity=0) == [
         (None, "2", None, 9),

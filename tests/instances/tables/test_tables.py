@@ -99,7 +99,7 @@ def test_other_numbers_settle_an_ambiguous_one(read, save, text, options, length
         ("from,to,lenght,debris\nA,B,4,1\n", "did you mean 'lenght'"),
         ("from,to,length,Schutt\nA,B,4,1\n", "'Schutt' holds it"),
         ("from,to,length (m),length (km),debris\nA,B,4,4,1\n", "could each be 'length'"),
-        ("id,from,to,length,debris\nr,A,B,4,1\nr,B,C,4,1\n", "the id 'r' appears 2 times"),
+        ("id,from,to,length,debris\nr,A,B,4,1\nr,B,C,4,1\n", "line 3: the id 'r' is also that of line 2"),
         ("from,to,length,debris,blocked\nA,B,4,,yes\nB,C,1,1,\n", "road '1': it is called blocked"),
         ("from,to,length,debris\n", "no roads"),
         ("from,to,length,debris\nA,öü,1,1\n".encode() + b"A,\xe9,1,1\n", "line 3 is not UTF-8"),
