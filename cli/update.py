@@ -128,14 +128,18 @@ def _balance_sheet(before: "Instance", after: "Instance", work: "Work", balance:
         *(row for row in changes if row[2] or row is changes[0]),
         ("=", "after", balance.after, f"on {counted(len(blocked[1]), 'road')}"),
     ]
+
+    def shown(amount: float) -> str:
+        return figure(round(amount, 3) if before.units else amount)
+
     lines = [f"Debris ({before.units.debris})" if before.units else "Debris"]
-    lines += table([(sign, what, figure(amount), remark) for sign, what, amount, remark in rows], "<<><")
+    lines += table([(sign, what, shown(amount), remark) for sign, what, amount, remark in rows], "<<><")
     sites = {site.node: site for site in after.sites}
     intake = []
     for node, amount in work.received.items():
         site = sites.get(node or "")
-        room = "" if site is None or site.capacity is None else f"room for {figure(site.capacity)} more"
+        room = "" if site is None or site.capacity is None else f"room for {shown(site.capacity)} more"
         intake.append(
-            ((site and site.name) or (f"node {node}" if node else "no stated site"), figure(amount), room)
+            ((site and site.name) or (f"node {node}" if node else "no stated site"), shown(amount), room)
         )
     return lines + (["Taken to", *table(intake, "<><")] if intake else [])

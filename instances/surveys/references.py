@@ -159,10 +159,7 @@ class RoadFinder:
             and street in self._streets
             and not any(road in roads for road in self._streets.roads(street))
         )
-        point = (
-            None if elsewhere or not self._draft.get("nodes") else point_in(row, self._draft, self._layout)
-        )
-        if elsewhere or (point and not self._lies_on(point, self._known[row["id"]])):
+        if elsewhere or self._points_elsewhere(row):
             where = f"on {shown(street)}" if elsewhere else "near the row's point"
             raise InputError(
                 f"the road with the id {shown(row['id'])} is not {where}. Mend the row, or if that column "
@@ -170,10 +167,16 @@ class RoadFinder:
             )
         return roads
 
-    def _lies_on(self, point: Point, roads: list[str]) -> bool:
-        """Whether a point is near one of these roads, and no other road is plainly nearer."""
-        distance = self._lines.nearest(point, roads)[0]
-        return distance <= min(self._limit, self._lines.nearest(point)[0] + _GPS_ERROR)
+    def _points_elsewhere(self, row: Mapping[str, Any]) -> bool:
+        """Whether the row has a point, and it lies plainly on another road than that of the row's id."""
+        try:
+            if (point := point_in(row, self._draft, self._layout)) is None:
+                return False
+            nearest = self._lines.nearest(point)[0]
+        except InputError:  # the id is enough
+            return False
+        own = self._lines.nearest(point, self._known[row["id"]])[0]
+        return nearest <= self._limit and own > nearest + _GPS_ERROR
 
     def _stretches(self, street: str | None, crossings: list[str]) -> list[Roads]:
         if street is not None:

@@ -82,7 +82,8 @@ class StreetNames:
         """All the roads of the street with this name, or of the only one whose name contains it."""
         names = self._names_for(name)
         if not names:
-            hint = suggestion(name, self._streets) if self._streets else "; the map has no street names"
+            unnamed = "; the map has no street names, which --column name=NAME reads from an attribute"
+            hint = suggestion(name, self._streets) if self._streets else unnamed
             raise InputError(f"there is no street called {shown(name)}{hint}")
         if len({"".join(self._words[each]) for each in names}) > 1:
             raise InputError(f"{shown(name)} could be any of {listed(names, 20)}; give its whole name")

@@ -90,6 +90,9 @@ class Vocabulary:
 
 # What GIS programs call the number that they give each feature, and show to their users.
 GIS_IDS = ("objectid", "objectid1", "oid", "fid", "ogcfid", "gid")
+# Street names in TIGER and city layers. They are read only for a survey or for drivers, so that the
+# instances made of such files by earlier releases stay the same.
+_GIS_NAMES = ("fullname", "stname", "rdname", "streetnam")
 
 ROADS = Vocabulary(
     {
@@ -105,7 +108,7 @@ ROADS = Vocabulary(
         "blocked": "isblocked",
         "clear_cost": "clearingcost clearancecost",
         "clear_time": "clearingtime clearancetime servicetime",
-        "name": "roadname street streetname 道路名 路線名|fullname|stname|rdname|streetnam",
+        "name": "roadname street streetname 道路名 路線名|" + "|".join(_GIS_NAMES),
         "closed": "isclosed roadclosed 通行止 通行止め",
         "one_way": "isoneway 一方通行",
         "geometry": "wkt|geom thegeom wktgeom geometrywkt|shape",
@@ -133,8 +136,8 @@ SURVEY = Vocabulary(
     {
         **ROAD_REFERENCES,
         **{field: ROADS.names[field] for field in DEBRIS_FIELDS},
-        "debris": ROADS.names["debris"] + "|tonnage estimatedtonnes estimateddebris debrisweight"
-        "|amount weight quantity",
+        "debris": ROADS.names["debris"] + "|tonnage estimateddebris debrisweight"
+        "|estimate estimated amount weight quantity",
         "closed": ROADS.names["closed"],
         "status": "state",
     }
@@ -184,5 +187,9 @@ def road_choices(layout: Layout, headings: Iterable[str]) -> dict[str, str]:
     """The user's choices among the roads' columns. With a survey, some may be meant for that file."""
     present = {plain(heading) for heading in headings}
     shared = SURVEY.names if layout.get("debris") else ()
-    choices = ROADS.choices(layout).items()
-    return {field: name for field, name in choices if field not in shared or plain(name) in present}
+    chosen = ROADS.choices(layout).items()
+    choices = {field: name for field, name in chosen if field not in shared or plain(name) in present}
+    names = {heading for heading in present if ROADS.field_of(heading) == "name"}
+    if names and names <= set(_GIS_NAMES) and not (layout.get("debris") or layout.get("drivable")):
+        choices.setdefault("name", "")
+    return choices

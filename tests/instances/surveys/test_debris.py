@@ -30,6 +30,7 @@ def heaps(instance):
         ("street,status,debris\nOak,closed,6", {"oak": 6}),
         ("id,gps,debris\nP1,0.0005 10.0011 120.0 4.9,6", {"elm": 6}),
         ("lat,lon,debris\n-,-,t\n\uff10\uff0e0005,10.0011,6", {"elm": 6}),
+        ("id,gps,x,debris\noak,yes,,6\nelm,,4,1", {"oak": 6, "elm": 1}),
         ("from,to,debris\n3,1,6", {"oak": 6}),
         ("lat,lon,debris\n0.0005,10.0011,6\n0.0006,10.001,1", {"elm": 7}),
         ("lat,lon,debris\n5E-04,10.0011,6", {"elm": 6}),
@@ -163,6 +164,12 @@ def test_ids_that_fit_another_attribute_too_are_reported(surveyed, read, save):
     assert "also values of 'cnn'" in read.said
     road = surveyed("id,debris\n1,5", file, columns={"id": "cnn"}).roads[1]
     assert (road.id, road.debris) == ("1", 5)
+
+
+def test_the_names_of_a_gis_layer_are_read_for_a_survey(surveyed, read, save):
+    file = save(in_a_row({"FULLNAME": "Oak Ave"}))
+    assert read(file).roads[0].name is None
+    assert heaps(surveyed("street,debris\nOak Avenue,5", file)) == {"1": 5}
 
 
 def test_a_row_without_an_amount_is_reported(surveyed, read):
