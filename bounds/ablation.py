@@ -1,26 +1,23 @@
 """What each family of cuts adds to the bound, for the project's own results."""
 
+import math
 from collections.abc import Iterator
 
 from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..instances.problem import Instance
-from .column_generation.generation import ColumnGeneration
-from .column_generation.labelling import Labeller, TooManyLabels
-from .column_generation.legs import Legs
-from .column_generation.master import Master
-from .column_generation.ng_memory import NgMemory
-from .column_generation.pricing import Pricer
-from .column_generation.walls import Crossings
+from .branch_cut_price import Branch, BranchCutPrice, RouteNode
+from .column_generation.labeller import TooManyLabels
 from .column_generation.warm_start import first_routes, inherited_rows
-from .enumeration.widening import GapCloser
 from .road_cuts.cutting_planes import RoadCutBound
 from .road_cuts.inequalities import CAPACITY, CONNECTIVITY, ODD
 from .road_cuts.links import Links
+from .routes.legs import Legs
+from .routes.master import Columns
 from .siting import Siting
 from .warm_up import warm_up
 
-STAGES = ("odd cuts", "+ capacity cuts", "+ ng-routes", "+ first-trip cuts")
+STAGES = ("odd cuts", "+ capacity cuts", "+ ng-routes", "+ first-trip cuts", "+ subset rows")
 
 
 def bound_by_stage(instance: Instance, seconds: float) -> dict[str, float]:
@@ -47,15 +44,9 @@ def _stages(incumbent: Incumbent, siting: Siting) -> Iterator[Iterator[float]]:
     for families in ((ODD,), (ODD, CONNECTIVITY, CAPACITY)):
         road = RoadCutBound(incumbent, siting, Links(network), siting.root(), families=families)
         yield road.rounds()
-    legs = Legs(network)
-    rows, duals = inherited_rows(road, legs)
-    pricer = Pricer(Labeller(network, lambda: incumbent.finished), NgMemory.nearest(legs))
-    generator = ColumnGeneration(
-        incumbent,
-        Master(rows, first_routes(incumbent, rows), incumbent.lower * siting.network.effort_divisor),
-        pricer,
-        duals,
-    )
-    yield generator.rounds()
-    if (needs := GapCloser(incumbent, lambda: incumbent.finished).strictest).blocking:
-        yield generator.rounds(Crossings(legs, needs))
+    shared = BranchCutPrice(incumbent, Legs(network), math.inf, lambda: incumbent.finished)
+    rows, duals = inherited_rows(road, shared.legs)
+    root = Branch(rows, Columns(first_routes(incumbent, rows)), duals, shared.pricer)
+    node = RouteNode(shared, root, incumbent.lower * network.effort_divisor, is_first=True)
+    for subset_rows, walls in ((False, False), (False, True), (True, True)):
+        yield (lift.bound for lift in node.cut(subset_rows=subset_rows, walls=walls, lists=False))

@@ -62,9 +62,13 @@ class LinearModel:
         return replace(self, matrix=self.matrix[rows], floor=self.floor[rows], ceiling=self.ceiling[rows])
 
     def fixing(self, column: int, value: float) -> Self:
-        lower, upper = self.lower.copy(), self.upper.copy()
-        lower[column] = upper[column] = value
-        return replace(self, lower=lower, upper=upper)
+        return self.bounding(column, value, value)
+
+    def bounding(self, column: int, lower: float | None = None, upper: float | None = None) -> Self:
+        lowers, uppers = self.lower.copy(), self.upper.copy()
+        lowers[column] = lowers[column] if lower is None else lower
+        uppers[column] = uppers[column] if upper is None else upper
+        return replace(self, lower=lowers, upper=uppers)
 
     def program(self, *, integer: bool = False, **options: bool | int | float | str) -> Program:
         program = Program(self.offset, **options)

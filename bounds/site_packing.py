@@ -44,22 +44,34 @@ def _offered(incumbent: Incumbent, siting: Siting, values: Floats | None) -> boo
         return False
     network, depot = incumbent.network, int(values[siting.depot].argmax())
     site_of = values[siting.block.width :].reshape(network.task_count, -1).argmax(axis=1)
-    stops = _single_trips(network, depot, site_of)
-    return incumbent.offer_if_legal(
-        to_plan(network, NumberedPlan(depot, stops, siting.full_loads(values))), "site packing"
+    stops = _single_trips(
+        network, depot, site_of, siting.full_loads(values) if network.driven_loads.any() else {}
     )
+    plan = to_plan(network, NumberedPlan(depot, stops, siting.priced_loads(values)))
+    return incumbent.offer_if_legal(plan, "site packing")
 
 
-def _single_trips(network: Network, depot: int, site_of: Ints) -> list[tuple[int, int]]:
-    """Always clear the road that is nearest over open roads. No blocked way to it can be shorter."""
-    places = network.ends[: network.task_count].ravel()
+def _single_trips(
+    network: Network, depot: int, site_of: Ints, loads: dict[tuple[int, int], int]
+) -> list[tuple[int, int]]:
+    """Always go to the nearest road over open ones: for one of its driven `loads`, or else to clear it."""
+    places, usable = (
+        network.ends[: network.task_count].ravel(),
+        network.drivable[: network.task_count].ravel(),
+    )
+    sites_of = [list[int]() for _ in range(network.task_count)]
+    for (task, site), count in loads.items():
+        sites_of[task] += [site] * count
     waiting, stops, here = np.ones(len(places), np.bool_), list[tuple[int, int]](), depot
-    for _ in range(network.task_count):
+    while waiting.any():
         shut = network.blocked & np.r_[waiting[::2], network.blocked[network.task_count :]]
-        place = int(
-            np.where(waiting, network.distances_over(~shut, np.array([here]))[0, places], np.inf).argmin()
-        )
-        waiting[[place, place ^ 1]], here = False, int(site_of[place // 2])
+        away = network.distances_over(~shut, np.array([here]))[0, places]
+        choices = np.flatnonzero(waiting & (usable | np.repeat([bool(sites) for sites in sites_of], 2)))
+        place = int(choices[away[choices].argmin()])
+        if sites_of[place // 2]:
+            place, here = place + len(places), sites_of[place // 2].pop()
+        else:
+            waiting[[place, place ^ 1]], here = False, int(site_of[place // 2])
         stops += [(0, place), (0, ~here)]
     return stops
 

@@ -69,6 +69,10 @@ class Siting:
             return self.decided(block, self.depot[depots[0]], 1)
         return block
 
+    def priced_loads(self, values: Floats) -> dict[tuple[int, int], int]:
+        """The same, if the plan lists them apart from its stops."""
+        return self.full_loads(values) if self.network.full_loads.any() else {}
+
     def full_loads(self, values: Floats) -> dict[tuple[int, int], int]:
         """A whole solution's full loads, by task and site."""
         counts = values[self.hauled].round()

@@ -4,40 +4,36 @@ import math
 import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count
-
-import numpy as np
+from typing import TypeVar
 
 from ..core.highs import HighsFailure
 from ..core.incumbent import Check, Incumbent
-from ..core.network import Floats
-from .column_generation.branching import branches
-from .column_generation.generation import ColumnGeneration
-from .column_generation.labelling import Labeller, TooManyLabels
-from .column_generation.legs import Legs
-from .column_generation.master import Master
-from .column_generation.ng_memory import NgMemory
-from .column_generation.pricing import Pricer
-from .column_generation.routes import Routes
-from .column_generation.rows import Cuts, RouteRows
-from .column_generation.walls import Crossings
+from .branch_cut_price import Branch, BranchCutPrice, Lift, RouteNode
+from .column_generation.labeller import TooManyLabels
 from .column_generation.warm_start import first_routes, inherited_rows
-from .enumeration.widening import GapCloser
 from .linear_model import LinearModel
 from .road_cuts.cutting_planes import RoadCutBound
 from .road_cuts.inequalities import RoadCuts
 from .road_cuts.links import Links
+from .routes.legs import Legs
+from .routes.master import Columns
 from .siting import Siting
 
 MOST_ROUTED_TASKS = 400  # Beyond this, column generation would not converge in hours.
 _PAUSE_AFTER = 0.3  # Seconds.
-_FEW_TASKS = 12  # So few that every route can be listed, whatever the sites and with no plan to beat.
+_NO_PLAN = (
+    "no order of trips keeps to both the access rule and the capacities of the sites",
+    "no choice of sites has room for the debris",
+)
+_MOST_TRANSFERS = 100_000  # Columns for driven loads: one for each road and pair of sites.
 
 # A node's work yields true while there is more to do, and false while it waits for a better plan.
 Work = Iterator[bool]
+Outcome = TypeVar("Outcome")
 
 
 @dataclass(order=True)
@@ -50,11 +46,15 @@ class _Node:
     work: Work = field(compare=False, default_factory=lambda: iter(()))
     split: bool = field(compare=False, default=False)
 
-    def follow(self, bounds: Iterator[float | None], method: str) -> Work:
-        for bound in bounds:
-            if bound is not None and bound > self.bound:
-                self.bound, self.method = bound, method
-            yield bound is not None
+    def follow(self, lifts: Generator[Lift | None, None, Outcome]) -> Generator[bool, None, Outcome]:
+        while True:
+            try:
+                lift = next(lifts)
+            except StopIteration as end:
+                return end.value  # type: ignore[no-any-return]
+            if lift is not None and lift.bound > self.bound:
+                self.bound, self.method = lift
+            yield lift is not None
 
 
 class BoundTree:
@@ -65,7 +65,7 @@ class BoundTree:
         self.siting, self.links = Siting(self.network), Links(self.network)
         self.in_first_cuts = True
         self._ranks = count(0, -1)  # Among equals, the newest node goes first.
-        self._walls_tried = False
+        self._ceiling = _most_effort(self.siting)
         root = _Node(0.0, next(self._ranks), "road cuts")
         root.work = self._on_roads(root, self.siting.root(), None)
         self._root, self._nodes = root, [root]
@@ -80,13 +80,15 @@ class BoundTree:
         except HighsFailure as failure:  # The node keeps its bound, and other methods may still lift it.
             self.incumbent.warn_of(failure)
             busy = False
+        if node.bound >= self._ceiling:
+            node.bound = math.inf
         if not node.split:
             heappush(self._nodes, node)
-        if node.bound > self._cutoff:
+        if node.bound >= self._cutoff:
             node.work = iter(())  # Free its LPs.
         lowest = self._nodes[0]
         if lowest.bound == math.inf:
-            self.incumbent.declare_infeasible("no choice of sites has room for the debris", lowest.method)
+            self.incumbent.declare_infeasible(_NO_PLAN[lowest.method == "road cuts"], lowest.method)
         else:
             at_root = lowest is self._root and lowest.method != "route listing"
             self.incumbent.raise_bound(
@@ -99,21 +101,8 @@ class BoundTree:
         return self.incumbent.cutoff * self.network.effort_divisor
 
     @cached_property
-    def _legs(self) -> Legs:
-        return Legs(self.network)
-
-    @cached_property
-    def _pricer(self) -> Pricer:
-        return Pricer(Labeller(self.network, self._should_stop), NgMemory.nearest(self._legs))
-
-    @cached_property
-    def _closer(self) -> GapCloser:
-        return GapCloser(self.incumbent, self._should_stop)
-
-    @cached_property
-    def _crossings(self) -> Crossings | None:
-        needs = self._closer.strictest
-        return Crossings(self._legs, needs) if needs.blocking else None
+    def _routes(self) -> BranchCutPrice:
+        return BranchCutPrice(self.incumbent, Legs(self.network), self._ceiling, self._should_stop)
 
     def _child(self, parent: _Node) -> _Node:
         parent.split = True
@@ -125,9 +114,10 @@ class BoundTree:
     def _on_roads(self, node: _Node, choices: LinearModel, cuts: RoadCuts | None) -> Work:
         incumbent, siting = self.incumbent, self.siting
         road = RoadCutBound(incumbent, siting, self.links, choices, cuts)
-        routed = self.network.task_count <= MOST_ROUTED_TASKS
+        transfers = self.network.site_count**2 * int((self.network.driven_loads > 0).sum())
+        routed = self.network.task_count <= MOST_ROUTED_TASKS and transfers <= _MOST_TRANSFERS
         began = paused = time.monotonic()
-        for _ in node.follow(road.rounds(), "road cuts"):
+        for _ in node.follow(_road_lifts(road.rounds())):
             # A node that pauses holds on to its LP, so quick ones run to their end.
             if node is self._root or node.bound > self._cutoff or time.monotonic() > paused + _PAUSE_AFTER:
                 yield True
@@ -142,69 +132,33 @@ class BoundTree:
                 child.work = self._on_roads(child, siting.decided(choices, column, value), road.binding_cuts)
             return
         if routed:
-            (rows, duals), cuts = inherited_rows(road, self._legs), road.binding_cuts
+            (rows, duals), cuts = inherited_rows(road, self._routes.legs), road.binding_cuts
             del road
             yield True
             with suppress(TooManyLabels):
-                yield from self._on_routes(node, rows, first_routes(incumbent, rows), duals, self._pricer)
+                branch = Branch(rows, Columns(first_routes(incumbent, rows)), duals, self._routes.pricer)
+                yield from self._on_routes(node, branch, is_first=True)
                 return
             road = RoadCutBound(incumbent, siting, self.links, choices, cuts)
-        yield from node.follow(road.rounds(exact_seconds=incumbent.time_limit / 20), "road cuts")
+        yield from node.follow(_road_lifts(road.rounds(exact_seconds=incumbent.time_limit / 20)))
 
-    def _on_routes(self, node: _Node, rows: RouteRows, routes: Routes, duals: Floats, pricer: Pricer) -> Work:
-        generator = ColumnGeneration(self.incumbent, Master(rows, routes, node.bound), pricer.copy(), duals)
-        yield from node.follow(generator.rounds(), "column generation")
-        if generator.solution is None:
-            return
-        sides: list[Cuts] = []
-        if self._undecided(generator) is None or self.network.task_count <= _FEW_TASKS:
-            yield from self._on_listings(node, generator)
-        if self._undecided(generator) is None:
-            sides = yield from self._on_borders(node, generator)
-        rows, duals = generator.master.rows, generator.best.duals
-        children = [(rows.with_cuts(side), np.append(duals, 0.0)) for side in sides]
-        if (column := self._undecided(generator, fractional=bool(sides))) is not None:
-            blocks = (self.siting.decided(rows.block, column, value) for value in (0, 1))
-            children = [(replace(rows, block=block), duals) for block in blocks]
-        for its_rows, its_duals in children:
+    def _on_routes(self, node: _Node, branch: Branch, *, is_first: bool = False) -> Work:
+        lifts = RouteNode(self._routes, branch, node.bound, is_first=is_first).lifts()
+        branches = yield from node.follow(lifts)
+        for each in branches:
             child = self._child(node)
             child.work = self._on_routes(
-                child, its_rows, generator.master.routes, its_duals, generator.pricer
+                child, each, is_first=is_first and not each.rows.cuts.is_branch.any()
             )
-        while not children:
-            cutoff = self._cutoff
-            while self._cutoff == cutoff:
-                yield False
-            yield from self._on_listings(node, generator)
 
-    def _on_listings(self, node: _Node, generator: ColumnGeneration) -> Work:
-        if self.incumbent.plan is not None or self.network.task_count <= _FEW_TASKS:
-            yield from node.follow(self._closer.rounds(generator, node.bound), "route listing")
 
-    def _on_borders(self, node: _Node, generator: ColumnGeneration) -> Generator[bool, None, list[Cuts]]:
-        """The branches of a node. Walls are tried first, once, and again wherever nothing else is left."""
-        walled = generator.master.rows.crossings is not None
-        sides = self._sides(generator) if walled or self._walls_tried or self._crossings is None else []
-        if sides or self._crossings is None:
-            return sides
-        self._walls_tried, before = True, generator.best.bound
-        yield from node.follow(generator.rounds(self._crossings), "first-trip cuts")
-        sides = self._sides(generator)
-        if sides and not walled and generator.best.bound < before * (1 + 1e-4):
-            generator.drop_walls()  # They slow pricing down.
-        return sides
+def _road_lifts(bounds: Iterator[float]) -> Generator[Lift, None, None]:
+    return (Lift(bound, "road cuts") for bound in bounds)
 
-    def _sides(self, generator: ColumnGeneration) -> list[Cuts]:
-        master, solution, incumbent = generator.master, generator.solution, self.incumbent
-        if solution is None:
-            return []
-        return branches(
-            master.rows,
-            solution.mix,
-            lambda tried: master.trials(tried, incumbent.remaining) - solution.objective,
-        )
 
-    def _undecided(self, generator: ColumnGeneration, *, fractional: bool = True) -> int | None:
-        block = generator.master.rows.block
-        values = block.lower if generator.solution is None else generator.solution.mix.values
-        return self.siting.undecided(block, values, fractional=fractional)
+def _most_effort(siting: Siting) -> float:
+    """More than any plan takes: no leg is longer than all the roads together."""
+    network, block = siting.network, siting.block
+    trips = network.task_count + int(network.driven_loads.sum())
+    each_trip = 3 * network.length.sum() + network.unloading.max() + network.vehicle_cost
+    return 1.01 * float(block.offset + block.cost @ block.upper + trips * each_trip) + 1

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, csr_array
 
-from .network import Floats
+from .network import Floats, Ints
 
 _Status = highspy.HighsModelStatus
+_BASIS_STATUSES = {status.value: status for status in highspy.HighsBasisStatus.__members__.values()}
 Ending = Literal["optimal", "infeasible", "stopped"]
 
 _OPTIONS: dict[str, bool | int | float | str] = {
@@ -55,6 +56,13 @@ class LpSolution(NamedTuple):
     values: Floats
     duals: Floats
     reduced_costs: Floats
+
+
+class Basis(NamedTuple):
+    """The statuses of the columns and of the rows, as HiGHS numbers them."""
+
+    columns: Ints
+    rows: Ints
 
 
 class MipSolution(NamedTuple):
@@ -128,6 +136,24 @@ class Program:
         if count := np.size(columns):
             bounds = _spread(lower, count), _spread(upper, count)
             _require(self._highs.changeColsBounds(count, _indices(columns), *bounds), "change bounds")
+
+    def set_cost(self, column: int, cost: float) -> None:
+        _require(self._highs.changeColCost(column, cost), "change a cost")
+
+    def basis(self) -> Basis | None:
+        basis = self._highs.getBasis()
+        parts = (np.array([status.value for status in part]) for part in (basis.col_status, basis.row_status))
+        return Basis(*parts) if basis.valid else None
+
+    def set_basis(self, start: Basis) -> None:
+        """Start from the basis of a program that had fewer rows. HiGHS mends one of the wrong rank."""
+        basis, added = highspy.HighsBasis(), self.row_count - len(start.rows)
+        basis.col_status = [_BASIS_STATUSES[status] for status in start.columns.tolist()]
+        basis.row_status = [_BASIS_STATUSES[status] for status in start.rows.tolist()] + [
+            highspy.HighsBasisStatus.kBasic
+        ] * added
+        basis.alien = True
+        _require(self._highs.setBasis(basis), "take a basis")
 
     def solve_lp(self, seconds: float = math.inf) -> LpSolution:
         """Solve a program without integer columns, from the last basis."""

@@ -65,7 +65,6 @@ def run(incumbent: Incumbent, settings: Settings, progress: Listener | None = No
     """Run a prepared method until the incumbent is finished, or the method has no more to do."""
     refuse_unknown_rules(incumbent.network.instance, settings.method)
     if settings.needs_gap and settings.method in ("tabu", "search"):
-        refuse_unknown_rules(incumbent.network.instance, "bound")
         from .exact import first_bound
 
         run_jobs(incumbent, [partial(first_bound, incumbent)], "bound", progress)

@@ -12,13 +12,12 @@ _NAMED = 20
 
 # The optional rules that each part of the solver cannot handle.
 _UNKNOWN_RULES = {
-    "bounds": ("one-way roads", "unloading", "driven full loads"),
     "model": ("one-way roads", "unloading", "driven full loads"),
 }
 
 
 def unknown_rules(instance: Instance, part: str) -> list[str]:
-    """The instance's rules that the "bounds" or the "model" cannot handle."""
+    """The instance's rules that the "model" cannot handle."""
     timed, fleet = instance.objective == "time", instance.fleet
     in_force = {
         "one-way roads": any(road.one_way and not road.closed for road in instance.roads),
@@ -31,7 +30,7 @@ def unknown_rules(instance: Instance, part: str) -> list[str]:
 
 def refuse_unknown_rules(instance: Instance, method: str) -> None:
     """Refuse by name the rules that a method would get wrong."""
-    parts = {"milp": ["model"], "bound": ["bounds"], "exact": ["bounds"]}
+    parts = {"milp": ["model"]}
     for part in parts.get(method, []):
         if rules := unknown_rules(instance, part):
             raise InputError(f"{instance.name}: {method} cannot handle {' or '.join(rules)}")

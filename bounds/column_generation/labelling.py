@@ -1,252 +1,229 @@
-"""The labelling loop: all ng-routes that no other beats in cost, weight and memory."""
+"""The labelling loop: all ng-routes that no other beats in cost, weight, memory and state."""
 
 import math
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import inline, lean_kernel
-from ...core.incumbent import Check
-from ...core.network import Floats, Ints, Network
-from ...core.objective_step import common_divisor
+from ...core.compiled import inline, inner, lean_kernel
+from ...core.network import Floats, Ints
+from ..routes.cut_states import CutStates, advanced, breached, handicap, price
+from ..routes.ways import SAME, Ways
 from .ng_memory import NgMemory, remembered
-from .rows import Prices
-from .walls import WallPrices
 
-_LEVELS = 1000  # The steps into which a fractional capacity is divided.
-_MOST_LABELS = 2_000_000
-_FRONT = 2048
-_WORK = 30_000_000  # Extensions in one call of the kernel: some tens of milliseconds.
+_WORK = 30_000_000  # Steps in one call of the kernel: some tens of milliseconds.
 
-
-class Weights(NamedTuple):
-    """Whole, positive weights under which every real trip still fits. Debris is rounded down."""
-
-    task: Ints
-    capacity: int
-
-    @classmethod
-    def of(cls, network: Network) -> Self:
-        limit = min(network.load_limit, float(network.demand.sum())) * (1 + 1e-12)
-        step = common_divisor(network.demand)
-        step = step if step * _LEVELS >= limit else limit / _LEVELS
-        weights = np.floor(network.demand / step * (1 + 1e-12)).astype(np.int64)
-        capacity = math.floor(limit / step * (1 + 2e-12)) + int((weights == 0).sum())
-        return cls(np.maximum(weights, 1), capacity)
+# Besides its cost, a label is a row of whole numbers: what it remembers, its weight, its parent label, the
+# option of its last leg, and then the words of its state.
+MEMORY, WEIGHT, PARENT, OPTION, STATE = range(5)
 
 
-class Costs(NamedTuple):
-    """The cost of starting at each place, and of going `into[q, p]` from `p` to `q`.
+class Graph(NamedTuple):
+    """`into[q, p]` is the cost of the shortest leg from point `p` into place `q`, and of the task there.
 
-    A label is kept only if it costs less than the `ceiling` for its place and weight.
+    A label is kept only if it costs less than the `ceiling` for its place and weight, and if fewer than
+    `breadth` cheaper ones are kept there.
     """
 
-    start: Floats
     into: Floats
     ceiling: Floats
-    walls: WallPrices
-
-
-# A label's cost is a float, and the rest of it is a row of whole numbers: its place, weight and parent label;
-# what it remembers; and the walls' tasks that it has cleared, and the walls that it has not crossed.
-PLACE, WEIGHT, PARENT, MEMORY, CLEARED, STANDING = range(6)
+    weight: Ints
+    memory: NgMemory
+    ways: Ways
+    states: CutStates
+    breadth: int
 
 
 class Labels(NamedTuple):
-    """Partial routes in the order of their weight; those of weight `w` start at `first[w]`."""
+    """Partial routes by weight, each with the point where it stands. Those of weight `w` start at `first[w]`.
+
+    Those of weight 0 stand at the sites. `reach` is the least cost on entering each place, by weight, before
+    the penalties for that stop.
+    """
 
     first: Ints
     cost: Floats
-    state: Ints
+    point: Ints
+    row: Ints
+    reach: Floats
 
     @property
     def size(self) -> int:
         return int(self.first[-1])
 
-    @property
-    def place(self) -> Ints:
-        return self.state[:, PLACE]
 
-    @property
-    def weight(self) -> Ints:
-        return self.state[:, WEIGHT]
+class Fronts(NamedTuple):
+    """For each place, the labels that no other beats but by weight, cheapest first.
 
-    def least(self, places: int) -> Floats:
-        """The least cost at each place, by the most weight allowed."""
-        least = np.full((places, len(self.first) - 1), np.inf)
-        np.minimum.at(least, (self.place, self.weight), self.cost)
-        return np.minimum.accumulate(least, axis=1)
-
-    def path(self, label: int) -> list[int]:
-        places = []
-        while label >= 0:
-            places.append(self.state.item(label, PLACE))
-            label = self.state.item(label, PARENT)
-        return places[::-1]
-
-
-class _Fronts(NamedTuple):
-    """For each place, the labels that no other beats but by weight, lightest first, then a draft."""
+    They beat any label that costs as much as `enough`. `draft` is the row of a label on trial, and `breaches`
+    the walls that its leg cannot avoid.
+    """
 
     size: Ints
+    enough: Floats
     cost: Floats
-    state: Ints
-
-
-class TooManyLabels(Exception):
-    """Labelling was given up, for lack of room or of time."""
-
-
-class Labeller:
-    """Runs the labelling loop, reusing its working space."""
-
-    def __init__(self, network: Network, should_stop: Check) -> None:
-        self.weights, self.should_stop = Weights.of(network), should_stop
-        places = 2 * network.task_count
-        self._no_walls = WallPrices.of(None, np.zeros((0, network.task_count), np.bool_), np.zeros(0))
-        self._fronts = _Fronts(
-            np.zeros(places, np.int64),
-            np.empty((places, _FRONT + 1)),
-            np.empty((places, _FRONT + 1, 6), np.int64),
-        )
-
-    def backward(self, prices: Prices, sites: Ints, memory: NgMemory) -> Labels:
-        """Exact labels from the ends of routes at `sites`, without walls. Each counts its own task."""
-        places = 2 * len(self.weights.task)
-        prize, onward = prices.task[sites[0]].repeat(2), prices.leg[np.arange(places) ^ 1]
-        last, before = onward[:, places + sites].min(axis=1) + prize, onward[:, :places] + prize[:, None]
-        ceiling = np.full((places, self.weights.capacity + 1), np.inf)
-        return self.label(
-            Costs(last, np.ascontiguousarray(before), ceiling, self._no_walls), memory, exact=True
-        )
-
-    def label(self, costs: Costs, memory: NgMemory, *, exact: bool) -> Labels:
-        """All labels. Unless `exact`, memory has no say in which beats which: that is fast, but no proof."""
-        first = np.zeros(self.weights.capacity + 2, np.int64)
-        labels = Labels(first, np.empty(_MOST_LABELS), np.empty((_MOST_LABELS, 6), np.int64))
-        self._fronts.size[:] = 0
-        weight = 1
-        while weight <= self.weights.capacity:
-            weight = _label_from(weight, costs, self.weights.task, memory, -int(exact), self._fronts, labels)
-            if weight < 0 or (weight <= self.weights.capacity and self.should_stop()):
-                raise TooManyLabels
-        return Labels(first, labels.cost[: labels.size], labels.state[: labels.size])
+    row: Ints
+    draft: Ints
+    breaches: Ints
 
 
 @lean_kernel
-def _label_from(
-    weight: int,
-    costs: Costs,
-    task_weight: Ints,
-    memory: NgMemory,
-    compared: int,
-    fronts: _Fronts,
-    labels: Labels,
-) -> int:
-    """Make the labels of some weights from `weight` up. Returns the next weight, or -1 if there is no room.
-
-    `compared` masks the bits of memory that count when labels are compared.
-    """
+def label_from(weight: int, graph: Graph, fronts: Fronts, labels: Labels) -> int:
+    """Make the labels of some weights from `weight` up. Returns the next weight, or -1 for lack of room."""
     first, work = labels.first, 0
     while weight < len(first) - 1 and work < _WORK:
         count = first[weight]
-        for place in range(len(costs.start)):
-            before = weight - task_weight[place >> 1]
-            if before == 0 and costs.start[place] < costs.ceiling[place, weight]:
-                _draft(costs.walls, fronts, labels, -1, place, weight, 1)
-                _admit(costs.walls, fronts, place, costs.start[place], compared)
-            if before > 0 and first[before] < first[before + 1]:
-                work += _extend(costs, place, before, weight, memory, compared, fronts, labels)
-            if fronts.size[place] == _FRONT or count + fronts.size[place] > len(labels.cost):
-                return -1
-            at = fronts.size[place] - 1
-            while at >= 0 and fronts.state[place, at, WEIGHT] == weight:
-                labels.cost[count] = fronts.cost[place, at]
-                for field in range(6):
-                    labels.state[count, field] = fronts.state[place, at, field]
-                count, at = count + 1, at - 1
+        for place in range(len(graph.into)):
+            before = weight - graph.weight[place >> 1]
+            if before < 0 or first[before] == first[before + 1]:
+                continue
+            work += first[before + 1] - first[before]
+            tried = _extend(graph, fronts, labels, place, before, weight)
+            if tried:
+                work += tried * (20 + fronts.size[place])
+                if fronts.size[place] >= fronts.cost.shape[1] - 1 or count + fronts.size[place] > len(
+                    labels.cost
+                ):
+                    return -1
+                count = _publish(fronts, labels, place, weight, count)
         weight += 1
         first[weight] = count
     return weight
 
 
 @inline
-def _extend(
-    costs: Costs,
-    place: int,
-    before: int,
-    weight: int,
-    memory: NgMemory,
-    compared: int,
-    fronts: _Fronts,
-    labels: Labels,
-) -> int:
-    """Extend the labels of weight `before` to `place`, and return the work done."""
-    leg, ceiling, work, rewards = costs.into[place], costs.ceiling[place, weight], 0, 0.0
-    for wall in range(len(costs.walls.reward)):
-        rewards += costs.walls.reward[wall]
-    for at in range(fronts.size[place]):  # A label that remembers only its own task beats every dearer one.
-        if fronts.state[place, at, MEMORY] & compared <= 1:
-            ceiling = min(ceiling, fronts.cost[place, at] + rewards)
+def _extend(graph: Graph, fronts: Fronts, labels: Labels, place: int, before: int, weight: int) -> int:
+    """Extend the labels of weight `before` to `place`. Returns how many were worth trying."""
+    ceiling, tried = min(graph.ceiling[place, weight], fronts.enough[place]), 0
     for label in range(labels.first[before], labels.first[before + 1]):
-        cost = labels.cost[label] + leg[labels.state[label, PLACE]]
-        work += 1
-        if cost < ceiling and fronts.size[place] < _FRONT:
-            work += 10 + fronts.size[place]
-            mask = remembered(
-                memory, labels.state[label, PLACE] >> 1, labels.state[label, MEMORY], place >> 1
-            )
+        cost = labels.cost[label] + graph.into[place, np.uint64(labels.point[label])]
+        if cost < ceiling:
+            mask = remembered(graph.memory, labels.point[label] >> 1, labels.row[label, MEMORY], place >> 1)
             if mask > 0:
-                _draft(costs.walls, fronts, labels, label, place, weight, mask)
-                _admit(costs.walls, fronts, place, cost, compared)
-                if mask & compared <= 1:
-                    ceiling = min(ceiling, cost + rewards)
-    return work
+                labels.reach[place, weight] = min(labels.reach[place, weight], cost)
+                fronts.draft[MEMORY], fronts.draft[WEIGHT], fronts.draft[PARENT] = mask, weight, label
+                _try_options(graph, fronts, labels, label, place, cost, ceiling)
+                ceiling, tried = min(ceiling, fronts.enough[place]), tried + 1
+    return tried
 
 
 @inline
-def _draft(
-    walls: WallPrices, fronts: _Fronts, labels: Labels, parent: int, place: int, weight: int, mask: int
+def _try_options(
+    graph: Graph, fronts: Fronts, labels: Labels, label: int, place: int, cost: float, ceiling: float
 ) -> None:
-    """Write a label just past the end of its front."""
-    cleared, standing, crossed = 0, (1 << len(walls.reward)) - 1, walls.crosses[place, -1]
-    if parent >= 0:
-        cleared, standing = labels.state[parent, CLEARED], labels.state[parent, STANDING]
-        crossed = walls.crosses[place, labels.state[parent, PLACE]] & ~cleared if standing else 0
-    for wall in range(len(walls.reward) if crossed else 0):
-        if walls.members[wall] & crossed:
-            standing &= ~(1 << wall)
-    draft = fronts.state[place, fronts.size[place]]
-    draft[PLACE], draft[WEIGHT], draft[PARENT], draft[MEMORY] = place, weight, parent, mask
-    draft[CLEARED], draft[STANDING] = cleared | walls.bit[place >> 1], standing
+    """Try the leg at its least length, and at each greater one that saves another wall."""
+    ways, states, leg = graph.ways, graph.states, place * graph.ways.points + labels.point[label]
+    first, last, is_new = ways.first[leg], ways.first[leg + 1], True
+    for word in range(len(states.flags)):
+        fronts.breaches[word] = states.walls[word]
+    for option in range(first, last):
+        left = 0
+        for word in range(len(states.flags)):
+            breaches = fronts.breaches[word] & breached(
+                states, word, labels.row[label, STATE + word], ways.way[option]
+            )
+            is_new |= breaches != fronts.breaches[word]
+            fronts.breaches[word], left = breaches, left | breaches
+        if left and option + 1 < last and ways.extra[option + 1] <= ways.extra[option] + SAME:
+            continue
+        total = cost + (ways.extra[option] - ways.extra[first])
+        if is_new:
+            fronts.draft[OPTION], is_new = option, False
+            for word in range(len(states.flags)):
+                state, on_leg, at_stop = advanced(
+                    states, word, labels.row[label, STATE + word], fronts.breaches[word], place >> 1
+                )
+                fronts.draft[STATE + word] = state
+                total += price(states, word, on_leg) + price(states, word, at_stop)
+            if total < ceiling:
+                _admit(states, fronts, place, total, graph.breadth)
+        if not left:
+            break
 
 
 @inline
-def _admit(walls: WallPrices, fronts: _Fronts, place: int, cost: float, compared: int) -> None:
+def _admit(states: CutStates, fronts: Fronts, place: int, cost: float, breadth: int) -> None:
     """Put the draft on its front unless a label there beats it, and remove those that it beats."""
-    size, kept, costs, states = fronts.size[place], 0, fronts.cost[place], fronts.state[place]
-    costs[size] = cost
-    for at in range(size):
-        if costs[at] <= cost and _beats(walls, states, at, size, cost - costs[at], compared):
-            return
-    for at in range(size + 1):
-        if at == size or costs[at] < cost or not _beats(walls, states, size, at, costs[at] - cost, compared):
-            costs[kept] = costs[at]
-            for field in range(6):
-                states[kept, field] = states[at, field]
-            kept += 1
-    fronts.size[place] = kept
+    size, at, draft = fronts.size[place], 0, fronts.draft
+    while at < size and fronts.cost[place, at] <= cost:
+        if fronts.row[place, at, MEMORY] & ~draft[MEMORY] == 0:
+            lead = cost - fronts.cost[place, at]
+            for word in range(len(states.flags)):
+                if lead >= 0:
+                    lead -= handicap(states, word, fronts.row[place, at, STATE + word], draft[STATE + word])
+            if lead >= 0:
+                return
+        at += 1
+    if size < fronts.cost.shape[1] - 1:
+        _insert(states, fronts, place, at, cost, breadth)
+
+
+@inner
+def _insert(states: CutStates, fronts: Fronts, place: int, at: int, cost: float, breadth: int) -> None:
+    costs, rows, draft, size = fronts.cost[place], fronts.row[place], fronts.draft, at
+    for other in range(at, fronts.size[place]):
+        lead = costs[other] - cost if draft[MEMORY] & ~rows[other, MEMORY] == 0 else -1.0
+        for word in range(len(states.flags)):
+            if lead >= 0:
+                lead -= handicap(states, word, draft[STATE + word], rows[other, STATE + word])
+        if lead < 0:
+            if size < other:
+                _move(costs, rows, other, size)
+            size += 1
+    for other in range(size, at, -1):
+        _move(costs, rows, other - 1, other)
+    costs[at] = cost
+    for field in range(len(draft)):
+        rows[at, field] = draft[field]
+    fronts.size[place] = min(size + 1, breadth)
+    if size + 1 >= breadth:
+        fronts.enough[place] = min(fronts.enough[place], costs[breadth - 1])
+    if draft[MEMORY] == 1:  # It remembers only its own task.
+        for word in range(len(states.flags)):
+            cost += handicap(states, word, draft[STATE + word], 0)
+        fronts.enough[place] = min(fronts.enough[place], cost)
 
 
 @inline
-def _beats(walls: WallPrices, states: Ints, one: int, other: int, lead: float, compared: int) -> bool:
-    """Whether a label that is cheaper by `lead` stays so, whatever rewards only the other may earn."""
-    if states[one, MEMORY] & ~states[other, MEMORY] & compared:
-        return False
-    standing, lost = states[other, STANDING], states[other, STANDING] & ~states[one, STANDING]
-    behind, wall = states[other, CLEARED] & ~states[one, CLEARED], 0
-    while standing >> wall and lead >= 0:
-        if standing >> wall & 1 and (lost >> wall & 1 or walls.members[wall] & behind):
-            lead -= walls.reward[wall]
-        wall += 1
-    return lead >= 0
+def _move(costs: Floats, rows: Ints, source: int, target: int) -> None:
+    costs[target] = costs[source]
+    for field in range(rows.shape[1]):
+        rows[target, field] = rows[source, field]
+
+
+@inline
+def _publish(fronts: Fronts, labels: Labels, place: int, weight: int, count: int) -> int:
+    """Copy a front's labels of this weight to the list. Returns its new length."""
+    for at in range(fronts.size[place]):
+        if fronts.row[place, at, WEIGHT] == weight:
+            labels.cost[count], labels.point[count] = fronts.cost[place, at], place ^ 1
+            for field in range(labels.row.shape[1]):
+                labels.row[count, field] = fronts.row[place, at, field]
+            count += 1
+    return count
+
+
+@lean_kernel
+def finish(graph: Graph, labels: Labels, site: int, haul: Floats, reduced: Floats, detour: Floats) -> None:
+    """The reduced cost of each label as a route to a site, and the detour that its haul should take."""
+    ways, states, tasks = graph.ways, graph.states, len(graph.weight)
+    for label in range(labels.first[1], len(reduced)):
+        point, reduced[label] = labels.point[label], math.inf
+        leg = (2 * tasks + site) * ways.points + point
+        for option in range(ways.first[leg], ways.first[leg + 1]):
+            total, left = labels.cost[label] + haul[point] + ways.extra[option], 0
+            if total >= reduced[label]:
+                break
+            for word in range(len(states.flags)):
+                state, breaches = labels.row[label, STATE + word], states.walls[word]
+                for other in range(ways.first[leg], option + 1):
+                    breaches &= breached(states, word, state, ways.way[other])
+                _, on_leg, at_stop = advanced(states, word, state, breaches, tasks + site)
+                total, left = (
+                    total + price(states, word, on_leg) + price(states, word, at_stop),
+                    left | breaches,
+                )
+            if total < reduced[label]:
+                reduced[label], detour[label] = total, ways.extra[option]
+            if not left:
+                break

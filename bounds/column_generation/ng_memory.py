@@ -4,10 +4,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...core.compiled import inline, kernel
-from ...core.network import Ints
-from .legs import Legs
-from .routes import Routes
+from ...core.compiled import inline, lean_kernel, trailing_zeros
+from ...core.network import Bools, Ints
+from ..routes.legs import Legs
+from ..routes.routes import Routes
 
 _FIRST_MEMORY, _MEMORY = 5, 20  # How many tasks one task remembers: at first, and at most.
 
@@ -26,11 +26,14 @@ class NgMemory(NamedTuple):
         count = legs.network.task_count
         apart = legs.length[: 2 * count, : 2 * count].reshape(count, 2, count, 2).sum(axis=(1, 3))
         np.fill_diagonal(apart, -1)
-        near = np.argsort(apart, axis=1, kind="stable")[:, :_FIRST_MEMORY]
+        near = np.argsort(apart + apart.T, axis=1, kind="stable")[:, :_FIRST_MEMORY]
         memory = cls(np.full((count, _MEMORY), -1), np.full((count, count), -1))
         memory.tasks[:, : near.shape[1]] = near
         np.put_along_axis(memory.bit, near, np.arange(near.shape[1]), axis=1)
         return memory
+
+    def copy(self) -> "NgMemory":
+        return NgMemory(self.tasks.copy(), self.bit.copy())
 
     def forbid_cycles(self, tasks: list[int]) -> bool:
         """Remember enough to rule out a route's cycles, where there is room. Says whether it changed."""
@@ -44,33 +47,31 @@ class NgMemory(NamedTuple):
             last[task] = at
         return changed
 
-    def allows(self, routes: Routes) -> Ints:
-        """The routes that keep to this memory."""
-        return np.flatnonzero(_keep_to(self, routes.first, routes.places))
+    def allows(self, routes: Routes) -> Bools:
+        """Which routes keep to this memory."""
+        allowed = np.empty(routes.size, np.bool_)
+        _keep_to(self, routes.first, routes.places, allowed)
+        return allowed
 
 
 @inline
 def remembered(memory: NgMemory, task: int, mask: int, following: int) -> int:
     """What a route remembers at `following` after `mask` at `task`, or -1 if it may not go there."""
-    kept, bit = 1, 0
+    kept = 1
     while mask:
-        if mask & 1:
-            other = memory.tasks[task, bit]
-            if other == following:
-                return -1
-            if memory.bit[following, other] >= 0:
-                kept |= 1 << memory.bit[following, other]
-        mask, bit = mask >> 1, bit + 1
+        other, mask = memory.tasks[task, trailing_zeros(mask)], mask & (mask - 1)
+        if other == following:
+            return -1
+        if memory.bit[following, other] >= 0:
+            kept |= 1 << memory.bit[following, other]
     return kept
 
 
-@kernel
-def _keep_to(memory: NgMemory, first: Ints, places: Ints) -> Ints:
-    allowed = np.empty(len(first) - 1, np.int64)
+@lean_kernel
+def _keep_to(memory: NgMemory, first: Ints, places: Ints, allowed: Bools) -> None:
     for route in range(len(allowed)):
         mask = 1
         for at in range(first[route] + 1, first[route + 1]):
             if mask > 0:
                 mask = remembered(memory, places[at - 1] >> 1, mask, places[at] >> 1)
         allowed[route] = mask > 0
-    return allowed

@@ -1,17 +1,24 @@
 """Pricing: from duals to the cheapest ng-routes, and to a bound that holds however early it is taken."""
 
 import math
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.network import Floats, Ints
-from .labelling import CLEARED, STANDING, Costs, Labeller, Labels
+from ...core.compiled import lean_kernel
+from ...core.network import Bools, Floats, Ints
+from ..routes.cuts import Cuts
+from ..routes.prices import Prices
+from ..routes.routes import Routes
+from ..routes.rows import RouteRows
+from .labeller import EVERY_LABEL, Labeller
+from .labelling import WEIGHT, Graph, Labels, finish
 from .ng_memory import NgMemory
-from .routes import Routes
-from .rows import Prices, RouteRows
 
 _NEW_ROUTES = 60
+_FEW_LABELS = 5_000  # So few that bounds from the other end would cost more time than they save.
+_SEVERAL_LABELS = 60_000  # So many that those bounds should know about the cuts.
 _MANY_LABELS = 150_000  # With more than these, a longer memory would cost more time than it is worth.
 
 
@@ -24,77 +31,154 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    """Prices with a memory that grows wherever the LP uses cycles."""
+    """Prices with a memory that grows wherever the LP uses cycles, over the legs that are still `allowed`.
 
-    def __init__(self, labeller: Labeller, first_memory: NgMemory, memory: NgMemory | None = None) -> None:
-        self.labeller, self._first_memory = labeller, first_memory
-        self.memory = NgMemory(*(array.copy() for array in memory or first_memory))
-        self._labels = 0
+    They serve every plan with an effort up to `complete_to`. The last exact pricing made `labels` labels.
+    """
+
+    def __init__(self, labeller: Labeller) -> None:
+        self.labeller, self.labels = labeller, 0
+        self._first_memory = NgMemory.nearest(labeller.legs)
+        self.memory = self._first_memory.copy()
+        self.allowed: Bools = np.isfinite(labeller.legs.cost)
+        self.complete_to, self._unpruned = math.inf, 0
 
     def copy(self) -> "Pricer":
-        return Pricer(self.labeller, self._first_memory, self.memory)
+        twin = copy(self)
+        twin.memory = self.memory.copy()
+        return twin
 
     def forbid_cycles(self, routes: Routes) -> bool:
         """Grow the memory against the cycles of these routes. Says whether it grew."""
         paths = [[place // 2 for place in routes.trip(route)[1]] for route in range(routes.size)]
-        return self._labels < _MANY_LABELS and sum(map(self.memory.forbid_cycles, paths)) > 0
+        cyclic = (path for path in paths if len(set(path)) < len(path))
+        return self.labels < _MANY_LABELS and sum(map(self.memory.forbid_cycles, cyclic)) > 0
 
-    def price(self, rows: RouteRows, duals: Floats, *, exact: bool) -> Priced:
+    def could_make(self, routes: Routes) -> Bools:
+        """Which routes keep to the memory and to the allowed legs."""
+        tail, head, owner = routes.drives(self.labeller.legs)
+        barred = np.bincount(owner, ~self.allowed[tail, head], routes.size)
+        return np.logical_and(self.memory.allows(routes), barred == 0)
+
+    def prices(self, rows: RouteRows, duals: Floats) -> Prices:
+        prices = Prices(rows, duals)
+        prices.leg[~self.allowed] = math.inf
+        return prices
+
+    def price(self, rows: RouteRows, duals: Floats, breadth: int = EVERY_LABEL) -> Priced:
         """Any plan's effort is at least the dual bound plus its routes' reduced costs.
 
         Those add up to no less than the least one for each task, and no less than the least one for each
-        unit of weight, since a plan's routes share out both.
+        unit of weight, since a plan's routes share out both. A lesser `breadth` is quick, but no proof.
         """
-        prices, places, weights = rows.prices(duals), rows.legs.task_points, self.labeller.weights.task
-        origin, least, least_rate = prices.leg[places:, :places].argmin(axis=0), 0.0, 0.0
-        found: dict[float, tuple[int, list[int], int]] = {}
-        for sites in _alike_sites(prices):
-            labels = self._label(prices, sites, exact)
-            hauls = prices.leg[np.arange(places) ^ 1][:, places + sites]
-            reduced = labels.cost + hauls.min(axis=1)[labels.place]
-            reduced -= prices.walls.earned(labels.state[:, CLEARED], labels.state[:, STANDING])
-            least = min(least, reduced.min(initial=0))
-            least_rate = min(least_rate, (reduced / labels.weight).min(initial=0))
-            # Routes of one reduced cost are nearly always one column, driven in different ways.
-            for cost, label in _cheapest_by_place(labels, reduced, places).items():
-                path = labels.path(label)
-                found[cost] = origin[path[0]], path, sites[hauls[path[-1]].argmin()]
+        prices, weights = self.prices(rows, duals), self.labeller.weights.task
+        least, least_rate, routes, costs, count = 0.0, 0.0, Routes.of([]), np.zeros(0), 0
+        for sites in alike_sites(prices):
+            graph = self._forward(prices, sites)._replace(breadth=breadth)
+            is_pruned = breadth > 1 and self._unpruned > _FEW_LABELS
+            if is_pruned:
+                rest = self.backward(
+                    prices, sites, 0.0, with_cuts=breadth == EVERY_LABEL and self.labels > _SEVERAL_LABELS
+                )
+                graph = graph._replace(ceiling=self.labeller.ceiling(rest, prices.task[sites[0]], 0.0))
+            labels = self.labeller.label(graph)
+            reduced, site, detour = _finished(graph, labels, prices, sites)
+            least = min(least, reduced.min())
+            least_rate = min(least_rate, (reduced / labels.row[:, WEIGHT].clip(1)).min())
+            best = _cheapest_by_point(labels, reduced)
+            routes = routes.joined(self.labeller.routes(graph, labels, best, site[best], detour[best]))
+            costs, count = np.append(costs, reduced[best]), count + labels.size
+            if breadth == EVERY_LABEL and not is_pruned:
+                self._unpruned = labels.size
+        self.labels = count if breadth == EVERY_LABEL else self.labels
         shortfall = max(least * len(weights), least_rate * weights.sum())
-        trips = [found[cost] for cost in sorted(found)[:_NEW_ROUTES]]
-        return Priced(duals, rows.block.dual_bound(duals) + float(shortfall), Routes.of(trips))
+        bound = rows.block.dual_bound(duals) + float(shortfall)
+        return Priced(duals, bound, routes.take(np.argsort(costs, kind="stable")[:_NEW_ROUTES]))
 
-    def _label(self, prices: Prices, sites: Ints, exact: bool) -> Labels:
-        """Label forwards. Exact labelling drops what even the first memory cannot finish below zero."""
-        weights, prize = self.labeller.weights, prices.task[sites[0]].repeat(2)
-        places, capacity = len(prize), weights.capacity
-        ceiling = np.full((places, capacity + 1), math.inf)
-        if exact and (self.memory.tasks != self._first_memory.tasks).any():
-            rest = self.labeller.backward(prices, sites, self._first_memory).least(places)
-            room = capacity + weights.task.repeat(2)[:, None] - np.arange(capacity + 1)
-            ceiling = (
-                1e-6
-                + prices.walls.reward.sum()
-                + prize[:, None]
-                - np.take_along_axis(rest, room.clip(max=capacity), axis=1)
+    def backward(self, prices: Prices, sites: Ints, limit: float, *, with_cuts: bool) -> Labels:
+        """Labels from the ends of routes at `sites`, which are no dearer than any that stay within `limit`.
+
+        They are quickly made with the first memory and no penalties. If `with_cuts`, such labels from the
+        origins prune a closer relaxation, which lacks only what legs lose at the walls.
+        """
+        labeller, rows, prize = self.labeller, prices.rows, prices.task[sites[0]]
+        leg, free = (
+            _ending_at(prices, sites),
+            rows.states(Cuts.none(rows.legs), np.zeros(0), labeller.open_ways),
+        )
+        if not with_cuts:
+            return labeller.label(labeller.graph(leg.T, prize, self._first_memory, free))
+        ahead = labeller.label(labeller.graph(leg, prize, self._first_memory, free))
+        graph = labeller.graph(leg.T, prize, self.memory, prices.states.without_ways())
+        return labeller.label(graph._replace(ceiling=labeller.ceiling(ahead, prize, limit)))
+
+    def fix_legs(self, rows: RouteRows, priced: Priced, cutoff: float) -> None:
+        """Disallow the legs that no plan within `cutoff` can use, by the reduced costs of exact pricing."""
+        prices, labeller, gap = self.prices(rows, priced.duals), self.labeller, cutoff - priced.bound
+        useful = np.zeros_like(self.allowed)
+        for sites in alike_sites(prices):
+            behind = self.backward(prices, sites, gap, with_cuts=True)
+            graph = self._forward(prices, sites)
+            ahead = labeller.label(
+                graph._replace(ceiling=labeller.ceiling(behind, prices.task[sites[0]], gap))
             )
-        into = np.ascontiguousarray(prices.leg[np.arange(places) ^ 1, :places].T + prize[:, None])
-        costs = Costs(prices.leg[places:, :places].min(axis=0) + prize, into, ceiling, prices.walls)
-        labels = self.labeller.label(costs, self.memory, exact=exact)
-        self._labels = labels.size if exact else self._labels
-        return labels
+            least = np.full(useful.shape, math.inf)
+            _least_joins(
+                least_costs(ahead, len(useful)), least_costs(behind, len(useful))[:, ::-1].copy(), least
+            )
+            useful |= least + _ending_at(prices, sites) <= gap + 1e-6
+        self.allowed, self.complete_to = self.allowed & useful, min(self.complete_to, cutoff)
+
+    def _forward(self, prices: Prices, sites: Ints) -> Graph:
+        leg, ways = _ending_at(prices, sites), prices.rows.ways
+        return self.labeller.graph(leg, prices.task[sites[0]], self.memory, prices.states, ways)
 
 
-def _cheapest_by_place(labels: Labels, reduced: Floats, places: int) -> dict[float, int]:
-    cheapest = np.full(places, math.inf)
-    np.minimum.at(cheapest, labels.place, reduced)
-    good = np.flatnonzero((reduced == cheapest[labels.place]) & (reduced < math.inf))
-    costs, first = np.unique(reduced[good].round(9), return_index=True)
-    return dict(zip(costs[:_NEW_ROUTES].tolist(), good[first].tolist(), strict=False))
+def least_costs(labels: Labels, points: int) -> Floats:
+    """The least cost of a label at each point, by the most weight allowed."""
+    least = np.full((points, len(labels.first) - 1), math.inf)
+    np.minimum.at(least, (labels.point, labels.row[:, WEIGHT]), labels.cost)
+    return np.minimum.accumulate(least, axis=1)
 
 
-def _alike_sites(prices: Prices) -> list[Ints]:
+def alike_sites(prices: Prices) -> list[Ints]:
     """The sites at which routes may end, grouped so that one labelling serves a group."""
     groups: dict[bytes, list[int]] = {}
     for site in prices.end_sites.tolist():
         groups.setdefault(prices.task[site].tobytes(), []).append(site)
     return [np.array(sites) for sites in groups.values()]
+
+
+def _ending_at(prices: Prices, sites: Ints) -> Floats:
+    """The price of each leg by its shortest option, for routes that end at one of `sites`."""
+    ways, first = prices.rows.ways, prices.rows.legs.task_points
+    leg = prices.leg + ways.least_extra() if ways.minded.any() else prices.leg.copy()
+    leg[:, first + np.setdiff1d(np.arange(len(prices.task)), sites)] = math.inf
+    return leg
+
+
+def _finished(graph: Graph, labels: Labels, prices: Prices, sites: Ints) -> tuple[Floats, Ints, Floats]:
+    """For each label, the reduced cost, the site and the detour of its best haul."""
+    reduced, detour = np.full((len(sites), labels.size), math.inf), np.zeros((len(sites), labels.size))
+    for at, site in enumerate(sites.tolist()):
+        finish(graph, labels, site, prices.leg[:, len(graph.into) + site].copy(), reduced[at], detour[at])
+    best = reduced.argmin(axis=0), np.arange(labels.size)
+    return reduced[best], sites[best[0]], detour[best]
+
+
+def _cheapest_by_point(labels: Labels, reduced: Floats) -> Ints:
+    """Routes of one reduced cost are nearly always one column, driven in different ways, so one is taken."""
+    cheapest = np.full(labels.point.max() + 1, math.inf)
+    np.minimum.at(cheapest, labels.point, reduced)
+    good = np.flatnonzero((reduced == cheapest[labels.point]) & (reduced < math.inf))
+    return good[np.unique(reduced[good].round(9), return_index=True)[1][:_NEW_ROUTES]]
+
+
+@lean_kernel
+def _least_joins(ahead: Floats, behind: Floats, least: Floats) -> None:
+    """For each two points, the least sum of their costs at one weight."""
+    for tail in range(len(ahead)):
+        for weight in range(ahead.shape[1]):
+            if weight == 0 or ahead[tail, weight] < ahead[tail, weight - 1]:
+                for head in range(len(behind)):
+                    least[tail, head] = min(least[tail, head], ahead[tail, weight] + behind[head, weight])

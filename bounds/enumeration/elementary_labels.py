@@ -4,33 +4,41 @@ import math
 from typing import NamedTuple
 
 from ...core.compiled import inline, inner, lean_kernel
-from ...core.network import Floats, Ints
-from ..column_generation.alternative_paths import MOST_WAYS
-from ..column_generation.prerequisites import WORD, NeedTable
+from ...core.network import Bools, Floats, Ints
+from ..routes.cut_states import CutStates, advanced, breached, price
+from ..routes.ways import MOST_WAYS, WORD, Ways
 
-FINISHED = -1  # The place of a label that has unloaded.
-BEATEN = -2
+# The fields of a label. `TAG` tells apart routes that leave different sites, or that a branch counts
+# differently. `CODE` is a hash of the tasks cleared. Three bit sets follow, from `DONE`.
+POINT, PARENT, OPTION, ROOM, TAG, CODE, NEXT, DONE = range(8)
+BEATEN = -1  # As a point.
 _STEP = 3000  # Labels extended in one call.
 _SAME = 1e-10
 
 
 class Steps(NamedTuple):
-    """What a leg between two points adds to a route, and what entering a place adds.
+    """What a leg between two points adds to a route, by tail and head, and what a task adds.
 
-    `tag` tells apart routes that the branching rows count differently. `end` is the unloading site's point.
+    The bit sets of a label are the tasks that it has cleared, from `needs` on those that other trips must
+    clear for it, and from `state` on the state of the cuts.
     """
 
-    length: Floats
+    cost: Floats
     reduced: Floats
     tag: Ints
-    node: Ints
+    prize: Floats
     demand: Floats
     weight: Ints
     code: Ints
-    needs: NeedTable
-    end: int
+    ways: Ways
+    states: CutStates
+    ends_at: Bools
+    site_limit: Floats
     load_limit: float
     gap: float
+    one_driver: bool
+    needs: int
+    state: int
 
 
 class Completions(NamedTuple):
@@ -41,176 +49,175 @@ class Completions(NamedTuple):
     cost: Floats
     weight: Ints
     memory: Ints
+    state: Ints
     remembers: Ints
 
 
 class Partials(NamedTuple):
-    """Elementary partial routes in the order of their length, hashed by what makes two of them comparable.
+    """Elementary routes in the order of their number of stops, hashed by what makes two of them comparable.
 
-    `done` and `needs` are bit sets: the tasks cleared, and those that earlier trips must have cleared.
-    `counts` holds how many labels there are, and how many have been extended.
+    `counts` holds how many labels there are, and how many have been extended. The first stand at the origins.
     """
 
     counts: Ints
-    point: Ints
-    parent: Ints
-    length: Floats
+    cost: Floats
     reduced: Floats
     load: Floats
-    room: Ints
-    tag: Ints
-    code: Ints
-    done: Ints
-    needs: Ints
-    chain: Ints
+    row: Ints
     buckets: Ints
 
 
 @lean_kernel
 def extend_some(steps: Steps, completions: Completions, partials: Partials) -> bool:
     """Extend the next labels. Returns false if they no longer fit."""
-    counts, places = partials.counts, len(completions.least)
+    counts, places, sites = partials.counts, 2 * len(steps.prize), len(steps.ends_at)
     for label in range(counts[1], min(counts[0], counts[1] + _STEP)):
-        here = partials.point[label]
+        here, room, load = partials.row[label, POINT], partials.row[label, ROOM], partials.load[label]
         counts[1] += 1
-        if here < 0:
+        if here == BEATEN or (here >= places and label >= sites):
             continue
-        if counts[0] + MOST_WAYS * (places + 1) + 1 > len(partials.point):
+        if counts[0] + MOST_WAYS * (places + sites) >= len(partials.cost):
             return False
-        so_far = partials.reduced[label]
-        if here < places and so_far + steps.reduced[here, steps.end] <= steps.gap:
-            _finish(steps, partials, label)
+        spare = steps.gap - partials.reduced[label]
+        for site in range(sites if here < places else 0):
+            if steps.ends_at[site] and load <= steps.site_limit[site]:
+                _drive(steps, partials, label, places + site, spare - steps.reduced[here, places + site])
         for place in range(places):
-            spare = steps.gap - so_far - steps.reduced[here, place]
-            if completions.least[place, partials.room[label]] <= spare:
-                _enter(steps, completions, partials, label, place, spare)
+            left = spare - steps.reduced[here, place]
+            if completions.least[room, place] <= left and _may_clear(steps, partials, label, place >> 1):
+                left -= _least_to_finish(steps, completions, partials, label, place, left)
+                _drive(steps, partials, label, place, left)
     return True
 
 
-@inner
-def _finish(steps: Steps, partials: Partials, label: int) -> None:
-    """Haul a label's load to the site, once for each way there if hauls have needs."""
-    needs, here = steps.needs, partials.point[label]
-    leg = steps.node[here] * needs.terminals + steps.node[steps.end]
-    for way in range(needs.first[leg], needs.first[leg + 1] if needs.hauls else needs.first[leg] + 1):
-        new = _draft(steps, partials, label, steps.end)
-        partials.point[new] = FINISHED
-        if needs.hauls:
-            _take(needs, way, partials, new)
-        if partials.reduced[new] <= steps.gap:
-            _keep(partials)
-
-
-@inner
-def _take(needs: NeedTable, way: int, partials: Partials, label: int) -> None:
-    partials.length[label] += needs.extra[way]
-    partials.reduced[label] += needs.extra[way]
-    for word in range(partials.needs.shape[1]):
-        partials.needs[label, word] |= needs.words[way, word] & ~partials.done[label, word]
-
-
-@inner
-def _enter(
-    steps: Steps, completions: Completions, partials: Partials, label: int, place: int, spare: float
-) -> None:
-    """Extend a label into a place, once for each way there."""
-    task, needs = place >> 1, steps.needs
-    word, bit = task // WORD, 1 << (task % WORD)
-    blocking = partials.needs.shape[1] > 0
-    if partials.done[label, word] & bit or (blocking and partials.needs[label, word] & bit):
-        return
-    if partials.load[label] + steps.demand[task] > steps.load_limit:
-        return
-    spare -= _least_to_finish(completions, partials, label, place, spare)
-    leg = steps.node[partials.point[label]] * needs.terminals + steps.node[place]
-    for way in range(needs.first[leg], needs.first[leg + 1]):
-        if needs.extra[way] > spare or (blocking and needs.words[way, word] & bit):
-            continue
-        new = _draft(steps, partials, label, place)
-        _take(needs, way, partials, new)
-        partials.point[new] = place ^ 1
-        partials.load[new] += steps.demand[task]
-        partials.room[new] -= steps.weight[task]
-        partials.code[new] ^= steps.code[task]
-        partials.done[new, word] |= bit
-        _keep(partials)
+@inline
+def _may_clear(steps: Steps, partials: Partials, label: int, task: int) -> bool:
+    taken = partials.row[label, DONE + task // WORD]
+    if steps.state > steps.needs:
+        taken |= partials.row[label, steps.needs + task // WORD]
+    return not taken >> (task % WORD) & 1 and partials.load[label] + steps.demand[task] <= steps.load_limit
 
 
 @inline
 def _least_to_finish(
-    completions: Completions, partials: Partials, label: int, place: int, spare: float
+    steps: Steps, completions: Completions, partials: Partials, label: int, place: int, spare: float
 ) -> float:
     """The cheapest ng-route from the place that fits and remembers no task done, if within `spare`."""
-    clash = 0
+    clash, least = 0, math.inf
     for bit in range(completions.remembers.shape[1]):
         task = completions.remembers[place >> 1, bit]
         if task < 0:
             break
-        clash |= (partials.done[label, task // WORD] >> (task % WORD) & 1) << bit
+        clash |= (partials.row[label, DONE + task // WORD] >> (task % WORD) & 1) << bit
     for at in range(completions.first[place], completions.first[place + 1]):
-        if completions.cost[at] > spare:
+        cost = completions.cost[at]
+        if cost > spare or cost >= least:
             break
-        if completions.weight[at] <= partials.room[label] and completions.memory[at] & clash == 0:
-            return float(completions.cost[at])
-    return math.inf
+        if completions.weight[at] <= partials.row[label, ROOM] and completions.memory[at] & clash == 0:
+            for word in range(completions.state.shape[1]):
+                both = completions.state[at, word] & partials.row[label, steps.state + word]
+                cost += price(steps.states, word, both)
+            least = min(least, cost)
+    return least
 
 
 @inner
-def _draft(steps: Steps, partials: Partials, label: int, point: int) -> int:
-    """Write a label's successor in the first free slot, where it stays only if it is kept."""
-    new, here = partials.counts[0], partials.point[label]
-    _copy(partials, label, new)
-    partials.parent[new] = label
-    partials.length[new] += steps.length[here, point]
-    partials.reduced[new] += steps.reduced[here, point]
-    partials.tag[new] += steps.tag[here, point]
-    return int(new)
+def _drive(steps: Steps, partials: Partials, label: int, head: int, spare: float) -> None:
+    """Extend a label to a point, once for each option of the leg that adds no more than `spare`."""
+    ways, row, tail, tasks = steps.ways, partials.row, partials.row[label, POINT], len(steps.prize)
+    leg, stop = head * ways.points + tail, head >> 1 if head < 2 * tasks else head - tasks
+    for option in range(ways.first[leg], ways.first[leg + 1]):
+        if ways.extra[option] > spare:
+            break
+        new, way = partials.counts[0], ways.way[option]
+        _copy(partials, label, new)
+        row[new, POINT], row[new, PARENT], row[new, OPTION] = head, label, option
+        row[new, TAG] += steps.tag[tail, head]
+        partials.cost[new] += steps.cost[tail, head] + ways.extra[option]
+        partials.reduced[new] += steps.reduced[tail, head] + ways.extra[option]
+        for word in range(steps.state - steps.needs):
+            row[new, steps.needs + word] |= ways.needs[way, word] & ~row[new, DONE + word]
+        for word in range(len(steps.states.flags)):
+            state = row[new, steps.state + word]
+            breaches = breached(steps.states, word, state, way)
+            row[new, steps.state + word], on_leg, at_stop = advanced(
+                steps.states, word, state, breaches, stop
+            )
+            partials.reduced[new] += price(steps.states, word, on_leg) + price(steps.states, word, at_stop)
+        if stop < tasks:
+            _clear(steps, partials, new, stop)
+        if stop < tasks or partials.reduced[new] <= steps.gap:
+            _keep(steps, partials)
 
 
-@inner
-def _keep(partials: Partials) -> None:
-    """Keep the draft unless a comparable label is no longer and needs no more. It replaces those it beats."""
-    new, slot = partials.counts[0], -1
-    key = (partials.code[new] ^ partials.tag[new]) + partials.point[new] * 0x9E3779B97F4A7C1
+@inline
+def _clear(steps: Steps, partials: Partials, label: int, task: int) -> None:
+    partials.reduced[label] += steps.prize[task]
+    partials.load[label] += steps.demand[task]
+    partials.row[label, POINT] ^= 1
+    partials.row[label, ROOM] -= steps.weight[task]
+    partials.row[label, CODE] ^= steps.code[task]
+    partials.row[label, DONE + task // WORD] |= 1 << (task % WORD)
+
+
+@inline
+def _keep(steps: Steps, partials: Partials) -> None:
+    """Keep the newest label unless a comparable one beats it. It replaces those that it beats."""
+    row, new, slot = partials.row, partials.counts[0], -1
+    key = (row[new, CODE] ^ row[new, TAG]) + row[new, POINT] * 0x9E3779B97F4A7C1
     bucket = (key ^ key >> 31) & (len(partials.buckets) - 1)
     other = partials.buckets[bucket]
     while other >= 0:
-        if _comparable(partials, other, new):
-            if _beats(partials, other, new):
+        if _comparable(steps, row, other, new):
+            if _beats(steps, partials, other, new):
                 return
-            if _beats(partials, new, other):
-                partials.point[other], slot = BEATEN, other
-        other = partials.chain[other]
+            if _beats(steps, partials, new, other):
+                row[other, POINT], slot = BEATEN, other
+        other = row[other, NEXT]
     if slot >= 0:
+        row[new, NEXT] = row[slot, NEXT]
         _copy(partials, new, slot)
     else:
-        partials.chain[new], partials.buckets[bucket] = partials.buckets[bucket], new
+        row[new, NEXT], partials.buckets[bucket] = partials.buckets[bucket], new
         partials.counts[0] += 1
 
 
 @inline
-def _comparable(partials: Partials, one: int, other: int) -> bool:
-    same = partials.point[one] == partials.point[other] and partials.tag[one] == partials.tag[other]
-    for word in range(partials.done.shape[1]):
-        same = same and partials.done[one, word] == partials.done[other, word]
+def _comparable(steps: Steps, row: Ints, one: int, other: int) -> bool:
+    same = row[one, POINT] == row[other, POINT] and row[one, TAG] == row[other, TAG]
+    for field in range(DONE, steps.needs):
+        same = same and row[one, field] == row[other, field]
     return bool(same)
 
 
-@inline
-def _beats(partials: Partials, one: int, other: int) -> bool:
-    beats = partials.length[one] <= partials.length[other] + _SAME
-    for word in range(partials.needs.shape[1]):
-        beats = beats and partials.needs[one, word] & ~partials.needs[other, word] == 0
-    return bool(beats)
-
-
 @inner
+def _beats(steps: Steps, partials: Partials, one: int, other: int) -> bool:
+    """No dearer, and needing no more. Other drivers wait for each road, so then that holds road by road."""
+    row, sites = partials.row, len(steps.ends_at)
+    if partials.cost[one] > partials.cost[other] + _SAME or not _needs_no_more(steps, row, one, other):
+        return False
+    earlier = row[one, PARENT]
+    while earlier >= sites and not steps.one_driver and steps.state > steps.needs:
+        match = row[other, PARENT]
+        while row[match, POINT] >> 1 != row[earlier, POINT] >> 1:
+            match = row[match, PARENT]
+        if not _needs_no_more(steps, row, earlier, match):
+            return False
+        earlier = row[earlier, PARENT]
+    return True
+
+
+@inline
+def _needs_no_more(steps: Steps, row: Ints, one: int, other: int) -> bool:
+    more = 0
+    for field in range(steps.needs, steps.state):
+        more |= row[one, field] & ~row[other, field]
+    return more == 0
+
+
+@inline
 def _copy(partials: Partials, source: int, target: int) -> None:
-    partials.point[target], partials.parent[target] = partials.point[source], partials.parent[source]
-    partials.length[target], partials.reduced[target] = partials.length[source], partials.reduced[source]
-    partials.load[target], partials.room[target] = partials.load[source], partials.room[source]
-    partials.tag[target], partials.code[target] = partials.tag[source], partials.code[source]
-    for word in range(partials.done.shape[1]):
-        partials.done[target, word] = partials.done[source, word]
-    for word in range(partials.needs.shape[1]):
-        partials.needs[target, word] = partials.needs[source, word]
+    partials.cost[target], partials.reduced[target] = partials.cost[source], partials.reduced[source]
+    partials.load[target] = partials.load[source]
+    for field in range(partials.row.shape[1]):
+        partials.row[target, field] = partials.row[source, field]

@@ -1,136 +1,127 @@
-"""Enumeration every route that can be part of a plan within some gap of the bound.
+"""Listing every route that can be part of a plan within some gap of the bound.
 
 A plan's effort is the bound plus its routes' reduced costs, so no route of such a plan has a reduced cost
-above the gap. Of two routes over the same tasks and between the same sites, the longer is left out unless it
-needs fewer roads to be open: swapping it for the other keeps a plan legal and makes it no dearer.
+above the gap. Of two routes over the same tasks and between the same sites, the dearer is left out unless it
+needs fewer roads to be open: swapping it for the other keeps a plan legal and makes it no dearer. Legal here
+means legal if only the minded roads were blocked, and every cut holds for all such plans.
 """
-
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from ...core.network import Bools, Floats, Ints
-from ..column_generation.labelling import MEMORY, TooManyLabels
-from ..column_generation.prerequisites import NeedTable, Prerequisites, unpacked, word_count
-from ..column_generation.pricing import Pricer
-from ..column_generation.routes import Routes
-from ..column_generation.rows import Prices, RouteRows
-from .elementary_labels import FINISHED, Completions, Partials, Steps, extend_some
+from ...core.network import Floats, Ints
+from ..column_generation.labeller import TooManyLabels
+from ..column_generation.labelling import MEMORY, STATE, WEIGHT
+from ..column_generation.pricing import Pricer, alike_sites, least_costs
+from ..routes.routes import Routes
+from ..routes.rows import RouteRows
+from ..routes.ways import word_count
+from .elementary_labels import (
+    DONE,
+    OPTION,
+    PARENT,
+    POINT,
+    ROOM,
+    TAG,
+    Completions,
+    Partials,
+    Steps,
+    extend_some,
+)
 
-_MOST_PARTIALS = 2_000_000
-MOST_ROUTES = 250_000
-
-
-class Enumeration(NamedTuple):
-    """Routes, with the tasks that earlier trips must have cleared for each, and its length with detours."""
-
-    routes: Routes
-    needs: Bools
-    length: Floats
-
-    def take(self, routes: Ints) -> "Enumeration":
-        return Enumeration(self.routes.take(routes), self.needs[routes], self.length[routes])
+_PARTIALS_A_ROUTE = 10
 
 
 class Enumerator:
-    """Lists routes under one set of duals, for any gap."""
+    """Lists routes under one set of duals, whose `bound` is that of exact pricing."""
 
-    def __init__(self, rows: RouteRows, duals: Floats, pricer: Pricer, needs: Prerequisites) -> None:
-        self.rows, self.labeller, self.memory = rows, pricer.labeller, pricer.memory
-        self.needs, self.prices = needs, rows.prices(duals)
-        codes = np.random.default_rng(0).integers(2**62, size=len(rows.legs.node) + rows.cuts.size)
-        self._codes, self._tags = codes[: len(rows.legs.node)], np.zeros(rows.legs.length.shape, np.int64)
-        for points, code in zip(
-            rows.cuts.points[rows.cuts.branches], codes[len(self._codes) :], strict=False
-        ):
-            self._tags += (points[:, None] != points) * code
+    def __init__(self, rows: RouteRows, duals: Floats, pricer: Pricer) -> None:
+        self.rows, self.pricer, self.labeller = rows, pricer, pricer.labeller
+        self.prices, self.bound = pricer.prices(rows, duals), pricer.price(rows, duals).bound
+        # An elementary route forgets nothing, so the subset rows apply in full.
+        self._states = rows.states(self.prices.paid.with_full_memory(), self.prices.penalties)
+        points, branches = rows.legs.point_count, rows.cuts.points[rows.cuts.is_branch]
+        self._codes = np.random.default_rng(0).integers(2**62, size=points + len(branches))
+        self._tags = np.zeros((points, points), np.int64)
+        for inside, code in zip(branches, self._codes[points:], strict=True):
+            self._tags += (inside[:, None] != inside) * code
 
-    @cached_property
-    def _completions(self) -> dict[int, Completions]:
-        return {site: self._complete(self.prices, site) for site in self.prices.end_sites.tolist()}
-
-    def within(self, gap: float) -> Enumeration:
-        """Every route that matters. Raises `TooManyLabels` if there are too many."""
-        tasks, needs = self.rows.legs.network.task_count, self.needs.table
-        listing = Enumeration(Routes.of([]), np.zeros((0, tasks), np.bool_), np.zeros(0))
-        for site, completions in self._completions.items():
-            steps = self._steps(site, gap, needs)
-            partials = self._origins(needs)
+    def within(self, target: float, most: int) -> Routes:
+        """The routes for plans of at most this effort. Raises `TooManyLabels` at more than `most`."""
+        routes, gap = Routes.of([]), target - self.bound + 1e-6
+        for sites in alike_sites(self.prices):
+            completions, steps = self._completions(sites, gap), self._steps(sites, gap)
+            partials = self._origins(steps, _PARTIALS_A_ROUTE * most)
             while partials.counts[1] < partials.counts[0]:
                 if not extend_some(steps, completions, partials) or self.labeller.should_stop():
                     raise TooManyLabels
-            finished = np.flatnonzero(partials.point[: partials.counts[0]] == FINISHED)
-            if listing.routes.size + len(finished) > MOST_ROUTES:
+            at_sites = np.flatnonzero(partials.row[: partials.counts[0], POINT] >= self.rows.legs.task_points)
+            finished = at_sites[len(steps.ends_at) :]
+            if routes.size + len(finished) > most:
                 raise TooManyLabels
-            routes = listing.routes.joined(self._traced(partials, finished, site))
-            needed = np.vstack([listing.needs, unpacked(partials.needs[finished], tasks)])
-            listing = Enumeration(routes, needed, np.r_[listing.length, partials.length[finished]])
-        return listing
+            routes = routes.joined(self._traced(partials.row, finished))
+        return routes
 
-    def _complete(self, prices: Prices, site: int) -> Completions:
-        """Label backwards from the site."""
-        places = self.rows.legs.task_points
-        prize = prices.task[site].repeat(2)
-        labels = self.labeller.backward(prices, np.array([site]), self.memory)
-        order = np.lexsort((labels.cost, labels.place))
-        first = np.searchsorted(labels.place[order], np.arange(places + 1))
-        # A completion counts its first task, so the leg into that task must not count it again.
-        sorted_labels = (
-            labels.cost[order] - prize[labels.place[order]],
-            labels.weight[order],
-            labels.state[order, MEMORY],
-        )
-        return Completions(labels.least(places) - prize[:, None], first, *sorted_labels, self.memory.tasks)
+    def _completions(self, sites: Ints, gap: float) -> Completions:
+        labels, legs = self.pricer.backward(self.prices, sites, gap, with_cuts=True), self.rows.legs
+        order = np.lexsort((labels.cost, labels.point))
+        first, row = np.searchsorted(labels.point[order], np.arange(legs.task_points + 1)), labels.row[order]
+        fields = (np.ascontiguousarray(part) for part in (row[:, WEIGHT], row[:, MEMORY], row[:, STATE:]))
+        least = np.ascontiguousarray(least_costs(labels, legs.point_count).T)
+        return Completions(least, first, labels.cost[order], *fields, self.pricer.memory.tasks)  # type: ignore[call-arg]
 
-    def _steps(self, site: int, gap: float, needs: NeedTable) -> Steps:
-        legs, network = self.rows.legs, self.rows.legs.network
-        reduced = self.prices.leg + np.r_[self.prices.task[site].repeat(2), np.zeros(network.site_count)]
+    def _steps(self, sites: Ints, gap: float) -> Steps:
+        rows, network = self.rows, self.rows.legs.network
+        words = word_count(network.task_count)
         return Steps(
-            length=legs.length,
-            reduced=reduced,
+            cost=rows.legs.cost,
+            reduced=self.prices.leg,
             tag=self._tags,
-            node=legs.node,
+            prize=self.prices.task[sites[0]],
             demand=network.demand,
             weight=self.labeller.weights.task,
             code=self._codes,
-            needs=needs,
-            end=legs.task_points + site,
-            load_limit=min(network.load_limit, network.site_limit[site]) * (1 + 1e-12),
-            gap=gap + 1e-6,
+            ways=rows.ways,
+            states=self._states,
+            ends_at=np.isin(np.arange(network.site_count), sites),
+            site_limit=network.site_limit * (1 + 1e-12),
+            load_limit=float(min(network.load_limit, network.site_limit[sites].max())) * (1 + 1e-12),
+            gap=float(gap),
+            one_driver=bool(rows.drivers == 1),
+            needs=DONE + words,
+            state=DONE + words * (1 + bool(rows.ways.minded.any())),
         )
 
-    def _origins(self, needs: NeedTable) -> Partials:
+    def _origins(self, steps: Steps, size: int) -> Partials:
         """Room for the labels, with an empty route at each site."""
-        legs, size = self.rows.legs, _MOST_PARTIALS
-        sites, tasks = legs.network.site_count, legs.network.task_count
-        partials = Partials(
-            counts=np.array([sites, 0]),
-            point=np.zeros(size, np.int64),
-            parent=np.zeros(size, np.int64),
-            length=np.zeros(size),
-            reduced=np.zeros(size),
-            load=np.zeros(size),
-            room=np.zeros(size, np.int64),
-            tag=np.zeros(size, np.int64),
-            code=np.zeros(size, np.int64),
-            chain=np.zeros(size, np.int64),
-            done=np.zeros((size, word_count(tasks)), np.int64),
-            needs=np.zeros((size, needs.words.shape[1]), np.int64),
-            buckets=np.full(2 ** min(tasks + 6, 21), -1),
-        )
-        partials.point[:sites] = legs.task_points + np.arange(sites)
-        partials.tag[:sites] = self._codes[legs.task_points :]
-        partials.room[:sites] = self.labeller.weights.capacity
-        return partials
+        legs, space, sites = self.rows.legs, self.labeller.space, len(steps.ends_at)
+        size += 32 * legs.point_count
+        amounts = space("partial amounts", 3, size).view(np.float64)
+        row = space("partial rows", size, steps.state + len(steps.states.flags))
+        amounts[:, :sites], row[:sites] = 0, 0
+        row[:sites, POINT], row[:sites, TAG] = legs.task_points + np.arange(sites), self._codes[:sites]
+        row[:sites, ROOM] = self.labeller.weights.capacity
+        row[:sites, steps.state :] = steps.states.member_of[-sites:]
+        buckets = np.full(2 ** min(legs.network.task_count + 6, size.bit_length() - 1), -1)
+        return Partials(np.array([sites, 0]), amounts[0], amounts[1], amounts[2], row, buckets)
 
-    def _traced(self, partials: Partials, finished: Ints, site: int) -> Routes:
-        """Follow finished labels back to their origins, which are the first labels."""
-        sites = self.rows.legs.network.site_count
-        label, columns = partials.parent[finished], [np.full(len(finished), -1)]
-        while (going := label >= sites).any():
-            columns.append(np.where(going, partials.point[label] ^ 1, -1))
-            label = np.where(going, partials.parent[label], label)
-        places = np.stack(columns[::-1], axis=1)
-        first = np.r_[0, np.cumsum((places >= 0).sum(axis=1))]
-        return Routes(label, np.full(len(finished), site), first, places[places >= 0])
+    def _traced(self, row: Ints, finished: Ints) -> Routes:
+        """Follow finished labels back to their origins. Those that differ only in tied ways are one route."""
+        legs, ways = self.rows.legs, self.rows.ways
+        label, columns = finished, [np.full(len(finished), -1)]
+        while (going := label >= legs.network.site_count).any():
+            columns.append(np.where(going, label, -1))
+            label = np.where(going, row[label, PARENT], label)
+        path = np.stack(columns[::-1], axis=1)
+        points = np.where(path >= 0, row[path.clip(0), POINT], -1)
+        detours = np.where(path >= 0, ways.extra[row[path.clip(0), OPTION]], 0.0)
+        kept = _distinct_rows(np.c_[label, points, detours]) if ways.minded.any() else np.arange(len(label))
+        points, detours = points[kept], detours[kept]
+        is_task = (points >= 0) & (points < legs.task_points)
+        site, first = points.max(axis=1) - legs.task_points, np.append(0, np.cumsum(is_task.sum(axis=1)))
+        return Routes(label[kept], site, first, points[is_task] ^ 1, detours[points >= 0])
+
+
+def _distinct_rows(table: Floats) -> Ints:
+    """Sorting by a random mix of the columns brings equal rows together, far sooner than `np.unique` does."""
+    order = np.argsort((table * np.random.default_rng(0).random(table.shape[1])).sum(axis=1))
+    return np.sort(np.r_[order[:1], order[1:][(table[order[1:]] != table[order[:-1]]).any(axis=1)]])

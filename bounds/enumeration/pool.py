@@ -1,155 +1,113 @@
-"""A complete list of routes under a growing set of rows: its LP, its cuts and its branches."""
+"""A complete list of routes under a set of rows: its LP, and the ways to split it."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ...core.network import Floats, Ints
-from ..column_generation.branching import branches
-from ..column_generation.rows import Cuts, RouteRows
-from ..column_generation.separation import Mix, violated_cuts
-from ..column_generation.walls import walled_sets
-from ..linear_model import LinearModel
-from .enumerator import Enumeration
-from .pool_cuts import ListedCut, first_trip_cuts, triple_cuts
+from ..routes.master import Columns, Master, MasterSolution, Mix
+from ..routes.prices import Prices
+from ..routes.routes import Routes
+from ..routes.rows import RouteRows
+from .whole_solutions import WHOLE
 
-_BATCH = 300  # Routes that enter the LP at once.
+_BATCH = 150  # Routes that enter the LP at once.
 
 
-@dataclass(frozen=True)
-class Pool:
-    """`block` is that of `rows` with more rows below, and `entries` is what the routes put into them all.
-
-    `estimate` orders the routes by promise. `lasting` marks the rows that stay even when they are slack.
-    """
+class Pool(NamedTuple):
+    """The `members` of a list of routes that are still in play, and those of them that `start` the LP."""
 
     rows: RouteRows
-    block: LinearModel
-    listing: Enumeration
-    entries: Any
-    estimate: Floats
-    lasting: Any
-
-    @classmethod
-    def of(cls, rows: RouteRows, listing: Enumeration, duals: Floats) -> Self:
-        entries = rows.entries(listing.routes)
-        lasting = np.r_[np.ones(rows.first_cut, np.bool_), rows.cuts.branches]
-        return cls(rows, rows.block, listing, entries, listing.length - duals @ entries, lasting)
-
-    @property
-    def cost(self) -> Floats:
-        return self.listing.length
-
-    @property
-    def size(self) -> int:
-        return len(self.cost)
-
-    @property
-    def visits(self) -> Any:
-        return self.listing.routes.visits(self.rows.legs.network.task_count)
-
-    def listed(self, cuts: Cuts) -> ListedCut:
-        on_routes = self.rows.cut_entries(cuts, self.listing.routes)
-        return ListedCut(self.rows.block_entries(cuts), on_routes, cuts.floor, cuts.ceiling)
-
-    def with_cuts(self, cuts: list[ListedCut], *, lasting: bool = False) -> Self:
-        block = self.block
-        for cut in cuts:
-            block = block.with_rows(cut.on_block, cut.floor, cut.ceiling)
-        parts = [self.entries, *(sparse.csc_array(cut.on_routes, dtype=np.float64) for cut in cuts)]
-        marks = np.r_[self.lasting, np.full(block.height - self.block.height, lasting)]
-        return replace(self, block=block, entries=sparse.vstack(parts, format="csc"), lasting=marks)
-
-    def keeping(self, routes: Ints, rows: Ints) -> Self:
-        return replace(
-            self,
-            block=self.block.keeping_rows(rows),
-            listing=self.listing.take(routes),
-            entries=self.entries[:, routes][rows],
-            estimate=self.estimate[routes],
-            lasting=self.lasting[rows],
-        )
+    members: Ints
+    start: Columns
+    starters: Ints
 
 
-class Relaxed(NamedTuple):
-    """A pool's LP solution and bound. `pool` has lost its slack cuts and the routes that are too dear."""
+class PoolLp:
+    """Routes enter the LP as they are needed, and leave the pool once they cannot be part of a good plan."""
 
-    pool: Pool
-    bound: float
-    values: Floats
-    shares: Floats
+    def __init__(self, listed: Routes, pool: Pool, penalty: float) -> None:
+        self.master = Master(pool.rows, pool.start, penalty)
+        self.members, self._routes, self._inside = pool.members, listed.take(pool.members), pool.starters
+        self.bound = -math.inf
 
-    @property
-    def mix(self) -> Mix:
-        return Mix.of(self.values, self.pool.listing.routes, self.shares)
+    def solve(self, target: float, seconds: float) -> MasterSolution | None:
+        """None if time ran out, or if the `bound` has reached the target."""
+        master, tasks = self.master, self.master.rows.legs.network.task_count
+        while (solution := master.solve(seconds)) is not None and solution.objective < math.inf:
+            reduced = Prices(master.rows, solution.duals).reduced_costs(self._routes)
+            bound = master.rows.block.dual_bound(solution.duals) + reduced.min(initial=0) * tasks
+            self.bound = max(self.bound, bound)
+            if self.bound >= target:
+                return None
+            entering = np.flatnonzero(reduced < -1e-7)
+            entering = entering[~np.isin(self.members[entering], self._inside)]
+            if len(entering):
+                entering = entering[np.argsort(reduced[entering], kind="stable")[:_BATCH]]
+                master.add_routes(self._routes.take(entering))
+                self._inside = np.append(self._inside, self.members[entering])
+            elif solution.is_complete:
+                return self._shrink(solution, reduced, target - bound + 1e-6)
+            else:
+                master.raise_penalty()
+        self.bound = self.bound if solution is None else math.inf
+        return None
 
-    def cuts(self, rng: np.random.Generator) -> list[ListedCut]:
-        pool, visits = self.pool, self.pool.visits
-        cuts = [pool.listed(violated_cuts(pool.rows, self.mix, rng)), triple_cuts(visits, self.shares)]
-        if pool.listing.needs.any():
-            anywhere = np.ones(pool.rows.legs.network.site_count, np.bool_)
-            sets = walled_sets(pool.listing.needs, visits, self.shares, rng)
-            cuts.append(first_trip_cuts(pool.rows.siting, pool.listing, visits, sets, anywhere))
-        return [cut for cut in cuts if cut.on_routes.shape[0]]
+    def pool(self, rows: RouteRows | None = None, members: Ints | None = None) -> Pool:
+        """The pool as it is now, or with other rows or fewer members."""
+        members = self.members if members is None else members
+        kept = np.flatnonzero(np.isin(self._inside, members))
+        return Pool(rows or self.master.rows, members, self.master.columns.take(kept), self._inside[kept])
 
-    def branches(self, penalty: float, seconds: float) -> list[Pool]:
-        """The two halves of the pool's solutions, or nothing if the LP's sites and borders are all whole."""
-        pool, siting = self.pool, self.pool.rows.siting
-        if (column := siting.undecided(pool.block, self.values)) is not None:
-            return [replace(pool, block=siting.decided(pool.block, column, value)) for value in (0, 1)]
-        inside = np.union1d(np.flatnonzero(self.shares), np.argsort(pool.estimate)[: 2 * _BATCH])
-        lp = _Lp(pool.keeping(inside, np.arange(pool.block.height)), penalty)
-        lp.admit(np.arange(len(inside)))
-        base = lp.program.solve_lp(seconds).objective
-        sides = branches(pool.rows, self.mix, lambda tried: lp.trials(tried, seconds) - base)
-        return [pool.with_cuts([pool.listed(side)], lasting=True) for side in sides]
+    def split_on_column(self, column: int, value: float) -> list[Pool]:
+        """A column of the block is at most `value`, or else more."""
+        rows = self.master.rows
+        sides = rows.block.bounding(column, upper=value), rows.block.bounding(column, lower=value + 1)
+        return [self.pool(replace(rows, block=block)) for block in sides]
 
+    def split_on_fraction(self, mix: Mix) -> list[Pool]:
+        """On the block's most doubtful whole-number column, if any."""
+        doubt = abs(mix.values - mix.values.round()) * self.master.rows.block.integer
+        column = int(doubt.argmax())
+        return self.split_on_column(column, math.floor(mix.values[column])) if doubt[column] >= WHOLE else []
 
-def relax(pool: Pool, target: float, penalty: float, seconds: float) -> Relaxed | None:
-    """Solve the LP, bringing routes in as they are needed, and discard those that cannot meet `target`."""
-    lp = _Lp(pool, penalty)
-    entering, inside = np.argsort(pool.estimate)[: 2 * _BATCH], np.zeros(0, np.int64)
-    while True:
-        lp.admit(entering)
-        inside = np.r_[inside, entering]
-        solution = lp.program.solve_lp(seconds)
-        if solution.ending != "optimal":
-            return (
-                Relaxed(pool, math.inf, pool.block.lower, pool.cost)
-                if solution.ending == "infeasible"
-                else None
+    def split_on_route(self, solution: MasterSolution) -> list[Pool]:
+        """A route in use is left out, or else all its rivals are. Nothing if none has a rival."""
+        for at in np.argsort(abs(solution.shares - 0.5) + (solution.shares < WHOLE), kind="stable").tolist():
+            if solution.shares[at] < WHOLE:
+                break
+            is_other = self.members != self._inside[at]
+            is_rival = is_other & (
+                self._routes.count_of(self.master.routes.take(np.array([at])).places // 2) > 0
             )
-        duals = pool.block.signed(solution.duals)
-        reduced = pool.cost - duals @ pool.entries
-        entering = np.setdiff1d(np.flatnonzero(reduced < -1e-7), inside)
-        if len(entering) == 0:
-            break
-        entering = entering[np.argsort(reduced[entering])[:_BATCH]]
-    bound = pool.block.dual_bound(duals) + reduced.min(initial=0) * pool.rows.legs.network.task_count
-    shares = np.zeros(pool.size)
-    shares[inside] = solution.values[pool.block.width + 1 :]
-    kept = np.flatnonzero(reduced <= target - bound + 1e-6)
-    smaller = replace(pool, estimate=reduced - shares).keeping(
-        kept, np.flatnonzero(pool.lasting | (duals != 0))
-    )
-    return Relaxed(smaller, bound, solution.values[: pool.block.width], shares[kept])
+            if is_rival.any():
+                return [self.pool(members=self.members[kept]) for kept in (is_other, ~is_rival)]
+        return []
 
+    def split_off_transfers(self, mix: Mix) -> list[Pool]:
+        """One step towards fixing the depot and the transfers at their values. Nothing once they are."""
+        rows, values = self.master.rows, mix.values.round()
+        for column in (*rows.siting.depot.tolist(), *range(rows.siting.block.width, rows.block.width)):
+            if values[column] > rows.block.lower[column]:
+                return self.split_on_column(column, values[column] - 1)
+        for column in range(rows.siting.block.width, rows.block.width):
+            if values[column] < rows.block.upper[column]:
+                return self.split_on_column(column, values[column])
+        return []
 
-class _Lp:
-    """The pool's LP over the routes admitted so far, with a stand-in as in the master."""
-
-    def __init__(self, pool: Pool, penalty: float) -> None:
-        self.pool, self.program = pool, pool.block.program(presolve="off")
-        self.program.add_columns([penalty], matrix=pool.rows.stand_in(pool.block))
-
-    def admit(self, routes: Ints) -> None:
-        self.program.add_columns(self.pool.cost[routes], matrix=self.pool.entries[:, routes])
-
-    def trials(self, sides: Cuts, seconds: float) -> Floats:
-        """The objective with each row in turn, once every route is admitted."""
-        cut = self.pool.listed(sides)
-        rows = sparse.hstack([cut.on_block, sparse.csr_array(sides.floor[:, None]), cut.on_routes])
-        return self.program.objectives_with(rows, sides.floor, sides.ceiling, seconds)
+    def _shrink(self, solution: MasterSolution, reduced: Floats, gap: float) -> MasterSolution:
+        """Discard the routes beyond the gap, and take the dearest of the rest out of the LP."""
+        master, used = self.master, self._inside[solution.shares > 0]
+        kept = np.flatnonzero((reduced <= gap) | np.isin(self.members, used))
+        if len(kept) < len(self.members):
+            self.members, self._routes = self.members[kept], self._routes.take(kept)
+        room = 2 * master.rows.legs.network.task_count + 200
+        dearest = np.sort(solution.reduced_costs)[:room][-1:].max(initial=0)
+        inside = np.flatnonzero(
+            np.isin(self._inside, self.members) & (solution.reduced_costs <= dearest + 1e-6)
+        )
+        master.keep_routes(inside)
+        self._inside = self._inside[inside]
+        return solution._replace(shares=solution.shares[inside], reduced_costs=solution.reduced_costs[inside])

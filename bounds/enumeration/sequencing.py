@@ -1,77 +1,142 @@
-"""Putting a set of trips into an order that one vehicle can drive."""
+"""Putting a set of trips into an order that the drivers can follow."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple, Self
 
-import numpy as np
+from ..routes.legs import Legs
+from ..routes.ways import Ways
 
-from ...core.network import Bools, Network
+_PATIENCE = 100_000  # Trips tried.
 
-Trip = tuple[int, list[int], int]
-# Whether a trip from a site over some places is legal when it starts with a bit set of tasks open.
-Allow = Callable[[int, list[int], int], bool]
+Stops = list[tuple[int, int]]  # Vehicles and places, as in a `NumberedPlan`.
 
-_PATIENCE = 200_000
-_SHRINKINGS = 6
+
+class Itinerary(NamedTuple):
+    """A trip stop by stop: the place, and the bit sets of tasks of which the leg to it needs any one open."""
+
+    origin: int
+    places: tuple[int, ...]
+    needs: tuple[tuple[int, ...], ...]
+
+    @classmethod
+    def of(
+        cls, legs: Legs, ways: Ways, origin: int, places: list[int], site: int, detours: list[float]
+    ) -> Self:
+        """A place beyond the task points is a driven load, which leaves the vehicle where it stopped."""
+        first = legs.task_points
+        stops = [(place, place ^ 1) if place < first else (place - first,) * 2 for place in places]
+        drives = pairwise([(-1, first + origin), *stops, (first + site, -1)])
+        needs = (
+            tuple(ways.within(tail, head, detour))
+            for ((_, tail), (head, _)), detour in zip(drives, detours, strict=True)
+        )
+        return cls(origin, (*places, ~site), tuple(needs))
+
+    @property
+    def site(self) -> int:
+        return ~self.places[-1]
 
 
 class Ordering(NamedTuple):
-    """The trips in a legal order, if one was found. If not, `certain` says that there is none."""
+    """The stops in a legal order, if one was found. If not, `certain` says that there is none."""
 
-    trips: list[Trip] | None
+    stops: Stops | None
     certain: bool = True
 
 
-def deadlocks(network: Network, allow: Allow, depot: int, trips: list[Trip]) -> tuple[Bools, Bools]:
-    """Small sets of tasks that no trip can be the first to enter, and the sites that can be reached."""
-    stuck, sites = _left_over(allow, trips, {depot}, (1 << network.task_count) - 1)
-    found = {stuck} - {0}
-    tasks = [task for task in range(network.task_count) if stuck >> task & 1]
-    # Smaller sets give stronger cuts, so see what stays stuck when one task after another is given as open.
-    for skip in range(0, len(tasks), len(tasks) // _SHRINKINGS + 1):
-        core = stuck
-        for task in tasks[skip:] + tasks[:skip]:
-            if core >> task & 1:
-                smaller, reached = _left_over(allow, trips, sites, core & ~(1 << task))
-                core = smaller if smaller and reached == sites else core
-        found.add(core)
-    near = np.isin(np.arange(network.site_count), list(sites))
-    flags = [[core >> task & 1 for task in range(network.task_count)] for core in found]
-    return np.array(flags, dtype=np.bool_), near
+class _Driver(NamedTuple):
+    """On trip `trip` with `made` stops behind it, or else idle at a site, as trip `~site`."""
+
+    trip: int
+    made: int = 0
 
 
-def _left_over(allow: Allow, trips: list[Trip], sites: set[int], blocked: int) -> tuple[int, set[int]]:
-    """What stays blocked, and which sites are reached, if any trip may start from any site reached so far."""
-    waiting = trips
-    while ready := [trip for trip in waiting if trip[0] in sites and allow(trip[0], trip[1], ~blocked)]:
-        waiting = [trip for trip in waiting if trip not in ready]
-        for _, places, site in ready:
-            blocked, sites = blocked & ~_tasks(places), sites | {site}
-    return blocked, sites
+class _State(NamedTuple):
+    drivers: tuple[_Driver, ...]
+    waiting: frozenset[int]
+    cleared: int
+    loaded: frozenset[int]
+    stops: Stops
 
 
-def order(allow: Allow, depot: int, trips: list[Trip]) -> Ordering:
-    """Search depth first. A legal round trip may as well go at once, and may go in either direction."""
-    seen: set[tuple[int, int]] = set()
-    stack: list[tuple[int, int, list[Trip]]] = [(depot, 0, [])]
-    while stack:
-        here, cleared, driven = stack.pop()
-        if len(driven) == len(trips):
-            return Ordering(driven)
-        if (here, cleared) in seen:
-            continue
-        seen.add((here, cleared))
-        if len(seen) * len(trips) > _PATIENCE:
-            return Ordering(None, certain=False)
-        left = [trip for trip in trips if trip[0] == here and not _tasks(trip[1]) & cleared]
-        left += [
-            (here, [place ^ 1 for place in places[::-1]], here) for _, places, site in left if site == here
-        ]
-        legal = [trip for trip in left if allow(here, trip[1], cleared)]
-        for trip in [trip for trip in legal if trip[2] == here][:1] or legal:
-            stack.append((trip[2], cleared | _tasks(trip[1]), [*driven, trip]))
-    return Ordering(None)
+class Sequencer:
+    """Searches depth first over which trip an idle driver starts. Roads only ever open, so nobody holds back.
 
+    `trips[k]` lists the forms in which trip `k` may be driven. If `loads_first`, as in a real plan, a road is
+    cleared only after its driven loads.
+    """
 
-def _tasks(places: list[int]) -> int:
-    return sum(1 << (place // 2) for place in places)
+    def __init__(self, trips: list[list[Itinerary]], task_count: int, *, loads_first: bool) -> None:
+        self._forms = [form for forms in trips for form in forms]
+        self._trip_of = [trip for trip, forms in enumerate(trips) for _ in forms]
+        self._task_count, self._trip_count = task_count, len(trips)
+        self._loads: dict[int, set[int]] = {}
+        for trip, forms in enumerate(trips if loads_first else ()):
+            if (task := forms[0].places[0] // 2 - task_count) >= 0:
+                self._loads.setdefault(task, set()).add(trip)
+
+    def order(self, depot: int, drivers: int) -> Ordering:
+        idle = (_Driver(~depot),) * drivers
+        stack, seen = [_State(idle, frozenset(range(self._trip_count)), 0, frozenset(), [])], set[object]()
+        while stack:
+            state = stack.pop()
+            if not state.waiting and all(driver.trip < 0 for driver in state.drivers):
+                return Ordering(state.stops)
+            if (key := (tuple(sorted(state.drivers)), state.waiting)) not in seen:
+                seen.add(key)
+                if len(seen) * len(self._forms) > _PATIENCE:
+                    return Ordering(None, certain=False)
+                stack += self._successors(state)
+        return Ordering(None)
+
+    def _successors(self, state: _State) -> list[_State]:
+        """A round trip that can be made at once is never a mistake."""
+        successors = []
+        for driver, form in self._starts(state):
+            drivers = (*state.drivers[:driver], _Driver(form), *state.drivers[driver + 1 :])
+            after = self._advanced(
+                state._replace(drivers=drivers, waiting=state.waiting - {self._trip_of[form]})
+            )
+            if after.drivers[driver] == state.drivers[driver]:
+                return [after]
+            if after.drivers[driver].trip < 0 or len(drivers) > 1:
+                successors.append(after)
+        return successors
+
+    def _starts(self, state: _State) -> Iterator[tuple[int, int]]:
+        """Each idle driver and trip whose first stop can be made now. Alike ones count once."""
+        idle = {
+            ~driver.trip: at for at, driver in reversed(list(enumerate(state.drivers))) if driver.trip < 0
+        }
+        tried = set[Itinerary]()
+        for at, form in enumerate(self._forms):
+            is_free = self._trip_of[at] in state.waiting and form.origin in idle and form not in tried
+            if is_free and self._can_make(form, 0, state.cleared, state.loaded):
+                tried.add(form)
+                yield idle[form.origin], at
+
+    def _advanced(self, state: _State) -> _State:
+        """The state once every driver under way has gone as far as it can."""
+        drivers, cleared, loaded, stops, before = (
+            list(state.drivers),
+            state.cleared,
+            state.loaded,
+            [*state.stops],
+            -1,
+        )
+        while before < (before := len(stops)):
+            for at, (trip, made) in enumerate(drivers):
+                while trip >= 0 and self._can_make(form := self._forms[trip], made, cleared, loaded):
+                    stops.append((at, place := form.places[made]))
+                    if place >= 2 * self._task_count:
+                        loaded |= {self._trip_of[trip]}
+                    elif place >= 0:
+                        cleared |= 1 << place // 2
+                    trip, made = (trip, made + 1) if place >= 0 else (place, 0)
+                drivers[at] = _Driver(trip, made)
+        return _State(tuple(drivers), state.waiting, cleared, loaded, stops)
+
+    def _can_make(self, form: Itinerary, stop: int, cleared: int, loaded: frozenset[int]) -> bool:
+        is_open = any(need & ~cleared == 0 for need in form.needs[stop])
+        return is_open and loaded.issuperset(self._loads.get(form.places[stop] // 2, ()))

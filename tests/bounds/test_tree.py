@@ -1,4 +1,4 @@
-"""The whole tree of bounds against exhaustive search. It is given no plan to lean on."""
+"""The whole tree of bounds against exhaustive search. It has no optimal plan to lean on, and must end."""
 
 import math
 from pathlib import Path
@@ -8,26 +8,15 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from clearway import Instance, read
-from clearway.bounds import tree
 from clearway.bounds.ablation import bound_by_stage
-from clearway.bounds.enumeration import enumerator as listing
-from clearway.bounds.enumeration import set_partitioning as partition
 from clearway.bounds.site_packing import pack
 from clearway.bounds.slowest_road import slowest_road
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
-from support.exhaustive import optimum
-from support.random_instances import instances
-
-
-def exhaust(instance, paid_sites=None, steps=1500):
-    """With no plan to prune by, the tree can grow very large. Its bound must hold after any step."""
-    incumbent = Incumbent(Network(instance, paid_sites))
-    bounds = tree.BoundTree(incumbent, lambda: False)
-    for _ in range(steps):
-        if incumbent.finished or not bounds.step():
-            break
-    return incumbent
+from clearway.solver.screening import out_of_reach
+from support.exhaustive import optimal_plan, optimum
+from support.random_instances import instances, lopsided
+from support.route_plans import STAGES, RoutePlan, auditing, run_tree
 
 
 def assert_valid(incumbent, best):
@@ -36,40 +25,45 @@ def assert_valid(incumbent, best):
     )
 
 
+def is_connected(instance):
+    """One-way roads can strand debris, which is found before any bound is asked for."""
+    return out_of_reach(instance) is None
+
+
+@pytest.mark.parametrize("stage", STAGES)
+@settings(max_examples=50)
+@given(instances(stranded=False, drivable=st.booleans()).filter(is_connected), st.booleans())
+def test_no_bound_exceeds_the_optimum_and_no_cut_removes_it(stage, instance, has_plan):
+    plan = optimal_plan(instance)
+    known = [each for each in ([RoutePlan(instance, plan)] if plan else []) if each.fits]
+    with auditing(known) as counts:
+        incumbent = run_tree(instance, stage, above=plan if has_plan else None)
+    assert counts["broken"] == 0
+    assert_valid(incumbent, optimum(instance))
+
+
 @settings(max_examples=60)
-@given(instances(stranded=False))
-def test_no_bound_exceeds_the_optimum(instance):
-    assert_valid(exhaust(instance), optimum(instance))
-
-
-@settings(max_examples=40)
-@given(instances(stranded=False, vehicles=1, site_capacities=False, tasks=6))
-def test_one_vehicle_is_solved_without_any_search(instance):
-    incumbent = exhaust(instance)
+@given(
+    instances(
+        stranded=False, objective="cost", drivable=st.booleans(), driven=False, site_capacities=False
+    ).filter(is_connected)
+)
+def test_least_cost_is_solved_without_any_search(instance):
+    incumbent = run_tree(instance)
     assert incumbent.proven
-    assert incumbent.verdict.value == pytest.approx(optimum(instance))
-
-
-@settings(max_examples=40)
-@given(instances(stranded=False, tasks=6, objective="cost", vehicles=st.sampled_from([1, 1, 2])))
-def test_cuts_and_branches_on_the_list_keep_the_optimum(instance):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(partition, "_MILP_ROUTES", 0)
-        assert_valid(exhaust(instance), optimum(instance))
+    assert (incumbent.verdict and incumbent.verdict.value) == pytest.approx(optimum(instance))
 
 
 @settings(max_examples=30)
-@given(instances(stranded=False, sites=3))
-def test_road_cuts_alone_keep_the_optimum_when_they_branch_on_sites(instance):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tree, "MOST_ROUTED_TASKS", 0)
-        assert_valid(exhaust(instance), optimum(instance))
+@given(st.builds(lopsided, instances(stranded=False, tasks=st.integers(2, 4)), st.integers(0, 999)))
+def test_lopsided_numbers_give_no_false_bound(instance):
+    assert_valid(run_tree(instance), optimum(instance))
 
 
 @settings(max_examples=20)
 @given(instances(stranded=False, sites=3, max_sites=None, cut_off=False, tasks=4), st.integers(1, 3))
 def test_a_bound_that_pays_for_idle_sites(instance, paid_sites):
-    assert_valid(exhaust(instance, paid_sites), optimum(instance, paid_sites))
+    assert_valid(run_tree(instance, paid_sites=paid_sites), optimum(instance, paid_sites))
 
 
 @settings(max_examples=100)
@@ -81,28 +75,12 @@ def test_no_plan_ends_before_the_slowest_road(instance):
 
 
 @settings(max_examples=60)
-@given(instances(stranded=False, site_capacities=True, sites=3, access="direct", objective="cost"))
+@given(instances(stranded=False, site_capacities=True, sites=3, access="direct", driven=st.booleans()))
 def test_packing_finds_a_plan_exactly_when_there_is_one(instance):
     incumbent = Incumbent(Network(instance))
     pack(incumbent, 60, lambda: False)
     feasible = optimum(instance) is not None
     assert (incumbent.plan is not None, incumbent.reason is None) == (feasible, feasible)
-
-
-@settings(max_examples=40)
-@given(
-    instances(
-        stranded=False,
-        access=st.sampled_from(["direct", "detour"]),
-        vehicles=1,
-        tasks=6,
-        site_capacities=False,
-    )
-)
-def test_walls_and_branches_keep_the_optimum_when_no_list_fits(instance):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(listing, "MOST_ROUTES", -1)
-        assert_valid(exhaust(instance, steps=200), optimum(instance))
 
 
 def test_walls_lift_the_bound_above_the_classic_optimum():
@@ -121,4 +99,4 @@ def test_a_site_filled_to_within_the_tolerance_of_highs(file):
     incumbent = Incumbent(Network(instance))
     pack(incumbent, 60, lambda: False)
     assert incumbent.reason is None
-    assert_valid(exhaust(instance), optimum(instance))
+    assert_valid(run_tree(instance), optimum(instance))

@@ -3,6 +3,7 @@
 import random
 from string import ascii_uppercase
 
+import numpy as np
 from hypothesis import strategies
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
@@ -70,6 +71,14 @@ def instances(**fixed):
         for name, value in fixed.items()
     }
     return strategies.builds(random_instance, strategies.integers(0, 10**6), **drawn)
+
+
+generators = strategies.integers(0, 10**6).map(np.random.default_rng)
+
+
+def subsets(size):
+    """Every set but the empty one, as rows of flags."""
+    return np.arange(1, 2**size)[:, None] >> np.arange(size) & 1 > 0
 
 
 def rescaled(instance, value=1.0, tonnes=1.0):

@@ -1,10 +1,8 @@
-"""Finding the cuts that a mix of routes violates.
+"""Finding the cuts on borders, and the links to sites, that a mix of routes violates.
 
-These count a leg only if its two ends lie on different sides of a border, which is stronger than counting
+Borders count a leg only if its two ends lie on different sides of a border, which is stronger than counting
 the roads on its way (Bartolini, Cordeau and Laporte).
 """
-
-from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,50 +10,23 @@ from ...core.network import Bools, Floats, Ints
 from ..road_cuts.capacity_separation import VIOLATION, SupportGraph, capacity_sets, distinct
 from ..road_cuts.cut_tree import light_cuts
 from ..road_cuts.inequalities import trips_for
-from .legs import Legs
-from .routes import Routes
-from .rows import Cuts, RouteRows
+from ..routes.cuts import BORDER, EXCUSED_BORDER, Cuts, as_stops
+from ..routes.legs import Legs
+from ..routes.master import Mix
+from ..routes.rows import RouteRows
 
 _MOST_CUTS = 40  # Of one family in one round: every row slows every later LP.
 
 
-class Mix(NamedTuple):
-    """A fractional solution: the block's values, and the routes in use with their shares."""
-
-    values: Floats
-    routes: Routes
-    shares: Floats
-
-    @classmethod
-    def of(cls, values: Floats, routes: Routes, shares: Floats) -> Self:
-        used = np.flatnonzero(shares > 1e-7)
-        return cls(values, routes.take(used), shares[used])
-
-    def activity(self, rows: RouteRows, cuts: Cuts) -> Floats:
-        """What the mix puts into each of `cuts`."""
-        by_routes = rows.cut_entries(cuts, self.routes) @ self.shares
-        return np.asarray(rows.block_entries(cuts) @ self.values + by_routes)
-
-    def flow(self, rows: RouteRows) -> tuple[Ints, Floats]:
-        """The pairs of points that legs join, and how often."""
-        trips, home, size = self.routes.drives(rows.legs), rows.drives_home, len(rows.legs.node)
-        ends = np.sort(np.c_[np.r_[trips.tail, home.tail], np.r_[trips.head, home.head]], axis=1)
-        pairs, which = np.unique(ends[:, 0] * size + ends[:, 1], return_inverse=True)
-        drives = np.bincount(which, np.r_[self.shares[trips.owner], self.values[rows.siting.block.width :]])
-        return np.stack(np.divmod(pairs, size), axis=1)[drives > 1e-7], drives[drives > 1e-7].astype(
-            np.float64
-        )
-
-
 def odd_cuts(legs: Legs, points: Bools) -> Cuts:
     """Routes are closed, so legs cross a border an odd number of times if the tasks do."""
-    return Cuts.borders(points, split_tasks(legs, points) % 2)
+    return Cuts.of(BORDER, points, split_tasks(legs, points) % 2)
 
 
 def capacity_cuts(legs: Legs, tasks: Bools, sites: Bools) -> Cuts:
     """Every trip that takes debris from some tasks leaves them and the sites, unless a site is open."""
     trips = trips_for(legs.network, (tasks * legs.network.demand).sum(axis=1))
-    return Cuts.borders(np.hstack([tasks.repeat(2, axis=1), sites]), 2 * trips, excused=True)
+    return Cuts.of(EXCUSED_BORDER, np.hstack([tasks.repeat(2, axis=1), sites]), 2 * trips)
 
 
 def split_tasks(legs: Legs, points: Bools) -> Ints:
@@ -64,7 +35,7 @@ def split_tasks(legs: Legs, points: Bools) -> Ints:
     return np.asarray((ends[:, ::2] != ends[:, 1::2]).sum(axis=1))
 
 
-def violated_cuts(rows: RouteRows, mix: Mix, rng: np.random.Generator) -> Cuts:
+def border_cuts(rows: RouteRows, mix: Mix, rng: np.random.Generator) -> Cuts:
     legs, network = rows.legs, rows.legs.network
     ends, drives = mix.flow(rows)
     depot = int(np.argmax(mix.values[rows.siting.depot]))
@@ -92,10 +63,9 @@ def _capacity_candidates(
     loads = np.r_[np.zeros(len(drives)), network.demand / network.load_limit]
     drives = np.r_[drives, np.ones(count)]
     ends = np.vstack([ends, np.arange(2 * count).reshape(-1, 2)])
-    stop = np.r_[np.arange(count).repeat(2), count + np.arange(sites)]
-    seeds = rows.cuts.points[rows.cuts.excused][:, np.unique(stop, return_index=True)[1]]
+    seeds = as_stops(legs, rows.cuts.points[rows.cuts.kind == EXCUSED_BORDER])
     by_stop = capacity_sets(
-        SupportGraph(stop[ends], drives, loads, np.r_[np.zeros(count), opened]), seeds, rng
+        SupportGraph(legs.stop[ends], drives, loads, np.r_[np.zeros(count), opened]), seeds, rng
     )
     at_nodes = np.r_[opened, np.zeros(network.terminal_count - sites)]
     by_node = capacity_sets(
@@ -114,7 +84,7 @@ def _connectivity_cuts(legs: Legs, ends: Ints, drives: Floats, depot: int) -> Cu
         light_cuts(len(legs.node), np.vstack([ends, tasks]), weights, 2, legs.task_points + depot).toarray()
         > 0
     )
-    return Cuts.borders(points[points[:, : legs.task_points].any(axis=1)], 2, excused=True)
+    return Cuts.of(EXCUSED_BORDER, points[points[:, : legs.task_points].any(axis=1)], 2)
 
 
 def _link_cuts(rows: RouteRows, mix: Mix) -> Cuts:
@@ -123,12 +93,12 @@ def _link_cuts(rows: RouteRows, mix: Mix) -> Cuts:
     np.add.at(excess, (routes.places // 2, routes.site[routes.owner]), mix.shares[routes.owner])
     worst = np.argsort(-excess, axis=None)[: 2 * _MOST_CUTS]
     task, site = np.divmod(worst[excess.flat[worst] > VIOLATION], network.site_count)
-    return Cuts.links(len(rows.legs.node), task, site)
+    return Cuts.links(rows.legs, task, site)
 
 
 def _deepest(rows: RouteRows, mix: Mix, cuts: Cuts) -> Cuts:
     """The most violated cuts, less those that are nearly the same as a deeper one."""
-    violation = cuts.floor - mix.activity(rows, cuts)
+    violation = mix.violation(rows, cuts)
     order = np.lexsort((cuts.points.sum(axis=1), -violation.round(3)))
     order, chosen = order[violation[order] > VIOLATION], list[int]()
     while len(order) and len(chosen) < _MOST_CUTS:

@@ -1,0 +1,1 @@
+"""The relaxation whose columns are trips: its legs, its rows and its LP."""

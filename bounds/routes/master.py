@@ -1,0 +1,148 @@
+"""The master LP: the rows, and the routes found so far."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ...core.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, Basis
+from ...core.network import Floats, Ints
+from .cuts import Cuts
+from .routes import Routes
+from .rows import RouteRows
+
+USED = 1e-7  # A smaller share of a column is round-off.
+
+
+class Mix(NamedTuple):
+    """A fractional solution: the block's values, and the routes in use with their shares."""
+
+    values: Floats
+    routes: Routes
+    shares: Floats
+
+    @classmethod
+    def of(cls, values: Floats, routes: Routes, shares: Floats) -> Self:
+        used = np.flatnonzero(shares > USED)
+        return cls(values, routes.take(used), shares[used])
+
+    def drivers(self, rows: RouteRows) -> float:
+        return float(self.values[rows.siting.block.width :][rows.transfers.load < 0].sum())
+
+    def activity(self, rows: RouteRows, cuts: Cuts) -> Floats:
+        """What the mix puts into each of `cuts`."""
+        by_block = (rows.block_entries(cuts) * self.values).sum(axis=1)
+        return np.asarray(by_block + (rows.cut_entries(cuts, self.routes) * self.shares).sum(axis=1))
+
+    def violation(self, rows: RouteRows, cuts: Cuts) -> Floats:
+        activity = self.activity(rows, cuts)
+        return np.maximum(cuts.floor - activity, activity - cuts.ceiling)
+
+    def flow(self, rows: RouteRows) -> tuple[Ints, Floats]:
+        """The pairs of points that legs join, and how often."""
+        trips, others, size = self.routes.drives(rows.legs), rows.transfer_drives, rows.legs.point_count
+        ends = np.sort(np.c_[np.r_[trips.tail, others.tail], np.r_[trips.head, others.head]], axis=1)
+        pairs, which = np.unique(ends[:, 0] * size + ends[:, 1], return_inverse=True)
+        drives = np.bincount(which, np.r_[self.shares[trips.owner], self.values[rows.siting.block.width :]])
+        return np.stack(np.divmod(pairs, size), axis=1)[drives > USED], drives[drives > USED].astype(
+            np.float64
+        )
+
+
+class MasterSolution(NamedTuple):
+    """`shares` and `reduced_costs` are by route. Unless it `is_complete`, the mix leaves a part undone."""
+
+    objective: float
+    duals: Floats
+    mix: Mix
+    shares: Floats
+    reduced_costs: Floats
+    is_complete: bool
+
+
+class Columns(NamedTuple):
+    """A master's routes and basis, from which a master with more rows can start."""
+
+    routes: Routes
+    basis: Basis | None = None
+
+    def take(self, kept: Ints) -> "Columns":
+        if self.basis is None:
+            return Columns(self.routes.take(kept))
+        others = len(self.basis.columns) - self.routes.size
+        columns = self.basis.columns[np.append(np.arange(others), others + kept)]
+        return Columns(self.routes.take(kept), self.basis._replace(columns=columns))
+
+
+class Master:
+    """The LP's columns are the block's, then a stand-in, then the routes.
+
+    The stand-in fills whatever the routes cannot, at a `penalty`. That keeps the LP feasible, and limits only
+    the duals that it can give, never the truth of a bound made from them.
+    """
+
+    def __init__(self, rows: RouteRows, start: Columns, penalty: float) -> None:
+        self.rows, self.routes, self.penalty = rows, Routes.of([]), penalty
+        self._program = rows.block.program(presolve="off")
+        self._program.add_columns([penalty], matrix=rows.stand_in()[:, None])
+        self._first_route = rows.block.width + 1
+        self.add_routes(start.routes)
+        self._program.configure(simplex_strategy=DUAL_SIMPLEX)
+        if start.basis is not None:
+            self._program.set_basis(start.basis)
+
+    @property
+    def columns(self) -> Columns:
+        return Columns(self.routes, self._program.basis())
+
+    def solve(self, seconds: float) -> MasterSolution | None:
+        """None if time ran out. An objective of infinity says that the choice of sites is impossible."""
+        solution, width = self._program.solve_lp(seconds), self.rows.block.width
+        if solution.ending == "stopped":
+            return None
+        shares, reduced = solution.values[width + 1 :], solution.reduced_costs[width + 1 :]
+        objective = solution.objective if solution.ending == "optimal" else math.inf
+        mix, duals = (
+            Mix.of(solution.values[:width], self.routes, shares),
+            self.rows.block.signed(solution.duals),
+        )
+        return MasterSolution(objective, duals, mix, shares, reduced, bool(solution.values[width] <= USED))
+
+    def raise_penalty(self) -> None:
+        self.penalty *= 10
+        self._program.set_cost(self._first_route - 1, self.penalty)
+
+    def add_routes(self, routes: Routes, duals: Floats | None = None) -> int:
+        """Add routes, or only those that would improve on `duals`. Returns how many."""
+        if routes.size == 0:
+            return 0
+        cost, entries = routes.cost(self.rows.legs), self.rows.entries(routes)
+        if duals is not None:
+            wanted = np.flatnonzero(cost - np.einsum("i,ij->j", duals, entries) < -1e-6)
+            routes, cost, entries = routes.take(wanted), cost[wanted], entries[:, wanted]
+        self._program.add_columns(cost, matrix=entries)
+        self._program.configure(simplex_strategy=PRIMAL_SIMPLEX)  # The basis stays primal feasible.
+        self.routes = self.routes.joined(routes)
+        return routes.size
+
+    def keep_routes(self, kept: Ints) -> None:
+        """`kept` is in order."""
+        self._program.delete_columns(self._first_route + np.setdiff1d(np.arange(self.routes.size), kept))
+        self.routes = self.routes.take(kept)
+
+    def add_cuts(self, cuts: Cuts) -> None:
+        self._program.add_rows(self._entries(cuts), cuts.floor, cuts.ceiling)
+        self._program.configure(simplex_strategy=DUAL_SIMPLEX)
+        self.rows = self.rows.with_cuts(cuts)
+
+    def trials(self, cuts: Cuts, seconds: float) -> Floats:
+        """The objective with each cut in turn and no new routes: estimates, not bounds."""
+        return self._program.objectives_with(self._entries(cuts), cuts.floor, cuts.ceiling, seconds)
+
+    def keep_cuts(self, kept: Ints) -> None:
+        self._program.delete_rows(self.rows.first_cut + np.setdiff1d(np.arange(self.rows.cuts.size), kept))
+        self.rows = self.rows.keeping_cuts(kept)
+
+    def _entries(self, cuts: Cuts) -> Floats:
+        stand_in = np.maximum(cuts.floor, 0)[:, None]
+        return np.hstack([self.rows.block_entries(cuts), stand_in, self.rows.cut_entries(cuts, self.routes)])

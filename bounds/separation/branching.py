@@ -1,0 +1,67 @@
+"""Strong branching: the split whose two sides promise to lift the LP most."""
+
+import numpy as np
+
+from ...core.network import Bools, Floats, Ints
+from ..road_cuts.capacity_separation import distinct
+from ..routes.cuts import BORDER, Cuts
+from ..routes.master import Master, MasterSolution, Mix
+from ..routes.rows import RouteRows
+from .borders import split_tasks
+
+Split = tuple[Cuts, Cuts]  # The side with fewer and the side with more, row by row.
+
+
+def best_split(
+    master: Master, solution: MasterSolution, seconds: float, trials: int, *, pairs: bool
+) -> list[Cuts]:
+    """The two sides, or none if every count is whole. `trials` splits of each kind are tried on the LP.
+
+    Only a complete list of routes can be split on `pairs` of tasks, since pricing cannot reward a pair.
+    """
+    rows, mix = master.rows, solution.mix
+    splits = [_on_borders(rows, mix, points, trials) for points in _borders(rows, mix)]
+    splits += [_on_pairs(rows, mix, trials)] if pairs else []
+    fewer, more = (Cuts.joined(list(side)).as_branches() for side in zip(*splits, strict=True))
+    if fewer.size == 0:
+        return []
+    gains = master.trials(Cuts.joined([fewer, more]), seconds) - solution.objective
+    best = (
+        np.maximum(gains, 1e-6 * solution.objective + 1e-9).reshape(2, -1).prod(axis=0).argmax(keepdims=True)
+    )
+    return [fewer.take(best), more.take(best)]
+
+
+def _borders(rows: RouteRows, mix: Mix) -> list[Bools]:
+    """Around each node; around a leg's two nodes, and those of cuts; and around a leg's two points."""
+    legs, ends = rows.legs, mix.flow(rows)[0]
+    nodes = legs.node == np.arange(legs.network.terminal_count)[:, None]
+    points = np.eye(legs.point_count, dtype=np.bool_)
+    larger = np.vstack([nodes[legs.node[ends]].any(axis=1), rows.cuts.points[rows.cuts.is_border]])
+    return [nodes, distinct(larger), points[ends].max(axis=1)]
+
+
+def _on_borders(rows: RouteRows, mix: Mix, points: Bools, trials: int) -> Split:
+    """Legs cross a border a number of times whose parity is known, so the two sides lie 2 apart."""
+    crossings = mix.activity(rows, Cuts.of(BORDER, points))
+    excess = (crossings - split_tasks(rows.legs, points)) % 2
+    tried = _most_doubtful(excess / 2, trials)
+    below = (crossings - excess)[tried].round()
+    return Cuts.of(BORDER, points[tried], ceiling=below), Cuts.of(BORDER, points[tried], below + 2)
+
+
+def _on_pairs(rows: RouteRows, mix: Mix, trials: int) -> Split:
+    """Two tasks are cleared on one trip, or they are not (Ryan and Foster). Far ones decide more."""
+    tasks = rows.legs.network.task_count
+    visits = mix.routes.visits(tasks)
+    together = np.triu(np.einsum("ir,jr->ij", visits * mix.shares, visits), 1).ravel()
+    doubtful = _most_doubtful(together, 10 * trials)
+    apart = rows.legs.length[: 2 * tasks : 2, : 2 * tasks : 2].ravel()[doubtful]
+    one, other = np.divmod(doubtful[np.argsort(-apart, kind="stable")[::2][:trials], None], tasks)
+    pairs = Cuts.subset_rows(rows.legs, (np.arange(tasks) == one) | (np.arange(tasks) == other))
+    return pairs._replace(ceiling=np.zeros(pairs.size)), pairs._replace(floor=np.ones(pairs.size))
+
+
+def _most_doubtful(fractions: Floats, count: int) -> Ints:
+    order = np.argsort(abs(fractions - 0.5), kind="stable")[:count]
+    return order[abs(fractions[order] - 0.5) < 0.495]
