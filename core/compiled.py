@@ -1,5 +1,6 @@
-"""How kernels are compiled. Every assumption about numba is here or in `kernel_cache.py`."""
+"""How kernels are compiled. Every assumption about numba is here or in the modules imported from `core`."""
 
+import gc
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +10,9 @@ import numba
 from numba.core import event
 from numba.cpython.unsafe import numbers
 
+from .bundle import Bundle
 from .kernel_cache import KernelCache
+from .kernel_compiler import KernelCompiler, LeanCompiler, PartCompiler
 from .kernel_key import source_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -20,26 +23,26 @@ trailing_zeros: Callable[[int], int] = numbers.trailing_zeros
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use and cache it on disk. It runs without the interpreter's lock."""
-    return cast(Function, _cached(_dispatcher(function, nogil=True)))
+    return cast(Function, _cached(_dispatcher(function, nogil=True, pipeline_class=KernelCompiler)))
 
 
 def lean_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and so passes its arrays on without counting references."""
-    return cast(Function, _cached(_lean(function, nogil=True)))
+    return cast(Function, _cached(_lean(function, nogil=True, pipeline_class=LeanCompiler)))
 
 
 def inner(function: Function) -> Function:
     """A part of lean kernels. It compiles faster, since Python cannot call it: use `py_func` for that."""
-    return _lean(function, no_cpython_wrapper=True)
+    return _lean(function, no_cpython_wrapper=True, pipeline_class=PartCompiler)
 
 
 def inline(function: Function) -> Function:
     """An `inner` function that is merged into its callers."""
-    return _lean(function, no_cpython_wrapper=True, forceinline=True)
+    return _lean(function, no_cpython_wrapper=True, forceinline=True, pipeline_class=PartCompiler)
 
 
-def _lean(function: Function, **options: bool) -> Function:
-    options = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": False} | options
+def _lean(function: Function, **options: Any) -> Function:
+    options = {"_nrt": False, "forceinline": False} | options
     dispatcher = _dispatcher(function, **options)
     # numba would compile a function again for each width of integer, and each constant, that it is given.
     template = dispatcher.get_call_template
@@ -47,9 +50,9 @@ def _lean(function: Function, **options: bool) -> Function:
     return cast(Function, dispatcher)
 
 
-def _dispatcher(function: Any, **options: bool) -> Any:
+def _dispatcher(function: Any, **options: Any) -> Any:
     source_of(function)
-    return numba.njit(error_model="numpy", **options)(function)
+    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
 
 
 def _cached(dispatcher: Any) -> Any:
@@ -61,8 +64,10 @@ def _widened(kind: Any) -> Any:
     return numba.int64 if isinstance(kind, numba.types.Integer) else kind
 
 
-# This file sets the options of every kernel, so it is part of every key.
-_OPTIONS = source_of(cast(Any, _dispatcher))
+# These files shape the code of every kernel, so they are part of every key.
+_OPTIONS = "".join(
+    source_of(cast(Any, each)) for each in (_dispatcher, Bundle.copy, LeanCompiler.define_pipelines)
+)
 
 
 class Compilation(event.Listener):  # type: ignore[misc]
@@ -71,7 +76,7 @@ class Compilation(event.Listener):  # type: ignore[misc]
     def __init__(self, announce: Callable[[], None]) -> None:
         self.seconds = 0.0
         self._announce = announce
-        self._depth = 0
+        self._depth, self._was_collecting = 0, False
         self._since: float | None = None
 
     def on_start(self, _: object) -> None:
@@ -79,17 +84,29 @@ class Compilation(event.Listener):  # type: ignore[misc]
             self._announce()
         if self._depth == 0:
             self._since = time.monotonic()
+            # numba makes millions of objects, and looking for garbage among them takes a tenth of its time.
+            self._was_collecting = gc.isenabled()
+            gc.disable()
         self._depth += 1
 
     def on_end(self, _: object) -> None:
         self._depth -= 1
         if self._depth == 0 and self._since is not None:
             self.seconds += time.monotonic() - self._since
+            self.resume_collecting()
+
+    def resume_collecting(self) -> None:
+        if self._was_collecting:
+            self._was_collecting = False
+            gc.enable()
 
 
 @contextmanager
 def watch_compilation(announce: Callable[[], None]) -> Iterator[Compilation]:
     """Call `announce` once if anything is compiled inside the block."""
     compilation = Compilation(announce)
-    with event.install_listener("numba:compile", compilation):
-        yield compilation
+    try:
+        with event.install_listener("numba:compile", compilation):
+            yield compilation
+    finally:
+        compilation.resume_collecting()

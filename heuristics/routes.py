@@ -5,10 +5,9 @@ numbered: first the tasks, then one home for each vehicle, then one unload for e
 `h`.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
+from ..core.bundle import Bundle
 from ..core.compiled import inline, inner, lean_kernel
 from ..core.network import Floats, Ints
 from .search_data import Problem, Record, Table, fields, table
@@ -46,7 +45,7 @@ _TOTALS = fields(
 )
 
 
-class Routes(NamedTuple):
+class Routes(Bundle):
     """`hauled` counts the full loads by task and site. It has no rows if there are none."""
 
     totals: Record

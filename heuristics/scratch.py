@@ -1,10 +1,10 @@
 """One search's working memory, since compiled code allocates none."""
 
 import random
-from typing import NamedTuple
 
 import numpy as np
 
+from ..core.bundle import Bundle
 from ..core.compiled import inline
 from ..core.network import Bools, Floats, Ints
 from .search_data import Problem, Record, Table, fields, table
@@ -44,7 +44,7 @@ _QUEUED = fields(key=float, node=np.int64)
 _DRIVER = fields(at=np.int64, clock=float, key=float, arrival=float, known=bool)
 
 
-class Scratch(NamedTuple):
+class Scratch(Bundle):
     state: Record
     opens: Floats  # when each task's road opens, and last a 0 for all other roads
     loading: Table

@@ -1,12 +1,13 @@
 """A network as the compiled searches read it."""
 
 import threading
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.bundle import Bundle
 from ..core.network import Floats, Ints, Network
 
 # An array of records with named fields, and one such record, which compiled code can change in place.
@@ -64,7 +65,7 @@ _RULES = fields(
 )
 
 
-class Problem(NamedTuple):
+class Problem(Bundle):
     """A task is the clearing of a road, or one driven load, which has a trip to itself.
 
     Its `service` is its length and the time that it takes. Its `neighbours` start with itself. Turned, a

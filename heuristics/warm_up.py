@@ -5,7 +5,6 @@ import numpy as np
 from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..instances.problem import Instance
-from .annealing import anneal
 from .construction.nearest_road import construct
 from .memetic.crossover import cross, vary_sites
 from .moves.tabu_neighbourhood import new_memory
@@ -21,12 +20,13 @@ _ONE_ROAD = {
 }
 
 
-def warm_up() -> None:
-    """Call every kernel once. Their types are the same for all instances."""
+def warm_up(method: str = "all") -> None:
+    """Call once each kernel that a method needs. Their types are the same for all instances."""
     searcher = SearchState(Incumbent(Network(Instance.from_dict(_ONE_ROAD))), 0, "warm-up")
     problem, walk, scratch = searcher.problem, searcher.walk, searcher.scratch
     copy_routes(searcher.evaluated(construct(problem, scratch, searcher.rng)), walk.current)
-    anneal(problem, walk, scratch, 0, 1, 1.0, 1.0)
-    take_steps(problem, walk, new_routes(problem), scratch, new_memory(problem, walk.current), 0, 1)
-    cross(problem, walk.current, searcher.best, scratch, 0, np.zeros(1, dtype=np.int64))
-    vary_sites(problem, walk.current, scratch, 0)
+    if method not in ("greedy", "search"):
+        take_steps(problem, walk, new_routes(problem), scratch, new_memory(problem, walk.current), 0, 1)
+    if method not in ("greedy", "tabu"):
+        cross(problem, walk.current, searcher.best, scratch, 0, np.zeros(1, dtype=np.int64))
+        vary_sites(problem, walk.current, scratch, 0)

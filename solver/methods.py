@@ -72,7 +72,7 @@ def run(incumbent: Incumbent, settings: Settings, progress: Listener | None = No
 
 
 def _warm_up(settings: Settings, instance: Instance) -> None:
-    warm_up()
+    warm_up(settings.method)
     if settings.proves or settings.needs_gap:
         from ..bounds.warm_up import warm_up as warm_up_bounds
 

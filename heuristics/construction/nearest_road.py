@@ -79,7 +79,7 @@ def _update_exits(problem: Problem, routes: Routes, scratch: Scratch, escapes: T
     """Lead the ways out to the open sites with room for a trip, or the most room. Returns their checksum."""
     needed, checksum = min(_most_room(problem, routes), problem.rules.capacity), 0
     for site in range(len(problem.sites)):
-        checksum += (site + 1) ** 3 * (_room(problem, routes, site) >= needed)
+        checksum += (site + 1) * (site + 1) * (site + 1) * (_room(problem, routes, site) >= needed)
     if checksum != known:
         forget_escapes(escapes)
         for site in range(len(problem.sites)):

@@ -32,7 +32,7 @@ class Population:
                 return False
             place = int(close[self._values[close].argmax()] if len(close) else self._values.argmax())
         gained = place == len(self.members) or routes.totals.value < self._values[place] * (1 - 1e-12)
-        self.members[place : place + 1] = [Routes(*(part.copy() for part in routes))]
+        self.members[place : place + 1] = [routes.copy()]
         self._traits[place], self._values[place] = traits, routes.totals.value
         return bool(gained)
 

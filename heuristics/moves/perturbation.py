@@ -57,7 +57,7 @@ def _ruin_and_recreate(problem: Problem, routes: Routes, scratch: Scratch) -> No
     share = (0.3 if problem.rules.access == FREE else 0.15) * min(1, 200 / problem.rules.tasks)
     splitting = len(problem.sites) > 1 and chance(share)
     if splitting:
-        state.overload_price *= (1 - random.random()) ** 3
+        state.overload_price *= (1 - random.random()) ** 3.0
     ruin(problem, routes, scratch)
     recreate(problem, routes, scratch)
     state.overload_price = overload_price

@@ -2,10 +2,10 @@
 
 import math
 import random
-from typing import NamedTuple
 
 import numpy as np
 
+from ...core.bundle import Bundle
 from ...core.compiled import inline, inner
 from ...core.network import Ints
 from ..routes import NONE, Routes, is_load
@@ -26,7 +26,7 @@ _COUNTERS = fields(
 )
 
 
-class TabuMemory(NamedTuple):
+class TabuMemory(Bundle):
     counters: Record
     tabu_until: Ints  # by task and trip: until when the task may not be moved into the trip
     site_tabu_until: Ints  # until when a site may not be opened or closed
@@ -62,7 +62,7 @@ def fill_shortlist(problem: Problem, routes: Routes, state: Record, memory: Tabu
                 move.price = reversal_change(problem, routes.stops, memory.progress, move.left, move.right)
             else:
                 move.price = trade_price(problem, routes, state, memory.progress, move)
-            if move.price < memory.shortlist[-1].price:
+            if move.price < memory.shortlist[len(memory.shortlist) - 1].price:
                 _consider(problem.rules, routes.stops, memory, move, task)
 
 
