@@ -75,10 +75,13 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def _tidy_help(command: Any) -> Any:
-    """Keep Python's types out of the help, where typer would write `--json <bool>`."""
+    """Keep Python's types out of the help, where typer would write `--json <bool>` and `{INSTANCE}`."""
     for parameter in command.get_params(typer.Context(command, help_option_names=_HELP)):
         if parameter.param_type_name == "argument" or parameter.is_flag:
             parameter.display_type_rich = lambda ctx: None
+            if parameter.param_type_name == "argument":
+                usage = [parameter.metavar or parameter.name.upper()]
+                parameter.get_usage_pieces = lambda ctx, usage=usage: usage
         elif parameter.metavar is None:
             parameter.metavar = parameter.name.upper()
     for subcommand in getattr(command, "commands", {}).values():
