@@ -8,7 +8,8 @@ import pydantic
 
 import clearway
 
-LIST = Path(__file__).parent / "data" / "public_names.txt"
+DATA = Path(__file__).parent / "data"
+LIST = DATA / "public_names.txt"
 
 
 def signature(function):
@@ -43,6 +44,24 @@ def public_names():
 
 def test_the_public_names_and_signatures_are_as_listed():
     assert list(public_names()) == LIST.read_text().splitlines()
+
+
+def test_the_names_of_release_1_0_are_kept_and_take_the_same_arguments():
+    def parts(line):
+        name, _, parameters = line.removesuffix(")").partition("(")
+        by_place, _, by_name = parameters.partition("*, ")
+        return name, by_place.removesuffix(", "), set(filter(None, by_name.split(", ")))
+
+    now = {name: rest for name, *rest in map(parts, public_names())}
+    for name, by_place, by_name in map(
+        parts, (DATA / "formats" / "public-names-1.0.txt").read_text().splitlines()
+    ):
+        # A parameter that was required may have got a default.
+        assert all(
+            new.startswith(old)
+            for old, new in zip(by_place.split(", "), now[name][0].split(", "), strict=False)
+        ), name
+        assert len(now[name][0]) >= len(by_place) and by_name <= now[name][1], name
 
 
 def test_the_manual_covers_every_public_name():

@@ -32,6 +32,10 @@ def test_a_sample_reads_and_is_written_back_with_every_field(kind, name):
     assert holds(kind.from_dict(saved(name)).to_dict(), saved(name))
 
 
+def test_an_instance_is_written_back_with_every_field():
+    assert holds(INSTANCE.to_dict(), saved("instance-1.json"))
+
+
 @pytest.mark.parametrize("name", ["plan-1.json", "result-1.json"])
 def test_a_saved_plan_keeps_its_value(name):
     verdict = clearway.check(INSTANCE, clearway.read_plan(FORMATS / name))

@@ -1,6 +1,8 @@
 import shlex
+import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -8,8 +10,10 @@ import pytest
 
 import clearway
 from clearway import InputError, benchmarks
+from clearway.benchmarks.harness import grid
 from clearway.benchmarks.harness.folder import Bound, Folder
 from clearway.benchmarks.harness.methods import own_files, parse_method
+from support.data import DATA
 
 NETWORK = clearway.read("test-network")
 
@@ -170,3 +174,15 @@ def test_a_locked_table_loses_no_run_and_names_stay_text(monkeypatch):
     assert Path("out/runs.csv").read_bytes().startswith(b"\xef\xbb\xbfinstance,")
     assert list(pd.read_csv("out/runs.csv").instance) == ["'=1+東京"] * 2
     assert ">=1+東京</text>" in Path("out/convergence.svg").read_text(encoding="utf-8")
+
+
+def test_a_folder_of_release_1_0_takes_new_methods_but_mixes_no_releases(monkeypatch):
+    shutil.copytree(DATA / "formats" / "benchmark-1", "out")
+    later = grid.this_machine().model_copy(update={"versions": {"clearway": "9.0"}})
+    monkeypatch.setattr(grid, "this_machine", lambda: later)
+    old, limit = benchmarks.load_runs("out"), Folder("out").manifest.settings.time_limit
+    with pytest.raises(InputError, match=r"exact are from Clearway 1\.0\.0, not 9\.0"):
+        bench("exact", seeds=2, time_limit=limit)
+    with warnings.catch_warnings(action="ignore"):  # The machine may differ.
+        runs = bench(["exact", "mine:good"], time_limit=limit)
+    assert list(runs.value[:-1].dropna()) == list(old.value.dropna()) and runs.legal.iloc[-1]
