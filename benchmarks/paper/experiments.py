@@ -58,7 +58,7 @@ def run_experiments(
     _claim(folder, Setting(scale=scale, machine=this_machine()))
     experiments: dict[str, Experiment] = {}
     for name, (example, changes) in _INSTANCES.items():
-        instance, studies = read(example).replace(name=name, **changes), {}
+        instance, studies = read(example).replace(name=name, **changes), dict[Method, Study]()
         for method, seconds in SECONDS.items():
             progress(len(experiments) * len(SECONDS) + len(studies), len(_INSTANCES) * len(SECONDS))
             file = folder / "studies" / f"{name}.{method}.json"

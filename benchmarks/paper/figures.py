@@ -40,5 +40,5 @@ def site_costs(study: Study) -> Figure:
 def best_plan(experiment: Experiment) -> Figure:
     figure = Figure(figsize=(8, 6), layout="constrained")
     best = experiment.exact.best
-    plot(experiment.instance, best and best.plan, figure.subplots())
+    plot(experiment.instance, best.plan if best else None, figure.subplots())
     return figure

@@ -29,7 +29,7 @@ def write_report(folder: PathLike) -> Path:
     table.write_csv()
     makers = (comparison.summary, comparison.by_instance, comparison.paired_tests, comparison.failures)
     tables = [each for each in (make(frame) for make in makers) if each.rows]
-    sections = [tables[0], *charts.draw(frame, table.runs), *tables[1:]]
+    sections: list[Section] = [tables[0], *charts.draw(frame, table.runs), *tables[1:]]
     title = f"Benchmark: {path.resolve().name}"
     return write_page(path, title, _headline(frame), sections, _protocol(table, frame))
 

@@ -52,6 +52,7 @@ def test_refusals(read, save, options, message):
         read(save(TABLE), **FLEET, **options)
 
 
+@pytest.mark.compiles
 def test_a_plan_on_a_real_map_says_once_that_it_may_not_be_drivable(save):
     nodes = [{"id": "A", "x": 10, "y": 0}, {"id": "B", "x": 10.001, "y": 0}]
     roads = [{"from": "A", "to": "B", "length": 111, "debris": 5}]
