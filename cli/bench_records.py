@@ -22,7 +22,7 @@ def check(store: Store = None) -> None:
 
     records = Records(store)
     faults = records.faults()
-    say(*faults, f"{counted(len(records.entries), 'record')} checked, {counted(len(faults), 'fault')}")
+    say(*faults, f"{counted(len(records.checkable), 'record')} checked, {counted(len(faults), 'fault')}")
     if faults:
         raise typer.Exit(ExitStatus.NO_ANSWER)
 
@@ -55,7 +55,7 @@ def add(
 def plan(
     instance: Annotated[str, typer.Argument(help="A public instance, such as egl-e1-A.")],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="The plan file to write.")],
-    access: Annotated[str, typer.Option(metavar="RULE", help="direct or detour.")] = "direct",
+    access: Annotated[str, typer.Option(metavar="RULE", help="free, direct or detour.")] = "direct",
     store: Store = None,
 ) -> None:
     """Write a record's plan as a plan file."""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...plans.result import relative_gap
 from ..report.tables import Table, fill_page, number, percent, tally
-from .store import FAMILIES, RULES, Records, recorded_instances
+from .store import RULES, Records, recorded_instances
 
 
 def write_page(records: Records, page: Path) -> None:
@@ -13,7 +13,7 @@ def write_page(records: Records, page: Path) -> None:
 
 def _by_set(records: Records) -> Table:
     rows = []
-    for family in FAMILIES:
+    for family in dict.fromkeys(recorded_instances()[name].family for name, _ in records.entries):
         names = [name for name, public in recorded_instances().items() if public.family == family]
         rows.append([family])
         for access in RULES:

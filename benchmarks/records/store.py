@@ -1,10 +1,10 @@
-"""The table of records: the best plan and bound known for public instances under blocked-road rules.
+"""The table of records: the best plan and bound known for public instances under each access rule.
 
 No solver reads it.
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import ClassVar, Literal, NamedTuple
 
@@ -20,12 +20,11 @@ from ...plans.result import read_result
 from ..harness.folder import Folder, content_digest
 from ..harness.run_table import RunTable, refuse_contradiction
 from ..report.tables import number
-from ..sets.fetching import fetched_file
+from ..sets.fetching import fetched_file, is_fetched
 from ..sets.published import DATA, Public, catalogue, identify
 
 STORE = DATA / "records.json"
-FAMILIES = ("gdb", "kshs", "val", "egl")
-RULES: tuple[Access, ...] = ("direct", "detour")
+RULES: tuple[Access, ...] = ("free", "direct", "detour")
 
 
 class Entry(Record):
@@ -57,7 +56,7 @@ class _Offer(NamedTuple):
 
 @cache
 def recorded_instances() -> dict[str, Public]:
-    return {public.name: public for public in catalogue() if public.family in FAMILIES}
+    return {public.name: public for public in catalogue()}
 
 
 def pack(instance: Instance, plan: Plan) -> str:
@@ -96,13 +95,26 @@ class Records:
         if len(self.entries) < len(saved) or any(
             name not in recorded_instances() for name, _ in self.entries
         ):
-            raise InputError(f"{self.path}: a record is repeated, or is of none of {', '.join(FAMILIES)}")
+            raise InputError(f"{self.path}: a record is repeated, or is not of a public instance")
+
+    @cached_property
+    def checkable(self) -> list[Entry]:
+        """The records whose instances have been fetched. The others get a warning, or an error if all."""
+        publics = [recorded_instances()[name] for name in {name for name, _ in self.entries}]
+        absent = {public.name: public.family for public in publics if not is_fetched(public)}
+        if absent:
+            advice = f"clearway bench fetch {' '.join(sorted(set(absent.values())))}"
+            note = f"{counted(len(absent), 'instance')} cannot be checked before this is run: {advice}"
+            if len(absent) == len(publics):
+                raise InputError(f"{self.path}: {note}")
+            warn(str(self.path), note)
+        return [entry for entry in self.entries.values() if entry.instance not in absent]
 
     def faults(self) -> list[str]:
-        """Replay every plan, and hold each record's value, bound and status against it."""
+        """Replay each plan that can be checked, and hold each record's value, bound and status against it."""
         return [
             f"{entry.instance} under {entry.access}: {fault}"
-            for entry in self.entries.values()
+            for entry in self.checkable
             if (fault := _fault(entry, recorded_instances()[entry.instance]))
         ]
 
@@ -137,7 +149,7 @@ class Records:
         for name, runs in RunTable(folder).frame().groupby("instance", sort=False):
             instance = folder.instance(name)
             public = identify(instance)
-            if not (public and public.name in recorded_instances() and _is_as_published(instance, public)):
+            if not (public and _is_as_published(instance, public)):
                 others += 1
                 continue
             source = f"{path}, {name}"
@@ -154,9 +166,7 @@ class Records:
             or result.objective != "cost"
             or (result.vehicles or 1) != 1
         ):
-            raise InputError(
-                f"{path}: records are for {', '.join(FAMILIES)}, with one vehicle and least cost"
-            )
+            raise InputError(f"{path}: records are for public instances, with one vehicle and least cost")
         if result.plan and (faults := check(_instance(result.instance, result.access), result).violations):
             raise InputError(f"{path}: the plan is not legal: {faults[0]}")
         if result.lower_bound and not trust_bounds:

@@ -62,7 +62,7 @@ def fetch(name: str, source: str | None = None) -> list[Path]:
         raise InputError(f"there is no public set {name!r}: choose from {', '.join(ORIGINS | GROUPS)}")
     members = [public for public in catalogue() if public.family == name]
     for public in members:
-        if not _is_cached(public):
+        if not is_fetched(public):
             content = _obtain(public, source or ORIGINS[name].address)
             make_folder(_cache_file(public).parent)
             write_file(_cache_file(public), content)
@@ -77,7 +77,7 @@ def credit(name: str) -> str:
 
 
 def fetched_file(public: Public) -> Path:
-    if not _is_cached(public):
+    if not is_fetched(public):
         raise InputError(
             f"{public.name} is not in the cache, or is damaged: clearway bench fetch {public.family}"
         )
@@ -88,7 +88,7 @@ def _cache_file(public: Public) -> Path:
     return cache_folder() / "sets" / public.family / f"{public.name}{ORIGINS[public.family].suffix}"
 
 
-def _is_cached(public: Public) -> bool:
+def is_fetched(public: Public) -> bool:
     return _cache_file(public).is_file() and _matches(public, _cache_file(public).read_bytes())
 
 

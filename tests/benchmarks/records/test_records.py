@@ -9,7 +9,7 @@ from clearway.benchmarks.harness.folder import Bound, Folder, Settings
 from clearway.benchmarks.harness.jobs import Answer, Job, this_machine
 from clearway.benchmarks.harness.methods import parse_method
 from clearway.benchmarks.harness.runs import judge
-from clearway.benchmarks.records.store import Records, pack, unpack
+from clearway.benchmarks.records.store import Records, pack, recorded_instances, unpack
 from clearway.cli.main import run
 from support.data import DATA, shared_file
 
@@ -50,7 +50,9 @@ def taken(*sources, **options):
 
 
 def test_the_shipped_records_and_the_first_format_pass_the_check():
-    for family in ("kshs", "val", "egl"):
+    with pytest.warns(InputWarning, match="cannot be checked before this is run: clearway bench fetch .*egl"):
+        assert {entry.instance[:3] for entry in Records().checkable} == {"gdb"}
+    for family in {recorded_instances()[name].family for name, _ in Records().entries}:
         benchmarks.fetch(family, str(shared_file("carp")))
     assert Records().faults() == []
     assert Records(SAMPLE).entries and Records(SAMPLE).faults() == []
@@ -60,11 +62,19 @@ def test_a_plan_survives_packing(gdb19):
     assert pack(gdb19, unpack(gdb19, BEST)) == BEST
 
 
-def test_plans_serve_both_rules_and_bounds_only_those_they_hold_for(gdb19):
+def test_plans_serve_every_rule_and_bounds_only_those_they_hold_for(gdb19):
     first = taken(folder_with("a", gdb19.replace(name="renamed"), BEST, 55))
-    assert first == {"direct": (55, 55, "optimal"), "detour": (55, 0, "feasible")}
+    assert first == {
+        "free": (55, 0, "feasible"),
+        "direct": (55, 55, "optimal"),
+        "detour": (55, 0, "feasible"),
+    }
     second = taken(folder_with("b", gdb19.replace(access="free"), POOR, 50))
-    assert second == {"direct": (55, 55, "optimal"), "detour": (55, 50, "feasible")}
+    assert second == {
+        "free": (55, 50, "feasible"),
+        "direct": (55, 55, "optimal"),
+        "detour": (55, 50, "feasible"),
+    }
 
 
 def test_another_problem_of_the_same_name_is_left_out(gdb19):
@@ -109,7 +119,7 @@ def test_the_commands_fill_a_page_and_give_the_plan_back(gdb19):
     assert (
         run(["bench", "records", "add", folder_with("a", gdb19, BEST, 55), *STORE, "--page", "page.md"]) == 0
     )
-    assert "| gdb19 | 55 | **55** | 55 | 55 | 0 |" in Path("page.md").read_text()
+    assert "| gdb19 | 55 | 55 | 0 | **55** | 55 | 55 | 0 |" in Path("page.md").read_text()
     assert run(["bench", "records", "check", *STORE]) == 0
     assert run(["bench", "records", "plan", "gdb19", "--out", "plan.json", *STORE]) == 0
     assert clearway.check(gdb19, clearway.read_plan("plan.json")).value == 55
