@@ -70,7 +70,7 @@ def _summary(instance: "Instance", study: "Study") -> list[str]:
         "gap",
         "status",
         "best at site cost",
-        "capacity needed",
+        "debris received",
     ]
     rows = [titles, *map(_cells, study.scenarios)]
     align = ">>>>><<<"
@@ -81,14 +81,14 @@ def _summary(instance: "Instance", study: "Study") -> list[str]:
 
 
 def _cells(scenario: "Scenario") -> list[str]:
-    needs = [f"{site}: {figure(tonnes)}" for site, tonnes in (scenario.received or {}).items()]
+    received = [f"{site}: {figure(tonnes)}" for site, tonnes in (scenario.received or {}).items()]
     return [
         str(scenario.count),
         *map(figure, (scenario.travel, scenario.value, scenario.lower_bound)),
         percent(scenario.gap),
         scenario.status,
         _cost_range(scenario),
-        "; ".join(needs or scenario.sites or "-"),
+        "; ".join(received or scenario.sites or "-"),
     ]
 
 

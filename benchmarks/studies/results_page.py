@@ -156,7 +156,7 @@ def access(runner: StudyRunner) -> Table:
 def pyvrp(runner: StudyRunner) -> Table:
     runs = runner.runs(PEER)
     published = runs.groupby("instance", sort=False)["published_upper_free"].first()
-    note = "The excess of the mean value over the best published one. PyVRP has its default settings."
+    note = "The excess of the mean value over the best published one."
     return _shares("PyVRP", note, mean_values(runs).div(published, axis=0) - 1, "Published", published)
 
 

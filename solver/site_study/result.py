@@ -21,7 +21,7 @@ CostRange = tuple[float, float | None]
 class Scenario(Record):
     """The best plan that pays for exactly `count` sites, used or not. What is not known is None.
 
-    `received` is the capacity that each site needs. If all listed sites had the same fixed cost, no scenario
+    `received` is what each site takes in this plan. If all listed sites had the same fixed cost, no scenario
     of the study would be cheaper than this one for the costs in `best_for_site_cost`; an open end is None.
     """
 
