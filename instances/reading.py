@@ -88,7 +88,7 @@ def _from_text(text: str, layout: Layout, source: str) -> Draft:
 
 def _from_json(data: Any, file: Path, layout: Layout, source: str) -> Draft:
     if geojson.is_geojson(data):
-        return geojson.read_own(data, source)
+        return geojson.read_own(data, layout, source)
     if osm_files.is_overpass(data):
         return read_osm(osm_files.from_overpass(data, source), layout, source)
     if isinstance(data, dict):

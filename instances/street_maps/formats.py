@@ -44,10 +44,10 @@ def content_of(file: Path, data: bytes, shape: str, layout: Layout, source: str)
     return text
 
 
-def _from_json(data: Any, file: Path, shape: str, layout: Layout, source: str) -> Content:
-    if not isinstance(data, dict | list):
-        raise InputError(f"{source}: expected a JSON object, not {shown(data)}")
-    data = geojson.collected(data)
+def _from_json(document: Any, file: Path, shape: str, layout: Layout, source: str) -> Content:
+    if not isinstance(document, dict | list):
+        raise InputError(f"{source}: expected a JSON object, not {shown(document)}")
+    data = geojson.collected(document)
     if isinstance(data, list) or "format" in data:
         return data
     if geojson.is_geojson(data):

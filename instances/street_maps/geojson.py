@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from ..errors import InputError, listed, warn
+from ..errors import InputError, listed, located, warn
+from ..options import Layout
 from ..places import LONGITUDE_LATITUDE
 from ..problem import Draft, Instance, Road
 from ..tables.cells import as_text
+from ..tables.columns import ROADS, road_choices
 from .features import Feature, Layer
 
 # Under this key, a file that Clearway wrote holds all of the instance but its roads.
@@ -20,13 +22,15 @@ def is_geojson(data: Any) -> bool:
     )
 
 
-def collected(data: Any) -> Any:
+def collected(data: dict[str, Any] | list[Any]) -> dict[str, Any] | list[Any]:
     """A bare geometry, or a bare list of features, as a collection. Anything else is passed on."""
     match data:
         case [{"type": "Feature"}, *_]:
             return {"type": "FeatureCollection", "features": data}
-        case {"type": "LineString" | "MultiLineString" | "GeometryCollection"} if "format" not in data:
-            return {"type": "Feature", "geometry": data, "crs": data.get("crs")}
+        case {"type": "LineString" | "MultiLineString" | "GeometryCollection", **rest} if (
+            "format" not in rest
+        ):
+            return {"type": "Feature", "geometry": data, "crs": rest.get("crs")}
     return data
 
 
@@ -54,17 +58,23 @@ def refuse_first_page(data: dict[str, Any], source: str) -> None:
             )
 
 
-def read_own(data: dict[str, Any], source: str) -> Draft:
+def read_own(data: dict[str, Any], layout: Layout, source: str) -> Draft:
     """A file that Clearway wrote. Each feature is one road, as it stands."""
     features = as_layer(data, source).features
     fields = {field.alias or name for name, field in Road.model_fields.items()}
+    headings = list(dict.fromkeys(key for feature in features for key in feature.attributes))
+    choices = road_choices(layout, headings)
+    with located(source):
+        columns = {field: field for field in fields - choices.keys()}
+        columns |= {field: headings[at] for field, at in ROADS.match(headings, choices, ()).items()}
     roads = []
     for feature in features:
-        road = {key: cell for key, cell in feature.attributes.items() if key in fields and cell is not None}
+        cells = {field: feature.attributes.get(heading) for field, heading in columns.items()}
+        road = {field: cell for field, cell in cells.items() if cell is not None}
         if isinstance(feature.geometry, dict):
             road["geometry"] = feature.geometry.get("coordinates")
         roads.append(road)
-    if spare := {key: None for feature in features for key in feature.attributes if key not in fields}:
+    if spare := [heading for heading in headings if heading not in columns.values()]:
         warn(source, f"attributes that are not used: {listed(spare, 20)}")
     draft = Instance.from_dict(data[OWN_KEY] | {"roads": roads}, source).to_dict()
     points = {node["id"]: [node["x"], node["y"]] for node in draft.get("nodes", ())}

@@ -23,7 +23,8 @@ def read_report(instance: Instance, path: PathLike, layout: Layout, source: str)
     entries = finder.entries(REPORTS, (), repeats=True)
     if not finder.fields & _PROGRESS:
         _take_as_list(finder.unused_numbers, layout, str(path))
-    work, last_rows, idle = Work(), {}, []
+    work, idle = Work(), []
+    last_rows: dict[str, tuple[str, dict[str, Any]]] = {}
     for place, row, roads in entries:
         facts = row if finder.fields & _PROGRESS else row | {"cleared": True}
         with located(f"{path}: {place}"):

@@ -24,7 +24,7 @@ def take_closures(table: Table) -> set[str]:
 
 def apply_statuses(rows: list[Cells], heading: str, path: str) -> None:
     """Crews also call a road closed when debris blocks it, so a row with debris stays one to clear."""
-    unknown, blocked = {}, []
+    unknown, blocked = dict[str, None](), []
     for place, row in rows:
         if "status" not in row:
             continue

@@ -13,6 +13,8 @@ from ..files.disk import PathLike, write_file
 from ..files.spreadsheet_text import as_inert
 from ..places import courses
 from ..problem import Instance, Road, Site
+from ..real_units import DRIVABLE_RULES
+from ..tables.units import PLANNING_UNITS
 
 Rows = list[list[Any]]
 
@@ -114,6 +116,16 @@ def _report_losses(instance: Instance, path: PathLike, has_sites: bool) -> None:
     warn(str(path), f"a table cannot hold {', '.join(lost[:-1])} or {lost[-1]}. Read it back with: {options}")
 
 
+def _is_drivable(instance: Instance) -> bool:
+    """Whether --drivable gives the instance its units back, and changes nothing else."""
+    return (
+        instance.units == PLANNING_UNITS
+        and instance.model_dump(include=set(DRIVABLE_RULES)) == DRIVABLE_RULES
+        and instance.fleet.speed != 1
+        and all(road.clear_time for road in instance.roads if road.debris)
+    )
+
+
 def _restoring_options(instance: Instance, path: PathLike, has_sites: bool) -> list[str]:
     words = [word for depot in instance.depots for word in ("--depot", depot)]
     stated = instance.model_dump(include=set(_OPTIONS), exclude_defaults=True)
@@ -129,4 +141,5 @@ def _restoring_options(instance: Instance, path: PathLike, has_sites: bool) -> l
         if len(values) == 1 and any(values):
             words += [f"--{field.replace('_', '-')}", str(_as_cell(values.pop()))]
     words += ["--one-way"] * any(road.one_way for road in instance.roads)
+    words += ["--drivable"] * _is_drivable(instance)
     return words + ["--crs", instance.crs] * bool(instance.nodes) if instance.crs else words

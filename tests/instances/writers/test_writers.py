@@ -80,3 +80,16 @@ def test_graphs_and_frames_keep_the_rules_for_drivable_plans():
     instance = clearway.Instance.from_dict(ON_EARTH)
     assert clearway.from_networkx(clearway.to_networkx(instance)) == instance
     assert clearway.from_dataframe(clearway.to_dataframe(instance)) == instance
+
+
+def test_a_column_can_be_chosen_in_our_own_geojson(read, tmp_path):
+    assert command("convert", "test-network", "--out", tmp_path / "a.geojson").status == 0
+    roads = read(tmp_path / "a.geojson", columns={"clear_time": "length"}).roads
+    assert [road.clear_time for road in roads] == [road.length for road in roads]
+
+
+def test_the_options_for_a_table_bring_back_real_units(read, tmp_path):
+    ending = command("convert", "test-network", "--drivable", "--out", tmp_path / "a.csv")
+    options = shlex.split(ending.err.partition("Read it back with: ")[2])
+    assert command("convert", tmp_path / "a.csv", *options, "--out", tmp_path / "a.json").status == 0
+    assert read(tmp_path / "a.json").units == read("test-network", drivable=True).units
