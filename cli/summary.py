@@ -118,9 +118,11 @@ def _part_rows(instance: Instance, breakdown: dict[str, float]) -> list[tuple[st
 
 def _sites(instance: Instance, received: dict[str, float], most: int | None = None) -> list[str]:
     """Every open site, or the `most` that receive the most."""
-    room = {site.node: f"of {figure(site.capacity)}" for site in instance.sites if site.capacity is not None}
+    room = {site.node: f"of {figure(site.capacity)}" for site in instance.sites if site.capacity}
+    forbidden = {site.node for site in instance.sites if site.capacity == 0}
+    nodes = [node for node in received if node not in forbidden]
     names, rows = _site_names(instance), []
-    for node in received if most is None else sorted(received, key=lambda node: -received[node]):
+    for node in nodes if most is None else sorted(nodes, key=lambda node: -received[node]):
         name = names.get(node, node)
         rows.append(
             (name if most is None else _short(name), "receives", figure(received[node]), room.get(node, ""))

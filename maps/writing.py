@@ -41,7 +41,7 @@ def write_map(
     if suffix not in FORMATS:
         raise InputError(f"{path}: a map's file name must end in one of {', '.join(FORMATS)}")
     if not for_drivers and (sheets or start_time is not None or time_unit):
-        raise InputError(f"{path}: drivers' sheets, which alone have clock times, are .html, .xlsx or .gpx")
+        raise InputError(f"{path}: drivers' sheets are .html, .xlsx or .gpx; for a PDF, print the .html")
     if result_or_plan is None and (for_drivers or suffix == ".csv"):
         raise InputError(f"{path}: sheets need a result or a plan. Solve the instance first")
     itinerary = replay(instance, result_or_plan)

@@ -111,8 +111,10 @@ class RoadLabels {
     const angle = Math.atan((to[1] - from[1]) / (to[0] - from[0]));
     const [cos, sin, width] = [Math.cos(angle), Math.sin(angle), this.width(text)];
     const size = [width * cos + LABEL_HEIGHT, width * Math.abs(sin) + LABEL_HEIGHT];
-    const box = boxAt([x + 10 * sin, y - 10 * cos], ...size);
-    if (!this.viewport.holds(box) || !this.space.take(box)) return;
+    const box = [10, -10]
+      .map((aside) => boxAt([x + aside * sin, y - aside * cos], ...size))
+      .find((each) => this.viewport.holds(each) && this.space.take(each));
+    if (!box) return;
     this.write(text, box, angle);
     if (text !== road.id) this.names.set(road.name, [...named, [x, y]]);
   }

@@ -81,6 +81,6 @@ function siteMarker({ node, name, depot, tonnes }) {
   // A phone leaves out what is in <i>: long ids and the tonnes, which the list of sites has too.
   const id = node.length <= 3 ? ` ${node}` : element("i", "", ` ${node}`);
   const label = element("span", "", ...(name ? [name] : [kind, id]));
-  if (tonnes !== null) label.append(element("i", "", " · ", element("b", "", weight(tonnes))));
+  if (tonnes) label.append(element("i", "", " · ", element("b", "", weight(tonnes))));
   return element("div", "site", element("b", depot ? "pin depot" : "pin"), label);
 }

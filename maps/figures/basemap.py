@@ -100,6 +100,14 @@ class Basemap:
             self.text(centre, text, ink, 4, boxstyle="round,pad=0.12", fc="white", alpha=0.85, linewidth=0)
         return centre is not None
 
+    def street_names(self) -> None:
+        """On a small map, each street's name beside the first of its roads that has room for it."""
+        named = set()
+        for road in self.itinerary.instance.roads if captions.is_small(self.itinerary.instance) else ():
+            name = printable(road.name or "", 24)
+            if name and name not in named and self.tag(self.chart.courses[road.id], name, MUTED):
+                named.add(name)
+
     def text(self, point: Points, text: str, ink: str, layer: int, **box: Any) -> None:
         look: dict[str, Any] = {"size": 7, "ha": "center", "va": "center", "parse_math": False}
         self.axes.text(point[0], point[1], text, color=ink, bbox=box, zorder=layer, **look)
@@ -116,7 +124,7 @@ class Basemap:
             marker, kind = ("s", "Depot") if site.node in self.itinerary.depots else ("D", "Site")
             self.axes.plot(*point, marker=marker, ms=9, color=INK, markeredgecolor="white", zorder=5)
             label = printable(site.name or f"{kind} {site.node}", 30)
-            if with_tonnes and site.node in received:
+            if with_tonnes and received.get(site.node):
                 label += f"\n{captions.weight(self.itinerary.instance, received[site.node])}"
             centre = self.placer.place(point, half_size(label) * self.unit)
             self.text(centre, label, "white", 6, boxstyle="round,pad=0.3", facecolor=INK, linewidth=0)

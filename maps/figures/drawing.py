@@ -52,6 +52,7 @@ class Drawing(Basemap):
             self.plan()
         else:
             self.debris()
+            self.street_names()
         self.unused_sites()
         self.scale_bar()
 

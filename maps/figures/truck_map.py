@@ -56,5 +56,7 @@ def _compose(
     base.sites(sites, with_tonnes=False)
     for course, number in zip(worked, numbers.values(), strict=True):
         base.tag(course, str(number), BLOCKED)
+    if kind == "svg":
+        base.street_names()
     base.scale_bar()
     return figure

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...instances.errors import counted
 from .. import captions
 from ..geometry import MapGeometry
-from ..itinerary import Itinerary, Passage, Shuttle, Trip, length_of
+from ..itinerary import Clearing, Itinerary, Passage, Shuttle, Trip, length_of
 from .directions import Directions
 from .measures import Measures, StartTime
 from .trucks import Truck, trucks_of
@@ -95,7 +95,7 @@ class Sheets:
                 passage.finish,
                 loaded=passage.collects,
                 mark=truck.marks[passage.road.id],
-                note=self._note(drive, clock, passage.start),
+                note=self._note(trip, drive, clock, passage.start),
             )
             drive, clock = [], passage.finish
         yield Step(
@@ -108,29 +108,33 @@ class Sheets:
             trip.arrival,
             trip.finish,
             unloaded=trip.tonnes,
-            note=self._note(drive, clock, trip.arrival),
+            note=self._note(trip, drive, clock, trip.arrival),
         )
 
-    def _note(self, drive: list[Passage], ready: float, start: float) -> str:
+    def _note(self, trip: Trip, drive: list[Passage], ready: float, start: float) -> str:
         """The waits and the debris on a drive, for a truck that is `ready` then, and works from `start`."""
         clock, notes = self.measures.clock, []
         leaves, arrives = (drive[0].start, drive[-1].finish) if drive else (ready, ready)
-        if clock(leaves) != clock(ready):
-            notes.append(f"Set out at {clock(leaves)}, when {self._opening(drive)}.")
+        if awaited := self._opened_last(trip, drive):
+            road, opens = self.words.road(awaited.passage.road), awaited.passage.finish
+            if clock(leaves) != clock(ready):
+                notes.append(
+                    f"Set out at {clock(leaves)}, when truck {awaited.trip.vehicle} has cleared {road}."
+                )
+            elif leaves - opens < trip.finish - trip.start:  # A delay of one trip would leave it blocked.
+                notes.append(f"Needs {road}, which truck {awaited.trip.vehicle} clears by {clock(opens)}.")
         if clock(start) != clock(arrives):
             notes.append(f"Wait there until {clock(start)}, when its full loads are gone.")
         if blocked := [self.words.road(each.road) for each in drive if self.itinerary.crosses_debris(each)]:
             notes.append(f"Passes {', '.join(blocked)}, {_BLOCKED}.")
         return " ".join(notes)
 
-    def _opening(self, drive: list[Passage]) -> str:
-        """What a truck waits for: the last road of its drive to open before it sets out."""
+    def _opened_last(self, trip: Trip, drive: list[Passage]) -> Clearing | None:
+        """Of a drive's roads, the last that another truck clears before this one sets out."""
         clearings = (self.itinerary.clearings[each.road.id] for each in drive if each.road.is_blocked)
-        earlier = [each for each in clearings if each.passage.finish <= drive[0].start]
-        if not earlier:
-            return "the way is open"
-        _, trip, passage = max(earlier, key=lambda each: each.passage.finish)
-        return f"truck {trip.vehicle} has cleared {self.words.road(passage.road)}"
+        by_others = (each for each in clearings if each.trip.vehicle != trip.vehicle)
+        earlier = (each for each in by_others if each.passage.finish <= drive[0].start)
+        return max(earlier, key=lambda each: each.passage.finish, default=None)
 
     def _shuttle(self, truck: Truck, shuttle: Shuttle) -> Step:
         end = shuttle.passages[0].entry if shuttle.passages else shuttle.site

@@ -31,6 +31,10 @@ def test_every_tonne_and_every_drive_is_on_some_sheet(case):
         assert sum(step.loaded for step in steps) == pytest.approx(sum(step.unloaded for step in steps))
         times = [each for step in steps for each in (step.start, step.finish) if each is not None]
         assert times == sorted(times)
+        clock = sheets.measures.clock
+        for trip, ready in zip(truck.trips, [0, *(trip.finish for trip in truck.trips)], strict=False):
+            if clock(trip.start) != clock(ready):
+                assert any(f" {clock(trip.start)}, when" in step.note for step in steps)
         travel += sum(step.distance for step in steps)
         for step in steps:
             if step.loaded:
@@ -73,6 +77,18 @@ def test_a_sheet_gives_streets_turns_times_and_waits(crossroads):
     ]
     summary = "From Yard (High Street) · 2 trips · 15 t · 600 m driven · back at 08:46"
     assert sheets.summary(sheets.trucks[0]) == summary
+
+
+def test_a_road_that_another_truck_has_just_opened_is_pointed_out(crossroads):
+    instance, plan = crossroads
+    lane = {"id": "lane", "from": "A", "to": "A", "length": 100, "debris": 1, "clear_time": 35}
+    first = [{"vehicle": 2, "clear": "lane", "from": "A"}, {"vehicle": 2, "unload": "A"}]
+    sheets = sheets_of(
+        instance.replace(roads=[*instance.roads, lane]), Plan(depot="A", stops=[*first, *plan.stops])
+    )
+    assert (
+        sheets.steps(sheets.trucks[1])[2].note == "Needs Mill Lane (road mill), which truck 1 clears by 0:39."
+    )
 
 
 def test_a_drive_through_debris_is_marked(town, plan):
