@@ -26,7 +26,7 @@ _ARROW = np.array([1, -1 + 0.9j, -0.5, -1 - 0.9j])
 
 def frame_axes(axes: Axes, corner: Points, size: Points) -> float:
     """Show a box with a margin, at one scale both ways, and return the map units in one point."""
-    room = axes.bbox.size * 72 / axes.figure.dpi
+    room = np.array(axes.bbox.size) * 72 / axes.figure.dpi
     unit = float(((size + 0.14 * (size.max() or 1.0)) / room).max())
     low, high = corner + size / 2 - unit * room / 2, corner + size / 2 + unit * room / 2
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")

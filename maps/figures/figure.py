@@ -107,8 +107,8 @@ def _add_key(sheet: Figure, drawing: Drawing, notes: list[str | None]) -> None:
     text = "\n".join(textwrap.fill(printable(note, 600), 145) for note in notes if note)
     look: dict[str, Any] = {"xycoords": legend, "textcoords": "offset points", "va": "top", "fontsize": 6.5}
     drop = 8.0
-    for left, right, rows in zip((0, 256), (242, 498), _table(drawing), strict=True):
-        for row, (name, state) in enumerate(rows):
+    for left, right, column in zip((0, 256), (242, 498), _table(drawing), strict=True):
+        for row, (name, state) in enumerate(column):
             axes.annotate(name, (0, 0), (left, -8 - _ROW * row), **look)
             axes.annotate(state, (0, 0), (right, -8 - _ROW * row), ha="right", **look)
             drop = max(drop, 14 + _ROW * (row + 1))

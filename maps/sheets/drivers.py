@@ -40,7 +40,8 @@ class Sheets:
         self.trucks = trucks_of(itinerary)
 
     def steps(self, truck: Truck) -> list[Step]:
-        steps, clock = [], 0.0
+        steps: list[Step] = []
+        clock = 0.0
         for trip in truck.trips:
             steps += self._trip(truck, trip, clock)
             clock = trip.finish

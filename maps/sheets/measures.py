@@ -31,7 +31,8 @@ class Measures:
         cls, itinerary: Itinerary, chart: MapGeometry, start_time: StartTime | None, time_unit: str | None
     ) -> Self:
         instance, start = itinerary.instance, None if start_time is None else _parse(start_time)
-        minutes = _minutes(time_unit) if time_unit else instance.units and instance.units.minutes
+        stated = instance.units.minutes if instance.units else None
+        minutes = _minutes(time_unit) if time_unit else stated
         if start is not None and minutes is None:
             warn(
                 instance.name,
