@@ -10,7 +10,7 @@ from rich.cells import cell_len, set_cell_size
 from ..instances.display import figure, percent
 from ..instances.errors import counted
 from .console import HEIGHT, WIDTH, table, wrapped
-from .trip_summary import trip_lines, vehicle_table
+from .trip_summary import measured, trip_lines, vehicle_table
 
 if TYPE_CHECKING:
     from .. import Instance, Plan, Result, Verdict
@@ -99,9 +99,17 @@ def _status(instance: Instance, result: Result) -> str:
         return f"Unknown: no plan was found in {result.seconds:.1f} s{bound}"
     gap = "" if result.gap is None else f", gap {percent(result.gap)}"
     proof = ", proven" if result.status == "optimal" else bound + gap
-    unit = f" {instance.units.time}" if instance.units and result.objective == "time" else ""
+    unit = _time_unit(instance, result.value) if result.objective == "time" else ""
     value = f"{result.objective} {figure(result.value)}{unit}"
     return f"{result.status.capitalize()}: {value}{proof} ({result.seconds:.1f} s)"
+
+
+def _time_unit(instance: Instance, time: float) -> str:
+    """The value keeps its digits, since it gets quoted. A long one is repeated in hours and minutes."""
+    if instance.units is None:
+        return ""
+    hours, minutes = divmod(round(time * instance.units.minutes), 60)
+    return f" {instance.units.time}" + f" ({hours:,} h {minutes} min)" * bool(hours)
 
 
 def _parts(instance: Instance, breakdown: dict[str, float]) -> list[str]:
@@ -125,7 +133,12 @@ def _sites(instance: Instance, received: dict[str, float], most: int | None = No
     for node in nodes if most is None else sorted(nodes, key=lambda node: -received[node]):
         name = names.get(node, node)
         rows.append(
-            (name if most is None else _short(name), "receives", figure(received[node]), room.get(node, ""))
+            (
+                name if most is None else _short(name),
+                "receives",
+                measured(instance, received[node]),
+                room.get(node, ""),
+            )
         )
     return ["", "Sites", *_first(table(rows, "<<><"), most, "site")] if rows else []
 

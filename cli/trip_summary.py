@@ -22,6 +22,11 @@ class _Trip(NamedTuple):
     finish: float | None
 
 
+def measured(instance: Instance, number: float) -> str:
+    """Tonnes or a time on the way: to two decimals in real units, and otherwise in full."""
+    return figure(round(number, 2) if instance.units else number)
+
+
 def trip_lines(instance: Instance, plan: Plan, result: Result) -> list[str]:
     roads = {road.id: f"{road.name} ({road.id})" if road.name else road.id for road in instance.roads}
     sites = {site.node: site.name for site in instance.sites}
@@ -30,8 +35,8 @@ def trip_lines(instance: Instance, plan: Plan, result: Result) -> list[str]:
         lines += ["", f"Vehicle {vehicle}, from depot {sites.get(plan.depot) or plan.depot}"]
         for number, trip in enumerate(trips, 1):
             course = ", ".join(f"{roads[road]} from {entry}" for road, entry in trip.work)
-            when = "" if trip.finish is None else f" at time {figure(trip.finish)}"
-            unload = f"unload {figure(trip.tonnes)} at {sites.get(trip.site) or trip.site}{when}"
+            when = "" if trip.finish is None else f" at time {measured(instance, trip.finish)}"
+            unload = f"unload {measured(instance, trip.tonnes)} at {sites.get(trip.site) or trip.site}{when}"
             lines += wrapped(
                 f"  trip {number}: ", f"{'load at' if trip.full_load else 'clear'} {course}; {unload}"
             )
@@ -52,7 +57,9 @@ def vehicle_table(instance: Instance, plan: Plan, result: Result) -> list[str]:
         for vehicle, trips in _trips(instance, plan, result).items()
     ]
     header = [name for name in rows[0] if any(row[name] for row in rows)] if rows else []
-    return table([header, *([figure(row[name]) for name in header] for row in rows)], ">" * len(header))
+    return table(
+        [header, *([measured(instance, row[name]) for name in header] for row in rows)], ">" * len(header)
+    )
 
 
 def _trips(instance: Instance, plan: Plan, result: Result) -> dict[int, list[_Trip]]:

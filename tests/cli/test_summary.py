@@ -69,3 +69,10 @@ def test_the_command_passes_verbose_on(three_roads):
     solve = "solve", three_roads(roads=roads, sites=[]), "--method", "greedy"
     assert "trip 30:" not in command(*solve).out
     assert "trip 30:" in command(*solve, "--verbose").out
+
+
+def test_real_units_bring_hours_and_rounded_tonnes():
+    units = {"length": "m", "time": "s", "debris": "t"}
+    lines = result_summary(*solved_star(1, "Tip", objective="time", full_loads="driven", units=units))
+    assert "time 285,714.2857 s (79 h 22 min)," in lines[1]
+    assert any("receives  14,285.71  of" in line for line in lines)
