@@ -49,14 +49,14 @@ def map_command(
     A result is shown under the access, objective, full loads and vehicles that it was solved with.
     """
     from .. import read, write_map
+    from ..instances.reading import read_to_show
     from ..maps.verification import NoLegalPlan
 
     out = out or Path(f"{Path(instance).stem}-{'sheets' if sheets or start_time else 'map'}.html")
     refuse_overwriting(out, instance, source, *filter(None, [result]))
     try:
-        write_map(
-            read(instance, **source), result, out, sheets=sheets, start_time=start_time, time_unit=time_unit
-        )
+        shown = (read if result else read_to_show)(instance, **source)
+        write_map(shown, result, out, sheets=sheets, start_time=start_time, time_unit=time_unit)
     except NoLegalPlan as error:
         note(*f"error: {error}".splitlines())
         raise typer.Exit(ExitStatus.NO_ANSWER) from error

@@ -42,7 +42,9 @@ _OPTIONS = {
     "clear_rate": _option(
         float, "--clear-rate", "RATE", "Tonnes that a truck clears in an hour, in real units."
     ),
-    "depot": _option(list[str], "--depot", "PLACE", "A node or X,Y. Repeat it for several candidates."),
+    "depot": _option(
+        list[str], "--depot", "PLACE", "A node, X,Y or STREET & STREET. Repeat it for candidates."
+    ),
     "depot_capacity": _option(
         float, "--depot-capacity", "TONNES", "What the depot can take; 0 forbids unloading there."
     ),

@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     from ..instances.surveys.next_day import Balance, Work
 
 _PLAN_FORMAT = re.compile(rb'"format"\s*:\s*"clearway-')
+_WHAT_IS_DONE = (
+    "--done takes the result that was followed, or a table with a row for each road that was worked on "
+    "(its id or street, and removed or cleared). It does not take the drivers' sheets"
+)
 
 
 @with_source_options
@@ -64,7 +68,10 @@ def update(
     else:
         if until is not None:
             warn(str(done), "a table has no times, so all of it is done and --until is not used")
-        work = read_report(instance, done, layout, file)
+        try:
+            work = read_report(instance, done, layout, file)
+        except InputError as error:
+            raise InputError(f"{error}\n{_WHAT_IS_DONE}") from error
     left, balance = next_day(instance, work, layout, file)
     report_out_of_reach(left, str(out))
     save(left.replace(name=name or out.stem), out)
@@ -85,7 +92,7 @@ def _for_the_instance(source: Source) -> Source:
 
 
 def _follow_plan(instance: "Instance", done: Path, until: str | None, start_time: str | None) -> "Work":
-    from ..instances.real_units import time_in
+    from ..instances.real_units import time_in, time_shown
     from ..maps.verification import NoLegalPlan, replay
     from ..plans.work_done import cut_off
 
@@ -96,14 +103,16 @@ def _follow_plan(instance: "Instance", done: Path, until: str | None, start_time
         note(*f"error: {error}".splitlines())
         raise typer.Exit(ExitStatus.NO_ANSWER) from error
     cutoff = cut_off(driven.instance, driven.plan, driven.verdict, limit)
-    unit = f" {instance.units.time}" if instance.units else ""
-    last = f"; the last is unloaded at {cutoff.end:,.6g}{unit}" if cutoff.made else ""
+    end = time_shown(instance.units, cutoff.end, start_time)
+    last = f"; those under way are finished, and the last is unloaded at {end}" if cutoff.made else ""
     say(f"Made {cutoff.made:,} of {counted(cutoff.trips, 'trip')}{last}")
     if cutoff.awaited:
         later = counted(cutoff.awaited, "later trip")
         warn(str(done), f"{later} counted as made, for the full loads that a trip under way waits for")
     if cutoff.in_the_way:
-        warn(str(done), f"a trip under way must go round what stays blocked: {listed(cutoff.in_the_way)}")
+        names = {road.id: f"{road.name} ({road.id})" for road in instance.roads if road.name}
+        roads = listed(names.get(road, road) for road in cutoff.in_the_way)
+        warn(str(done), f"a trip under way needs another route, as these roads now stay blocked: {roads}")
     if any(row.road in cutoff.work.left for row in driven.plan.full_loads):
         warn(str(done), "priced full loads have no time, so they count as gone once their road is cleared")
     return cutoff.work

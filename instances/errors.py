@@ -27,6 +27,13 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from error
 
 
+def refuse_all(faults: list[str], most: int = 20) -> None:
+    """Report the faults of a table's rows together, so that they can be mended in one go."""
+    if faults:
+        more = [f"and {len(faults) - most:,} more"] * (len(faults) > most)
+        raise InputError("\n".join(faults[:most] + more))
+
+
 @contextmanager
 def library_errors(source: str, kind: str) -> Iterator[None]:
     """Report a library's failure on a file as bad input. Its parsers raise errors of any type."""

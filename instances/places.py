@@ -1,17 +1,20 @@
-"""Finding the node that a user means by an id or a coordinate."""
+"""Finding the node that a user means by an id, a coordinate or a street corner."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
-from .errors import InputError, shown, suggestion, warn
+from .errors import InputError, listed, shown, suggestion, warn
 from .problem import Draft
+from .street_spelling import names_of, words_of
 
 Point = tuple[float, float]
 
 LONGITUDE_LATITUDE = "EPSG:4326"
 METRES_PER_DEGREE = 111_195
+_JUNCTION_METRES = 60
 
 
 def metres_apart(one: Point, other: Point) -> float:
@@ -142,7 +145,29 @@ class Places:
             if point is None or not self._draft.get("nodes") or all(part in self for part in parts):
                 return parts
             place = point
+        if isinstance(place, str) and len(streets := re.split(r"\s+and\s+|\s*&\s*", place)) == 2:
+            return [self._corner(streets, role)]
         return [self.snap(place, role) if _is_point(place) else str(place)]
+
+    def _corner(self, streets: list[str], role: str) -> str:
+        """The node where two named streets meet. A wide junction has several, and any of them will do."""
+        where = f"the {role} at {shown(' & '.join(streets))}"
+        every = [(name, road) for road in self._draft["roads"] for name in names_of(road)]
+        on_each = [ends(road for name, road in every if words_of(name) == words_of(each)) for each in streets]
+        for street, nodes in zip(streets, on_each, strict=True):
+            if not nodes:
+                hint = suggestion(street, (name for name, _ in every))
+                raise InputError(f"{where}: there is no street called {shown(street)}{hint}")
+        if not (corners := [node for node in on_each[0] if node in on_each[1]]):
+            raise InputError(f"{where}: these streets do not meet")
+        at = self._points([self._draft["roads"]]) if self._on_earth else {}
+        first, *others = (at.get(node) for node in corners)
+        if not all(first and other and metres_apart(first, other) <= _JUNCTION_METRES for other in others):
+            raise InputError(f"{where}: they meet at the nodes {listed(corners)}; give one, or a coordinate")
+        home = {node for part in self._home() for node in ends(part)}
+        node = next((node for node in corners if node in home), corners[0])
+        warn(self._source, f"{where} is node {shown(node)}")
+        return node
 
     @cached_property
     def _parts(self) -> list[list[dict[str, Any]]]:

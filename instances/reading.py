@@ -41,6 +41,11 @@ def read(path: PathLike, **options: Unpack[Options]) -> Instance:
     return complete(read_draft(path, options), options, str(path))
 
 
+def read_to_show(path: PathLike, **options: Unpack[Options]) -> Instance:
+    """As `read`, for a map of the debris alone, so that stand-ins do for a depot and a capacity."""
+    return complete(read_draft(path, options), options, str(path), only_to_show=True)
+
+
 def read_draft(path: PathLike, layout: Layout) -> Draft:
     """What the file says, with any surveys joined to it."""
     refuse_unknown(layout)

@@ -44,7 +44,7 @@ def time_in(units: Units | None, given: str, start: str | None) -> float:
         return float(found[1])
     if found and found[2] in MINUTES:
         minutes = float(found[1]) * MINUTES[found[2]]
-    elif ":" not in given:
+    elif not re.fullmatch(r"\s*\d+:\d+\s*", given):
         raise InputError(
             f"a time is a number from 0, one with a unit as in 8h, or 16:30, and not {shown(given)}"
         )
@@ -57,8 +57,18 @@ def time_in(units: Units | None, given: str, start: str | None) -> float:
     return minutes / units.minutes
 
 
+def time_shown(units: Units | None, time: float, start: str | None) -> str:
+    """A time of a plan: by the clock if its `start` is known, and else in the instance's unit."""
+    if units is None:
+        return f"{time:,.6g}"
+    if start is None:
+        return f"{round(time, 2):,g} {units.time}"
+    days, minutes = divmod(round(_minutes_of_day(start) + time * units.minutes), 24 * 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f" on day {days + 1}" if days else "")
+
+
 def _minutes_of_day(clock: str) -> int:
-    found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", clock.strip())
+    found = re.fullmatch(r"(?:\d{4}-\d\d-\d\d[T ])?([01]?\d|2[0-3]):([0-5]\d)", clock.strip())
     if not found:
         raise InputError(f"{shown(clock)} is not a clock time such as 08:30")
     return 60 * int(found[1]) + int(found[2])
@@ -80,7 +90,8 @@ def assumptions(instance: Instance) -> list[str]:
     hours = sum(road.clear_time for road in tasks) * units.minutes / 60
     rate = sum(road.debris for road in tasks) / hours if hours else USUAL_CLEAR_RATE
     one_way = sum(road.one_way for road in instance.roads)
-    times = sorted({site.unload_time for site in instance.sites} or {0.0})
+    unlisted = {0.0 for depot in instance.depots if all(site.node != depot for site in instance.sites)}
+    times = sorted({site.unload_time for site in instance.sites if site.capacity != 0} | unlisted or {0.0})
     unloading = " to ".join(dict.fromkeys(f"{time:g}" for time in (times[0], times[-1])))
     return [
         f"--access {instance.access}, --objective {instance.objective}, --full-loads {instance.full_loads}",

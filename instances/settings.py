@@ -17,8 +17,11 @@ _FLEET = {"capacity": "capacity", "vehicles": "vehicles", "vehicle_cost": "fixed
 _PLAIN = {name: name for name in ("name", "access", "objective", "full_loads", "max_sites")}
 
 
-def complete(draft: Draft, options: Options, source: str) -> Instance:
-    """The instance that `draft` describes, with the options in place of its own values."""
+def complete(draft: Draft, options: Options, source: str, only_to_show: bool = False) -> Instance:
+    """The instance that `draft` describes, with the options in place of its own values.
+
+    One that is `only_to_show` needs no depot or capacity.
+    """
     units = units_of(draft, options)
     if options.get("one_way") is False:
         draft = draft | {"roads": [road | {"one_way": False} for road in draft["roads"]]}
@@ -34,7 +37,11 @@ def complete(draft: Draft, options: Options, source: str) -> Instance:
         if options.get("depot") is not None:
             depots = places.find(options["depot"], "depot")
             fields["depot"] = depots[0] if len(depots) == 1 else depots
-        if "depot" not in draft and not any(road.get("debris") for road in draft["roads"]):
+        is_bare = "depot" not in draft and not any(road.get("debris") for road in draft["roads"])
+        if is_bare:
+            cures = "give it with --debris or --column debris=NAME, or use clearway generate"
+            warn(source, f"no road has debris; {cures}")
+        if only_to_show or (is_bare and fields.get("nodes")):
             _stand_in(fields, places, source)
         _refuse_gaps(fields)
     depots = [fields["depot"]] if isinstance(fields["depot"], str) else fields["depot"]
@@ -90,14 +97,11 @@ def _given(settings: Settings, fields: dict[str, str]) -> dict[str, Any]:
 
 
 def _stand_in(fields: Draft, places: Places, source: str) -> None:
-    """A bare map has nothing to plan yet, so any depot and capacity will do until it has debris."""
-    warn(
-        source, "no road has debris; give it with --debris or --column debris=NAME, or use clearway generate"
-    )
-    if fields.get("nodes") and "depot" not in fields:
+    """While there is nothing to plan, any depot and capacity will do."""
+    if "depot" not in fields:
         fields["depot"] = places.centre()
         warn(source, f"no depot is given, so the central node {shown(fields['depot'])} stands in")
-    if fields.get("nodes") and "capacity" not in fields["fleet"]:
+    if "capacity" not in fields["fleet"]:
         fields["fleet"]["capacity"] = USUAL_CAPACITY
         warn(source, f"no capacity is given, so {USUAL_CAPACITY} stands in")
 

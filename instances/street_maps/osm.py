@@ -27,10 +27,11 @@ class Extract(NamedTuple):
     points: dict[str, Point]
     ways: list[Way]
     passed_over: int = 0
+    credit: str = OSM_CREDIT
 
 
 def read_osm(extract: Extract, layout: Layout, source: str) -> Draft:
-    points, every, passed_over = extract
+    points, every, passed_over, credit = extract
     streets = [way for way in every if may_be_street(way.attributes, layout)]
     read_fields(streets, (), layout, source)
     streets = [way for way in streets if "highway" in way.attributes or way.fields.get("debris")]
@@ -41,7 +42,7 @@ def read_osm(extract: Extract, layout: Layout, source: str) -> Draft:
     if clipped := sum(not way.nodes or not points.keys() >= set(way.nodes) for way in streets):
         warn(source, f"{counted(clipped, 'way')} cut short or left out, for nodes that are not in the file")
     stretches = [stretch for way in streets for stretch in _stretches(way, points, source)]
-    return cut_into_roads(stretches, every, layout, source) | {"credit": OSM_CREDIT}
+    return cut_into_roads(stretches, every, layout, source) | {"credit": credit}
 
 
 def may_be_street(tags: Mapping[str, Any], layout: Layout) -> bool:

@@ -13,7 +13,7 @@ from ..extras import require
 from ..options import Layout
 from ..places import Point
 from .osm import Extract, may_be_street
-from .ways import Way
+from .ways import OSM_CREDIT, Way
 
 
 def is_pbf(data: bytes) -> bool:
@@ -55,7 +55,10 @@ def from_xml(root: Element, source: str) -> Extract:
         nodes = [_located(nd.get("ref"), nd.attrib, points, source) for nd in way.findall("nd")]
         tags = {tag.get("k", ""): tag.get("v") for tag in way.findall("tag")}
         ways.append(_way(way.get("id"), tags, nodes, source))
-    return Extract(points, ways)
+    owner = root.get("copyright", "").strip()  # other maps use the format too
+    return Extract(
+        points, ways, credit=owner if owner and "openstreetmap" not in owner.lower() else OSM_CREDIT
+    )
 
 
 def from_overpass(data: Mapping[str, Any], source: str) -> Extract:

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..errors import InputError, counted, listed, located, shown, warn
+from ..errors import InputError, counted, listed, located, refuse_all, shown, warn
 from ..files.disk import PathLike
 from ..options import Layout
-from ..places import LONGITUDE_LATITUDE, Point
+from ..places import LONGITUDE_LATITUDE, Point, courses
 from ..problem import Draft
 from ..road_index import RoadIndex
 from ..tables.columns import ROAD_REFERENCES, Vocabulary, looks_like_id, plain
@@ -54,19 +54,21 @@ class RoadFinder:
         A row that fits no road is an error, unless it states no fact. So is a repeated id, without `repeats`.
         """
         rows = self._rows(vocabulary, facts)
-        entries, idle, seen = [], [], set[str]()
+        entries, idle, faults, seen = [], [], [], set[str]()
         for place, row in rows:
             try:
                 with located(f"{self._path}: {place}"):
                     entries.append(Entry(place, row, self._find(place, row)))
-            except InputError:
+            except InputError as error:
                 if not facts or any(row.get(fact) for fact in facts):
-                    raise
+                    faults.append(str(error))
+                    continue
                 idle.append(place)
             if (name := row.get("id")) in self._known and not repeats:
                 if name in seen:
-                    raise InputError(f"{self._path}: {place}: the id {shown(name)} appears more than once")
+                    faults.append(f"{self._path}: {place}: the id {shown(name)} appears more than once")
                 seen.add(str(name))
+        refuse_all(faults)
         if idle:
             warn(
                 self._path, f"skipped {counted(len(idle), 'row')} with no debris and no road: {listed(idle)}"
@@ -190,12 +192,21 @@ class RoadFinder:
         every = [road for stretch in stretches for road in stretch]
         carriageways = between_streets and len(stretches) == 2 and all(road.get("one_way") for road in every)
         if len(stretches) > 1 and not carriageways:
-            candidates = "".join(f"\n  {self._streets.describe(stretch)}" for stretch in stretches[:20])
+            candidates = "".join(f"\n  {self._describe(stretch)}" for stretch in stretches[:20])
             raise InputError(
                 f"{words} is ambiguous: it fits {len(stretches)} stretches. "
-                f"Give two cross streets, a point or an id. The candidates are:{candidates}"
+                f"Add two cross streets (from, to), a point (lat, lon) or an id to the row. "
+                f"The candidates are:{candidates}"
             )
         return every
+
+    def _describe(self, stretch: Roads) -> str:
+        words = self._streets.describe(stretch)
+        course = courses(self._draft | {"roads": stretch}).get(stretch[len(stretch) // 2]["id"])
+        if not course or self._draft.get("crs") != LONGITUDE_LATITUDE:
+            return words
+        x, y = ((a + b) / 2 for a, b in zip(*course[len(course) // 2 - 1 :][:2], strict=True))
+        return f"{words}; {sum(road['length'] for road in stretch):,.0f} m long, at {y:.5f}, {x:.5f}"
 
     def _nearest(self, place: str, point: Point, among: list[str]) -> dict[str, Any]:
         distance, name = self._lines.nearest(point, among)

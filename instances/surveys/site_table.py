@@ -39,6 +39,8 @@ def _node(row: dict[str, Any], draft: Draft, places: Places, layout: Layout) -> 
     node = row.get("node", row["point"] if "point" in row and row["point"] in places else None)
     if node is not None and node in places:
         return str(node)
+    if corner := next((row[field] for field in ("node", "point") if "&" in row.get(field, "")), None):
+        return places.find(corner, "site")[0]
     point = point_in(row, draft, layout) if node is None else as_point(node)
     if point is None:
         raise InputError("the site has no node and no point" if node is None else places.unknown(node))

@@ -1,7 +1,6 @@
 """Finding a street by its name, and the stretch of it between two cross streets."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
@@ -9,34 +8,10 @@ from typing import Any
 
 from ..errors import InputError, listed, shown, suggestion
 from ..places import connected_parts, ends
+from ..street_spelling import names_of, words_of
 
 Roads = list[dict[str, Any]]
 
-_SHORT = {
-    long: short
-    for short, spellings in {
-        "st": "street saint str strasse",
-        "ave": "avenue av avenida",
-        "rd": "road",
-        "blvd": "boulevard bd",
-        "dr": "drive",
-        "ln": "lane",
-        "pl": "place",
-        "ct": "court",
-        "sq": "square",
-        "ter": "terrace",
-        "cres": "crescent",
-        "cir": "circle",
-        "hwy": "highway",
-        "pkwy": "parkway",
-        "mt": "mount",
-        "n": "north",
-        "s": "south",
-        "e": "east",
-        "w": "west",
-    }.items()
-    for long in spellings.split()
-}
 # A street that is broken by no more than this, as at a staggered junction, is still one street.
 _JOG_METRES = 40
 _PHRASES = (
@@ -46,13 +21,6 @@ _PHRASES = (
 _DEAD_END = ("end", "deadend", "theend", "culdesac")
 
 
-def _words(name: str) -> list[str]:
-    """The words of a name, without case, accents or the difference between Street and St."""
-    text = re.sub("[\u0300-\u036f'\u2019]", "", unicodedata.normalize("NFKD", name)).casefold()
-    text = re.sub(r"(?<=\w)(strasse|str)\b", " st", text)
-    return [_SHORT.get(word, word) for word in re.findall(r"\w+", text)]
-
-
 class StreetNames:
     """The named roads of a map. Its lengths are in metres if it is `on_earth`."""
 
@@ -60,11 +28,11 @@ class StreetNames:
         self._streets: dict[str, Roads] = defaultdict(list)
         self._meeting: dict[str, Roads] = defaultdict(list)
         for road in roads:
-            for name in _names(road):
+            for name in names_of(road):
                 self._streets[name].append(road)
             for node in ends([road]):
                 self._meeting[node].append(road)
-        self._words = {name: _words(name) for name in self._streets}
+        self._words = {name: words_of(name) for name in self._streets}
         self._spellings: dict[str, list[str]] = defaultdict(list)
         for name, words in self._words.items():
             self._spellings["".join(words)].append(name)
@@ -72,7 +40,7 @@ class StreetNames:
         self.completed: dict[str, str] = {}
 
     def __contains__(self, name: str) -> bool:
-        return "".join(_words(name)) in self._spellings
+        return "".join(words_of(name)) in self._spellings
 
     def resembles(self, name: str) -> bool:
         """Whether this is the name of some street, or a part of one."""
@@ -122,14 +90,14 @@ class StreetNames:
 
     def describe(self, stretch: Roads) -> str:
         """A stretch by its ids and the streets that it meets, so that a user can choose."""
-        own = {name for road in stretch for name in _names(road)}
+        own = {name for road in stretch for name in names_of(road)}
         met = self._met(stretch, own)
         return f"the id {listed((road['id'] for road in stretch), 4)}" + (
             f", by {listed(met, 4)}" if met else ""
         )
 
     def _names_for(self, name: str) -> list[str]:
-        words = _words(name)
+        words = words_of(name)
         if "".join(words) in self._spellings:
             return self._spellings["".join(words)]
         return [
@@ -139,7 +107,7 @@ class StreetNames:
         ]
 
     def _met(self, roads: Roads, own: Iterable[str]) -> list[str]:
-        names = (name for node in ends(roads) for road in self._meeting[node] for name in _names(road))
+        names = (name for node in ends(roads) for road in self._meeting[node] for name in names_of(road))
         return [name for name in dict.fromkeys(names) if name not in own]
 
     def _junctions(self, street: str, roads: Roads, crossing: str) -> set[str]:
@@ -147,7 +115,7 @@ class StreetNames:
         if crossing in nodes and crossing not in self:
             return {crossing}
         dead_ends = {node for node in nodes if len(self._meeting[node]) == 1}
-        if dead_ends and "".join(_words(crossing)) in _DEAD_END:
+        if dead_ends and "".join(words_of(crossing)) in _DEAD_END:
             return dead_ends
         met = self._met(roads, self._names_for(street))
         names = [name for name in self._names_for(crossing) if name in met]
@@ -172,12 +140,6 @@ class StreetNames:
         own = {road["id"] for road in roads}
         parts = connected_parts({"roads": roads + self._jogs(roads)})
         return [[road for road in part if road["id"] in own] for part in parts]
-
-
-def _names(road: dict[str, Any]) -> list[str]:
-    """A road that was joined from several streets has all their names."""
-    name = road.get("name") or ""
-    return [each for each in dict.fromkeys([name, *re.split(" / |;", name)]) if each]
 
 
 def _chains(roads: Roads, cuts: set[str]) -> list[Roads]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from ..errors import InputError, shown, warn
+from ..errors import InputError, refuse_all, shown, warn
 
 # Where a row stands in its file, and the cell for each of its fields.
 Cells = tuple[str, dict[str, Any]]
@@ -68,17 +68,19 @@ def parse_cells(
 ) -> list[dict[str, Any]]:
     """The fields of each row. Empty cells are left out."""
     numbers = _Numbers(records, decimal, delimiter, source)
-    rows = []
+    rows, faults = [], []
     for place, cells in records:
         row: dict[str, Any] = {}
         for field, cell in cells.items():
             try:
                 value = _value(field, cell, numbers)
             except InputError as error:
-                raise InputError(f"{source}: {place}: {field}: {error}") from error
+                faults.append(f"{source}: {place}: {field}: {error}")
+                continue
             if value is not None:
                 row[field] = value
         rows.append(row)
+    refuse_all(faults)
     return rows
 
 

@@ -148,3 +148,8 @@ def test_the_crews_report(update, report, debris, rooms, said):
 def test_refusals(update, done, options, status, said):
     assert update(done, *options.split()) == status
     assert said in update.said
+
+
+def test_the_end_of_the_work_is_told_by_the_clock(update):
+    update(ONE_TRUCK, "--until", "00:11", "--start-time", "2027-03-01T23:30")
+    assert "unloaded at 00:46 on day 2" in update.said

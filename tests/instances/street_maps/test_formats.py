@@ -226,3 +226,10 @@ def test_a_tntp_file_that_is_cut_off(read, save):
     text = (DATA / "inputs" / "net.tntp").read_text()
     with pytest.raises(InputError, match="announces 4 links, but the file has 3"):
         read(save(text[: text.rindex("\t3\t2")]), depot="1", capacity=1)
+
+
+@pytest.mark.parametrize(
+    ("owner", "credit"), [("The city", "The city"), ("OpenStreetMap and others", "ODbL")]
+)
+def test_osm_xml_credits_its_owner(read, save, owner, credit):
+    assert credit in read(save(osm_in_a_row({}).replace("<osm ", f'<osm copyright="{owner}" '))).credit

@@ -1,6 +1,7 @@
 import pytest
 
 from clearway import InputError
+from support.commands import command
 from support.street_maps import degrees, in_a_row
 
 
@@ -175,3 +176,22 @@ def test_the_names_of_a_gis_layer_are_read_for_a_survey(surveyed, read, save):
 def test_a_row_without_an_amount_is_reported(surveyed, read):
     surveyed("street,debris\nOak,\nElm,2")
     assert "read as no debris, on 'line 2'" in read.said
+
+
+@pytest.mark.parametrize("rows", ["Oak,some\nElm,1\nElm,much", "Ash,1\nElm,1\nYew,2"])
+def test_all_bad_rows_are_listed_at_once(surveyed, rows):
+    with pytest.raises(InputError, match=r"line 2: .*\n.*survey.csv: line 4: "):
+        surveyed(f"street,debris\n{rows}")
+
+
+def test_the_point_of_a_candidate_settles_an_ambiguous_name(surveyed):
+    with pytest.raises(InputError) as error:
+        surveyed("street,debris\nMill Lane,6")
+    point = str(error.value).rpartition(" at ")[2]
+    assert heaps(surveyed(f"street,lat,lon,debris\nMill Lane,{point},6")) == {"mill-east": 6}
+
+
+def test_a_survey_is_mapped_without_a_depot_or_a_capacity(town, save, tmp_path):
+    survey = save("street,debris\nOak,6", "survey.csv")
+    assert command("map", town, "--debris", survey, "--out", tmp_path / "map.geojson").status == 0
+    assert command("convert", town, "--debris", survey, "--out", tmp_path / "town.json").status == 2

@@ -44,3 +44,16 @@ def test_options_fill_the_gaps_and_reach_the_depot(sites):
 def test_refusals(sites, text, message):
     with pytest.raises(InputError, match=f"sites.csv: {message}"):
         sites(text)
+
+
+def test_a_place_may_be_a_street_corner(read, town, sites):
+    assert read(town, depot="oak ave and High St", capacity=1).depot == "1"
+    assert sites("name,location\nYard,Mill Lane & Oak Avenue") == [("Yard", "3", None, 0)]
+    refusals = {
+        "Elm Road & Oak Ave": "do not meet",
+        "High St & Königstraße": "meet at",
+        "Oak Avenu & X": "mean",
+    }
+    for corner, message in refusals.items():
+        with pytest.raises(InputError, match=message):
+            read(town, depot=corner, capacity=1)
