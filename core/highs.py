@@ -178,6 +178,24 @@ class Program:
         self._highs.setBasis(before)
         return objectives
 
+    def estimates_within(self, columns: ArrayLike, bounds: Floats, steps: int) -> Floats:
+        """The LP's objective after a few dual steps, with each column in turn within a row of `bounds`.
+
+        These guide branching, and are no bounds. The program stays as it was.
+        """
+        basis, estimates = self._highs.getBasis(), []
+        self.configure(simplex_iteration_limit=steps, time_limit=math.inf)
+        for column, (lower, upper) in zip(_indices(columns).tolist(), bounds.tolist(), strict=True):
+            _, _, *before, _ = self._highs.getCol(column)
+            self._highs.changeColBounds(column, lower, upper)
+            self._highs.run()
+            infeasible = self._highs.getModelStatus() == _Status.kInfeasible
+            estimates.append(math.inf if infeasible else self._highs.getInfo().objective_function_value)
+            self._highs.changeColBounds(column, *before)
+            self._highs.setBasis(basis)
+        self.configure(simplex_iteration_limit=2**31 - 1)
+        return np.array(estimates)
+
     def solve_mip(
         self,
         seconds: float = math.inf,

@@ -1,75 +1,95 @@
-"""Constraint (10) over time, under direct access: the cuts that say when a leg is open.
+"""Constraint (10) over time: the cuts that say when a drive is open, and how long its way round is.
 
-A *wall* of a leg is a set of blocked roads that meets every shortest path of that leg. The leg is legal only
-if some road of each wall has been cleared.
+A *wall* of a drive is a set of blocked roads that meets each of its shortest paths. Until some road of the
+wall is cleared, the drive is illegal under direct access. Under detour access it is delayed, or illegal if
+there is no way round.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..core.network import Bools
-from .algebra import Expression, Model, Rows, total
-from .graph import APPROACH, Graph, nodes_of
+from ..core.network import Bools, Floats
+from .algebra import Expression, Model, total, weighted
+from .graph import APPROACH, Graph
 from .solutions import Answer
-from .variables import is_open
+from .variables import is_open, moves
+
+Drive = tuple[int, int]  # Its kind and its job.
 
 
-def time_indexed_cut(m: Model, legs: Expression, f: int, wall: list[int], t: int) -> Expression:
-    """(10) p + by[f,t] - 1 <= sum_{w in W} by[w,t-1], for legs into road f that have the wall W.
+def wall_cut(m: Model, g: Graph, drive: Drive, delays: Floats, breach: Expression, most: float) -> Expression:
+    """The drive suffers the `delays` of a wall, each up to `most`, unless `breach` is 1 or more.
 
-    If f is among the first t roads, one of the wall is among the first t - 1.
+    With an infinite `most`, which forbids the illegal legs: sum p <= breach.
+    Otherwise: sum min(delays, most) x - most * breach <= delay.
     """
-    return legs + m.by[f, t] - 1 <= total(m.by[w, t - 1] for w in wall if t > 1)
+    if most < math.inf:
+        suffered = weighted((min(delays[u, v], most), move) for move, u, v in moves(m, g, *drive))
+        return suffered - most * breach <= m.delay[drive]
+    if g.network.access == "direct" and not isinstance(breach, int):
+        nodes = g.nodes_of(drive[1])
+        return total(m.p[u, j] for j in nodes for u in g.places if delays[u, g.entry[j]] == most) <= breach
+    return total(move for move, u, v in moves(m, g, *drive) if delays[u, v] == most) <= breach
 
 
-def every_step_cut(m: Model, legs: Expression, f: int, wall: list[int]) -> Expression:
+def breach_by_step(m: Model, wall: list[int], f: int, t: int) -> Expression:
+    """(10) p + by[f,t] - 1 <= sum_{w in W} by[w,t-1]: the time-indexed cut has this for its breach.
+
+    If job f is among the first t, one road of the wall W is among the first t - 1.
+    """
+    return 1 - m.by[f, t] + total(m.by[w, t - 1] for w in wall if t > 1)
+
+
+def breach_at_any_step(m: Model, wall: list[int], drive: Drive) -> Expression:
     """p <= sum_{w in W} before[w,f]: the time-indexed cuts of all steps in one row.
 
     Under the time objective it also makes the vehicle wait until that road is finished.
     """
-    return legs <= total(is_open(m, w, APPROACH, f) for w in wall)
+    return total(is_open(m, w, *drive) for w in wall)
 
 
-def one_road_walls(m: Model, g: Graph) -> Rows:
-    """The cuts of the walls that consist of one road, which need not wait to be violated."""
-    for w in np.flatnonzero(g.blocked).tolist() if g.network.access == "direct" else ():
-        passable = g.passable(np.arange(g.size)[None] == w)[0]
-        for f in g.roads:
-            if legs := _walled_legs(m, g, f, passable):
-                yield (w, f), every_step_cut(m, total(legs), f, [w])
+def standing_wall_cuts(
+    m: Model, g: Graph, drive: Drive, delays: Floats, breach: Expression
+) -> Iterator[Expression]:
+    """A wall's cut on the legs that it forbids, and its cut on those that it delays, where there are any."""
+    suffered = np.array([delays[u, v] for _, u, v in moves(m, g, *drive)])
+    if np.isinf(suffered).any():
+        yield wall_cut(m, g, drive, delays, breach, math.inf)
+    # A way round that is out of all proportion is left to the lazy cuts.
+    fair = 2 * g.distance[np.ix_(g.entry, g.entry)].max()
+    if most := min(suffered[np.isfinite(suffered)].max(initial=0), fair):
+        yield wall_cut(m, g, drive, delays, breach, float(most))
 
 
-def access_cuts(m: Model, g: Graph, answer: Answer) -> Iterator[Expression]:
-    """Replay an answer, and cut off each leg that crosses a road that is still blocked."""
-    if g.network.access != "direct":
-        return
-    for step, (place, node) in enumerate(answer.legs(g), 1):
-        f = node // 2
-        uncleared = g.blocked & ~answer.open_for_approach(g, f)
-        if not g.passable(uncleared[None])[0, place, g.entry[node]]:
-            wall = _least_wall(g, uncleared, place, node)
-            # Road f itself is blocked on every leg into it, so it walls in more legs for nothing.
-            passable = g.passable((wall | (np.arange(g.size) == f))[None])[0]
-            legs, roads = total(_walled_legs(m, g, f, passable)), np.flatnonzero(wall).tolist()
-            yield time_indexed_cut(m, legs, f, roads, step)
-            yield every_step_cut(m, legs, f, roads)
+def access_cuts(m: Model, g: Graph, answer: Answer, ceiling: float) -> Iterator[Expression]:
+    """Replay an ordered answer, and cut off each drive that is illegal or too short.
+
+    No delay is priced above `ceiling`.
+    """
+    for drive, start, goal in answer.hindered_drives(g):
+        kind, job = drive
+        uncleared = g.blocked & ~answer.open_for(g, kind, job)
+        delay = float(g.delays(g.open_distance(uncleared))[start, goal])
+        most = delay if delay == math.inf else min(delay, ceiling)
+        if most <= answer.delay[drive] * (1 + 1e-7) + 1e-7:
+            continue
+        # The job's own road is blocked on every approach, so it walls in more legs for nothing.
+        own = np.arange(g.size) == (g.road_of[job] if kind == APPROACH else -1)
+        wall = _least_wall(g, uncleared & ~own, own, (start, goal), most)
+        delays, roads = g.delays(g.open_distance(wall | own)), np.flatnonzero(wall).tolist()
+        yield wall_cut(m, g, drive, delays, breach_at_any_step(m, roads, drive), most)
+        if kind == APPROACH and roads:
+            step = int(answer.before[:, job].sum()) + 1
+            yield wall_cut(m, g, drive, delays, breach_by_step(m, roads, job, step), most)
 
 
-def _least_wall(g: Graph, uncleared: Bools, place: int, node: int) -> Bools:
-    """Roads of `uncleared`, none of them spare, that wall in the leg together with the node's own road."""
-    goal, (u, v) = g.entry[node], g.ends.T
-    from_start, to_goal = g.distance[place], g.distance[goal]
-    through = np.minimum(from_start[u] + to_goal[v], from_start[v] + to_goal[u]) + g.length
-    wall: Bools = uncleared & (through <= from_start[goal] * (1 + 1e-6))
-    for road in np.flatnonzero(wall):
-        if road != node // 2:
-            wall[road] = False
-            wall[road] = g.passable(wall[None])[0, place, goal]
-    wall[node // 2] = False
+def _least_wall(g: Graph, uncleared: Bools, own: Bools, leg: tuple[int, int], delay: float) -> Bools:
+    """Roads of `uncleared`, none of them spare, that with the `own` one delay a leg by at least so much."""
+    wall, distance = uncleared.copy(), g.open_distance(uncleared | own)
+    for road in np.flatnonzero(uncleared).tolist():
+        opened = g.with_road(distance, road)
+        if g.delays(opened)[leg] >= delay * (1 - 1e-12):
+            wall[road], distance = False, opened
     return wall
-
-
-def _walled_legs(m: Model, g: Graph, f: int, passable: Bools) -> list[Expression]:
-    """The legs into road f that are not `passable`. A plan drives at most one, so they share a cut."""
-    return [m.p[u, j] for j in nodes_of(f) for u in g.places if not passable[u, g.entry[j]]]

@@ -29,29 +29,43 @@ def links(g: Graph) -> list[Link]:
         replaced = (shorter & (reach[:, None] + g.bypass <= reach)).any(axis=0)
         ends = np.flatnonzero(np.isfinite(reach) & ~replaced).tolist()
         found += [Link(u, v, float(reach[v]), None) for v in ends if v != u]
-    for road, (u, v) in enumerate(g.ends.tolist()):
-        if g.length[road] < g.bypass[u, v]:
-            found += [Link(u, v, float(g.length[road]), road), Link(v, u, float(g.length[road]), road)]
+    for road in g.roads:
+        for node in g.nodes_of(road):
+            u, v = int(g.entry[node]), int(g.exit[node])
+            if g.length[road] < g.bypass[u, v]:
+                found.append(Link(u, v, float(g.length[road]), road))
     return found
 
 
 def add_lengths(m: Model, g: Graph, poll: Poll) -> None:
-    """Add `driven`, the length of each drive, and under detour access the `flow` that it is made of."""
-    m.links = links(g) if g.network.access == "detour" else []
-    flowing = g.drives if g.network.access == "detour" else []
-    m.flow = pyo.Var(
-        [(*drive, at) for drive in flowing for at in range(len(m.links))],
-        bounds=(0, 1),
-        doc="this drive of road e uses the link",
+    """Add `driven`, the length of each drive, and under detour access the `delay` that is part of it."""
+    m.delay = pyo.Var(
+        g.drives if g.network.access == "detour" else [],
+        bounds=lambda *_: (0, g.longest_drive),
+        doc="what the way round blocked roads adds to this drive of job e",
     )
     # Not a rule: Pyomo would log the exception by which `poll` ends the work.
-    m.driven = pyo.Expression(pyo.Any, doc="the length of this drive of road e")
-    for drive in product((APPROACH, HAUL, HOME), g.roads):
+    m.driven = pyo.Expression(pyo.Any, doc="the length of this drive of job e")
+    for drive in product((APPROACH, HAUL, HOME), g.jobs):
         poll()
-        if drive in flowing:
-            m.driven[drive] = weighted((link.length, m.flow[*drive, at]) for at, link in enumerate(m.links))
-        else:
-            m.driven[drive] = intact_length(m, g, *drive)
+        intact = intact_length(m, g, *drive)
+        m.driven[drive] = intact + m.delay[drive] if drive in m.delay else intact
+
+
+def add_flows(m: Model, g: Graph) -> None:
+    m.links = links(g) if len(m.delay) else []
+    m.flow = pyo.Var(
+        [(*drive, at) for drive in m.delay for at in range(len(m.links))],
+        bounds=(0, 1),
+        doc="this drive of job e uses the link",
+    )
+
+
+def measure_drive(m: Model, g: Graph) -> Rows:
+    """A drive is as long as its links."""
+    for drive in g.drives:
+        lengths = ((link.length, m.flow[*drive, at]) for at, link in enumerate(m.links))
+        yield drive, m.driven[drive] == weighted(lengths)
 
 
 def conserve_drive(m: Model, g: Graph) -> Rows:
@@ -77,4 +91,4 @@ def c10_open_roads(m: Model, g: Graph) -> Rows:
         yield (*drive, w), total(m.flow[*drive, at] for at in both) <= is_open(m, w, *drive)
 
 
-FAMILIES = (conserve_drive, c10_open_roads)
+FAMILIES = (measure_drive, conserve_drive, c10_open_roads)

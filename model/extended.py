@@ -2,20 +2,27 @@
 
 import math
 import time
-import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..core.highs import HighsFailure
+from ..core.incumbent import SolverError, Work
 from ..core.network import Floats
 from ..instances.errors import InputError
-from ..instances.problem import Instance
 from ..plans.checker import check
 from ..plans.plan import Plan
 from ..plans.result import Status
 from .algebra import Model
+from .building import LAYERS
+from .graph import Graph
 from .loop import CutLoop
 from .referee import OutOfTime, Referee
+from .relaxation import MilpSolver, Relaxation
+from .solutions import Answer, answer_of
+
+_LAST_SECONDS = 0.5  # For completing a solution that came as the time ran out.
 
 
 @dataclass(frozen=True)
@@ -32,50 +39,109 @@ class ModelResult:
     plan: Plan | None = field(repr=False)
 
 
-def solve_extended(model: Model, seconds: float) -> ModelResult:
-    """Run the solve-and-cut loop on `model`, and load the best legal solution into its variables."""
-    network = model.graph.network
-    referee = _ModelReferee(network.instance, time.monotonic() + seconds)
-    try:
-        with suppress(OutOfTime):
-            loop = CutLoop(model, referee)
-            loop.run()
-    except HighsFailure as failure:
-        warnings.warn(f"the MILP stopped early: {failure}", RuntimeWarning, stacklevel=3)
-    if referee.values is not None:
-        loop.matrix.load(referee.values)
-    values = referee.upper, min(referee.lower, referee.upper)
-    objective, bound = (value * network.unit if math.isfinite(value) else None for value in values)
-    return ModelResult(referee.status, objective, bound, referee.plan)
+class _Solution(NamedTuple):
+    objective: float
+    answer: Answer
+    plan: Plan
+    values: Floats
 
 
-class _ModelReferee(Referee):
-    def __init__(self, instance: Instance, deadline: float) -> None:
-        self._instance, self._deadline = instance, deadline
-        self._upper, self.lower = math.inf, -math.inf
-        self.plan: Plan | None = None
-        self.values: Floats | None = None
+class ModelRun(Referee):
+    """One run of the loop on a whole model. A solution counts once it meets every row, held back or not.
 
-    @property
-    def status(self) -> Status:
-        if self.settles(self.lower):
-            return "infeasible" if self.plan is None else "optimal"
-        return "unknown" if self.plan is None else "feasible"
+    Another thread may ask for the `result`, or move the `deadline`. `on_poll` is called all through the run.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self._model, self.deadline = model, math.inf
+        self.on_poll: Callable[[], object] = lambda: None
+        self._graph: Graph = model.graph
+        self._best: _Solution | None = None
+        self._lower = -math.inf
+        self.cuts = 0
+        self.warnings: list[str] = []
+
+    def solve(self, start: Plan | None, own_start: bool, solver: MilpSolver | None = None) -> None:
+        """Run the loop from a legal plan, if the model allows it. An `own_start` warns if not."""
+        # Beside another solver, HiGHS runs in the caller's thread, and takes the count that it finds there.
+        threads = 1 if solver is None else 0
+        try:
+            with suppress(OutOfTime):
+                self._whole = Relaxation(self._model, LAYERS, self.poll, threads=threads)
+                self._whole.use_all_cuts()
+                if start is not None:
+                    self.see(answer_of(self._graph, start, check(self._graph.network.instance, start)), None)
+                    if own_start and self._best is None and self.remaining > 0:
+                        self.warnings.append(
+                            "start: the plan breaks the model's constraints, so it is set aside"
+                        )
+                CutLoop(self._model, self, solver, threads).run()
+        except HighsFailure as failure:
+            self.warnings.append(f"the MILP stopped early: {failure}")
+
+    def result(self) -> ModelResult:
+        lower, best = self._lower, self._best
+        status: Status = "unknown" if best is None else "feasible"
+        if self.settles(lower):
+            status = "infeasible" if best is None else "optimal"
+        upper, unit = math.inf if best is None else best.objective, self._graph.network.unit
+        objective, bound = (
+            each * unit if math.isfinite(each) else None for each in (upper, min(lower, upper))
+        )
+        return ModelResult(status, objective, bound, None if best is None else best.plan)
+
+    def load(self) -> None:
+        """Give the model's variables the values of the best solution."""
+        if self._best is not None:
+            self._whole.matrix.load(self._best.values)
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.settles(self.lower) else self._deadline - time.monotonic()
+        return 0.0 if self.settles(self._lower) else self.deadline - time.monotonic()
 
     @property
     def upper(self) -> float:
-        return self._upper
+        return math.inf if self._best is None else self._best.objective
 
-    def see(self, plan: Plan, values: Floats | None, objective: float) -> None:
-        if values is None or objective >= self._upper:
+    def poll(self) -> None:
+        self.on_poll()
+        super().poll()
+
+    def start(self) -> Answer | None:
+        return None if self._best is None else self._best.answer
+
+    def see(self, answer: Answer, values: Floats | None) -> None:
+        whole = self._whole
+        if values is None or whole.scaling.factor > 1 or not whole.holds_for(values):
+            values = self._completed(answer)
+        if values is None or (objective := whole.objective(values)) >= self.upper:
             return
-        if violations := check(self._instance, plan).violations:
+        plan = answer.plan(self._graph)
+        if violations := check(self._graph.network.instance, plan).violations:
             raise InputError(f"the model allows a plan that is not legal: {'; '.join(violations[:5])}")
-        self._upper, self.plan, self.values = objective, plan, values
+        self._refuse_contradiction(self._lower, objective)
+        self._best = _Solution(objective, answer, plan, values)
 
     def raise_bound(self, bound: float, *, root: bool = False) -> None:
-        self.lower = max(self.lower, bound)
+        self._refuse_contradiction(bound, self.upper)
+        self._lower = max(self._lower, bound)
+
+    def count(self, work: Work, amount: int) -> None:
+        self.cuts += amount * (work == "cuts")
+
+    def _completed(self, answer: Answer) -> Floats | None:
+        """The answer's best values. Among huge amounts they are rough until their value sets the scale."""
+        whole = self._whole
+        while (values := whole.complete(answer, max(self.remaining, _LAST_SECONDS))) is not None:
+            cutoff = whole.objective(values) + 10 * whole.scaling.error * self._graph.scale
+            if not whole.needs_rescaling(cutoff):
+                break
+            whole.fit(cutoff)
+        return values
+
+    def _refuse_contradiction(self, lower: float, upper: float) -> None:
+        if lower > upper + 1e-5 * (abs(upper) + self._graph.scale):
+            unit = self._graph.network.unit
+            raise SolverError(
+                f"the MILP's bound {lower * unit!r} exceeds a solution's objective, {upper * unit!r}"
+            )

@@ -9,7 +9,7 @@ from ..core.load_grid import LoadGrid
 from ..core.network import Bools, Floats, Network
 from ..instances.problem import TOLERANCE
 
-# The drives that belong to a road: to it, from it to a site, and from that site home.
+# The drives that belong to a job: to it, from it to a site, and from that site home.
 APPROACH, HAUL, HOME = range(3)
 
 # Sums taken in another order than the checker's differ by less than this share.
@@ -17,50 +17,62 @@ SUM_NOISE = 1e-14
 
 
 class Graph:
-    """Two nodes for each road with debris, one at each end.
+    """Two nodes for each *job*, one at each end of its road. The jobs are the `roads`, then driven `loads`.
 
     A vehicle visits the two in a row, so the one that it reaches first stands for both: node `2 * e + side`
-    clears road `e` from `entry` to `exit`. Those are *places*, the network's terminals, of which site `h` is
-    place `h`.
+    does job `e` from `entry` to `exit`. Those are *places*, the network's terminals, of which site `h` is
+    place `h`. A one-way road has only its first node, and a load leaves its vehicle where it came.
 
     A length, time or cost of 1 here is `scale` in the network.
     """
 
     def __init__(self, network: Network) -> None:
-        self.network = network
-        self.size = network.task_count
-        self.roads, self.sites = range(self.size), range(network.site_count)
-        self.nodes, self.places = range(2 * self.size), range(network.terminal_count)
+        self.network, tasks = network, network.task_count
+        self.road_of = np.r_[np.arange(tasks), np.arange(tasks).repeat(network.driven_loads)]
+        self.size = len(self.road_of)
+        self.jobs, self.roads, self.loads = range(self.size), range(tasks), range(tasks, self.size)
+        self.sites, self.places = range(network.site_count), range(network.terminal_count)
         self.depots: list[int] = network.depots.tolist()
-        self.ends = network.ends[: self.size]
-        self.entry, self.exit = self.ends.ravel(), self.ends[:, ::-1].ravel()
-        self.blocked = network.blocked[: self.size]
+        is_load, self.ends = np.arange(self.size) >= tasks, network.ends[self.road_of]
+        self.entry = self.ends.ravel()
+        self.exit = np.where(is_load[:, None], self.ends, self.ends[:, ::-1]).ravel()
+        self.nodes: list[int] = np.flatnonzero(network.drivable[self.road_of] | is_load[:, None]).tolist()
+        self.blocked = network.blocked[self.road_of] & ~is_load
         self.vehicles = min(network.vehicles, self.size)
         # One vehicle never waits, so its time adds up as a cost does and needs no clock.
         self.clocked = network.timed and self.vehicles > 1
 
         self.scale = _scale(network)
         self.distance: Floats = network.distance[:, : len(self.places)] / self.scale
-        self.length: Floats = network.length[: self.size] / self.scale
-        self.work: Floats = self.length + network.clear_time / self.scale
-        self.full_load_cost: Floats = network.full_load_distance / self.scale / network.effort_divisor
+        self.length: Floats = network.length[:tasks] / self.scale
+        loading = network.load_time[self.road_of[tasks:]] / self.scale
+        self.work: Floats = np.r_[self.length + network.clear_time / self.scale, loading]
+        self.unloading: Floats = network.unloading / self.scale
+        self.full_load_cost: Floats = network.full_load_cost / self.scale / network.effort_divisor
 
+        full = np.full(len(self.loads), network.capacity)
+        self.debris: Floats = np.r_[network.demand, full]
         # The rows state debris rounded down, and lazy cuts refuse whatever that lets through.
-        _, self.demand, self.site_room = LoadGrid.of(network, 10**5)
-        debris = network.demand.sum() + network.capacity * network.full_loads.sum(dtype=np.float64)
+        _, rounded, self.site_room = LoadGrid.of(network, 10**5)
+        self.demand: Floats = np.r_[rounded, full]
+        debris = self.debris.sum() + network.capacity * network.full_loads.sum(dtype=np.float64)
         self.limited_sites = [h for h in self.sites if network.site_limit[h] < debris * (1 + SUM_NOISE)]
 
-    @property
-    def lopsided(self) -> bool:
-        """Whether some amount is so far above the scale that HiGHS's tolerances would swallow the others."""
-        costs = np.r_[self.network.site_cost, self.network.vehicle_cost] / self.scale
-        return bool(max(self.distance.max(), self.work.max(), costs.max()) > 2**25)
+    def nodes_of(self, job: int) -> tuple[int, ...]:
+        return (2 * job,) if job in self.roads and self.network.one_way[job] else (2 * job, 2 * job + 1)
+
+    def loads_of(self, road: int) -> list[int]:
+        return [load for load in self.loads if self.road_of[load] == road]
+
+    def trips(self, debris: Floats) -> Floats:
+        """The fewest trips that carry each amount of debris."""
+        return np.maximum(np.ceil(debris / self.network.load_limit * (1 - SUM_NOISE)), 1)
 
     @cached_property
     def drives(self) -> list[tuple[int, int]]:
-        """The kind and the road of each drive that debris can hinder."""
+        """The kind and the job of each drive that debris can hinder."""
         kinds = {"free": [], "direct": [APPROACH], "detour": [APPROACH, HAUL] + [HOME] * self.clocked}
-        return [(kind, road) for kind in kinds[self.network.access] for road in self.roads]
+        return [(kind, job) for kind in kinds[self.network.access] for job in self.jobs]
 
     @cached_property
     def bypass(self) -> Floats:
@@ -68,32 +80,33 @@ class Graph:
         places = np.arange(len(self.places))
         return self.network.distances_over(~self.network.blocked, places)[:, places] / self.scale
 
-    def trips(self, debris: Floats) -> Floats:
-        """The fewest trips that carry each amount of debris."""
-        return np.maximum(np.ceil(debris / self.network.load_limit * (1 - SUM_NOISE)), 1)
+    @cached_property
+    def longest_drive(self) -> float:
+        """No drive is longer, since none repeats a road."""
+        if self.network.access != "detour":
+            return float(self.distance.max())
+        return float(self.length.sum() + (len(self.places) - 1) * self.bypass[np.isfinite(self.bypass)].max())
 
-    def open_distance(self, uncleared: Bools) -> Floats:
-        """For each row of `uncleared` roads, the distances between places over the other roads."""
-        distance = np.repeat(self.bypass[None], len(uncleared), axis=0)
-        for road, (u, v) in enumerate(self.ends):
-            length = np.where(uncleared[:, road], math.inf, self.length[road])
-            distance[:, u, v] = distance[:, v, u] = np.minimum(distance[:, u, v], length)
-        for place in np.unique(self.ends[self.blocked]):
-            np.minimum(distance, distance[:, :, place, None] + distance[:, None, place, :], out=distance)
+    def with_road(self, distance: Floats, job: int) -> Floats:
+        """The distances between places once a job is done, from those before."""
+        for node in self.nodes_of(job) if self.blocked[job] else ():
+            through = distance[:, self.entry[node], None] + self.length[job] + distance[self.exit[node]]
+            distance = np.minimum(distance, through)
         return distance
 
-    def passable(self, uncleared: Bools) -> Bools:
-        """For each row of `uncleared` roads, whether a leg from one place to a road at another is legal."""
-        if self.network.access == "free":
-            return np.ones((len(uncleared), *self.distance.shape), dtype=np.bool_)
-        distance = self.open_distance(uncleared)
-        if self.network.access == "detour":
-            return np.isfinite(distance)
-        return distance <= self.distance * (1 + TOLERANCE + SUM_NOISE)
+    def open_distance(self, uncleared: Bools) -> Floats:
+        """The distances between places while the `uncleared` jobs are still to do."""
+        distance = self.bypass
+        for road in np.flatnonzero(self.blocked & ~uncleared).tolist():
+            distance = self.with_road(distance, road)
+        return distance
 
-
-def nodes_of(road: int) -> tuple[int, int]:
-    return 2 * road, 2 * road + 1
+    def delays(self, distance: Floats) -> Floats:
+        """What these open distances add to each drive that debris can hinder: infinity if it is illegal."""
+        unhindered = distance <= self.distance * (1 + TOLERANCE + SUM_NOISE)
+        return np.where(
+            unhindered, 0.0, distance - self.distance if self.network.access == "detour" else math.inf
+        )
 
 
 def _scale(network: Network) -> float:

@@ -1,176 +1,273 @@
-"""The solve-and-cut loop. HiGHS takes no lazy constraints, so each round solves anew with the cuts so far."""
+"""The solve-and-cut loop.
+
+While the routes alone are in question, it branches and cuts on their linear relaxation. Once their order or
+anything else matters, it hands the model to a MILP solver. Those take no lazy constraints, so each round
+solves anew with the cuts so far.
+"""
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
 
 import numpy as np
 
-from ..core.highs import LEAN_MILP, HighsFailure, LpSolution, MipSolution, Program
+from ..core.highs import HighsFailure
 from ..core.network import Floats
-from . import clock
 from .access import access_cuts
-from .algebra import Expression, Matrix, Model
+from .algebra import Expression, Model
+from .branching import Brancher
+from .building import LAYERS, LOADS, ORDER, has_layer, needed_layers
+from .first_entries import first_entry_cuts
 from .graph import Graph
 from .referee import Referee
-from .set_cuts import overload_cuts, tightening_cuts
-from .size import FEW_ROADS
-from .solutions import Answer
+from .relaxation import Branches, MilpSolver, Relaxation
+from .sequencing import sequenced
+from .set_cuts import SetCuts, overload_cuts
 
-_MOST_ROOT_ROUNDS = 40
-_MOST_CUT_NONZEROS = 1_000_000  # Cuts on large sets are dense, and would soon outweigh the model.
-# HiGHS's own cuts, restarts and strong branching cost this model more time than they save.
-_OPTIONS: dict[str, bool | int | float] = {
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_allow_restart": False,
-    "mip_pool_soft_limit": 1,
-    "mip_pscost_minreliable": 0,
-}
+# Cutting ends when this many rounds have gained less than this share.
+_TAIL, _TAIL_IN_TREE = (8, 2e-4), (2, 5e-4)
+_DIVE = 0.5  # A branch is followed while its bound is within this share of the gap.
+_MOST_UNORDERED = 30  # Routes that found no legal order, before the order's rows are brought in.
+_TOO_COARSE = (
+    "The numbers span too much, or the solver's tolerances are too coarse, for the MILP to prove more"
+)
 
 
-class _Part(NamedTuple):
-    """The solutions within these bounds on the columns, none of which is below `bound`."""
+@dataclass(order=True)
+class Part:
+    """The solutions within a `siting`, on the depot and sites, and other `branches`: none below `bound`."""
 
-    lower: Floats
-    upper: Floats
-    bound: float
+    bound: float = -math.inf
+    siting: Branches = field(compare=False, default_factory=dict)
+    branches: Branches = field(compare=False, default_factory=dict)
+
+    @property
+    def limits(self) -> Branches:
+        return self.siting | self.branches
 
 
 class CutLoop:
-    """Solves a model and adds to its `cuts` until the best answer is legal. Every round's bound is valid."""
+    """Solves a model and adds to its `cuts` until the best answer is legal. Each bound on the way holds."""
 
-    def __init__(self, model: Model, referee: Referee) -> None:
-        self.model, self.referee = model, referee
+    def __init__(
+        self, model: Model, referee: Referee, solver: MilpSolver | None = None, threads: int = 1
+    ) -> None:
+        self.model, self.referee, self._solver = model, referee, solver
         self.graph: Graph = model.graph
-        self._waiting: dict[str, Expression] = {}
-        self._cut_nonzeros = 0
-        if self.graph.lopsided:
-            raise HighsFailure("the lengths and costs span too much for the MILP to prove anything")
-        self._compile()
+        self.relaxation = Relaxation(model, needed_layers(self.graph), referee.poll, referee.cutoff, threads)
+        self._sets, self._brancher = SetCuts(model, self.graph), Brancher(self.relaxation)
+        self._traffic = self.relaxation.matrix.columns(model.traffic.values())
+        self._open: list[Part] = []
+        self._unordered: list[Part] = []
+        self._settled, self._had_round = math.inf, False
 
     def run(self) -> None:
         """Work until the model is solved, or raise `OutOfTime`."""
-        parts = [_Part(self.matrix.lower, self.matrix.upper, self.tighten())]
-        settled = math.inf
-        while parts:
+        self._lift(root := Part(), self.relaxation.cheapest())
+        part: Part | None = root
+        self._add(self._sets.first_cuts())
+        while part is not None:
             self.referee.poll()
-            part = parts.pop()
-            elsewhere = min([settled, *(other.bound for other in parts)])
-            solution = self._solve_round(part, elsewhere)
-            part = part._replace(bound=max(part.bound, solution.bound * self.graph.scale))
-            self.referee.raise_bound(min(part.bound, elsewhere))
-            cuts, self._waiting = self._waiting.values(), {}
-            cut = self._add_cuts(cuts)
-            if solution.ending == "infeasible" or self.referee.settles(part.bound):
-                settled = min(settled, part.bound)
-            elif cut or solution.ending == "stopped":
-                parts.append(part)
+            if not self.referee.settles(part.bound) and (rest := self._work_on(part)) is not None:
+                part = self._next(rest)
             else:
-                parts += self._split(part, solution)
+                self._settled = min(self._settled, part.bound)
+                part = self._next([])
+        self.referee.raise_bound(self._settled)
 
-    def tighten(self) -> float:
-        """Add cuts to the linear relaxation while it violates any, and return its bound."""
-        # A large relaxation may take all the time, so begin with the bound that needs no rows.
-        cheapest = np.select([self._cost > 0, self._cost < 0], [self.matrix.lower, self.matrix.upper])
-        bound = float(self._cost @ cheapest + self._offset) * self.graph.scale
-        self.referee.raise_bound(bound)
-        for _ in range(_MOST_ROOT_ROUNDS):
-            solution = self._solve_relaxation()
-            if solution.ending != "optimal":
-                break
-            # The horizon may have shut out the plans above the cutoff.
-            bound = min(solution.objective * self.graph.scale, self.referee.cutoff)
-            self.referee.raise_bound(bound, root=True)
-            if self._cut_nonzeros > _MOST_CUT_NONZEROS:
-                break
-            answer = Answer.read(self.model, self.graph, self.matrix, solution.values)
-            if not self._add_cuts(tightening_cuts(self.model, self.graph, answer, self.referee.poll)):
-                break
-        return bound
+    def tighten(self, part: Part) -> Floats | None:
+        """Add cuts to a part's linear relaxation while they lift its bound, and return its last solution."""
+        relaxation = self.relaxation
+        history: list[float] = []
+        patience, gain = _TAIL_IN_TREE if part.branches else _TAIL
+        while True:
+            self.referee.poll()
+            bound, values = relaxation.solve_lp(part.limits, self.referee.remaining)
+            self._lift(part, bound, root=not part.limits and not self._had_round)
+            history.append(bound)
+            stalled = len(history) > patience and bound <= history[-1 - patience] + abs(bound) * gain
+            if values is None or stalled or self.referee.settles(part.bound):
+                return values
+            if not (
+                relaxation.restore_cuts(values) or self._add(self._violated(values, bool(part.branches)))
+            ):
+                return values
+            relaxation.drop_idle_cuts(values)
 
-    def complete(self, answer: Answer) -> Floats | None:
-        """The value of every column in an answer: a linear program finds its loads, flows and times."""
-        integers = self._integers
-        values = answer.values(self.model, self.matrix)[integers]
-        self.program.set_bounds(integers, values, values)
-        solution = self._solve_relaxation()
-        self.program.set_bounds(integers, self.matrix.lower[integers], self.matrix.upper[integers])
-        return solution.values if solution.ending == "optimal" else None
+    @property
+    def _branches_itself(self) -> bool:
+        return self._solver is None and not self.relaxation.layers and not self._brancher.has_other_integers
 
-    def _compile(self) -> None:
-        """Hand the model as it now stands to HiGHS, with every column continuous."""
-        if self.graph.clocked:
-            clock.shorten_horizon(self.model, self._horizon())
-        self.matrix = matrix = Matrix(self.model, self.referee.poll)
-        self._integers = np.flatnonzero(matrix.integer)
-        self._cost, self._offset = matrix.cost / self.model.unit, matrix.offset / self.model.unit
-        # With few roads, the tree finds plans sooner than the heuristics do.
-        options = LEAN_MILP | _OPTIONS if self.graph.size <= FEW_ROADS else _OPTIONS
-        self.program = Program(self._offset, **options)
-        self.program.add_columns(self._cost, matrix.lower, matrix.upper)
-        self.program.add_rows(*matrix.all_rows())
+    def _work_on(self, part: Part) -> list[Part] | None:
+        """The parts that are left of a part after one step, or None if it holds nothing of interest."""
+        self.relaxation.fit(self.referee.cutoff)
+        values = self.tighten(part)
+        if self.referee.settles(part.bound):
+            return None
+        if values is None:
+            return [part]
+        # A partly open site weakens every cut around it. A clock's bound is too weak to notice.
+        if not self.graph.clocked and (column := self._brancher.siting_column(values)) is not None:
+            if not part.branches:
+                return [Part(part.bound, siting) for siting in _sides(part.siting, column, values)]
+            return self._split(part, column, values)
+        return self._branch(part, values) if self._branches_itself else self._solve_round(part)
 
-    def _solve_relaxation(self) -> LpSolution:
-        self.referee.poll()
-        return self.program.solve_lp(self.referee.remaining)
-
-    def _solve_round(self, part: _Part, elsewhere: float) -> MipSolution:
-        """Search one part with the cuts so far. `elsewhere` bounds all other parts."""
-        referee, scale, integers = self.referee, self.graph.scale, self._integers
-        if self._horizon_is_loose():
-            self._compile()
-        answer = referee.start(self.graph)
-        start = None if answer is None else self.complete(answer)
-        self.program.set_bounds(integers, part.lower[integers], part.upper[integers])
-        self.program.set_integer(integers)
-        solution = self.program.solve_mip(
-            referee.remaining,
-            start=start,
-            cutoff=referee.cutoff / scale,
-            should_stop=lambda: referee.remaining <= 0 or self._horizon_is_loose(),
-            on_solution=self._replay,
-            on_bound=lambda bound: referee.raise_bound(min(bound * scale, elsewhere)),
+    def _next(self, rest: list[Part]) -> Part | None:
+        """Keep some new parts, and choose the next: the first of them if it is promising, or the lowest."""
+        lowest = min([*rest, *self._open[:1]], default=Part()).bound
+        diving = (
+            rest and rest[0].branches and rest[0].bound <= lowest + _DIVE * (self.referee.cutoff - lowest)
         )
-        self.program.set_integer(integers, integer=False)
-        if solution.values is not None:
-            self._replay(solution.values)
+        for part in rest[1:] if diving else rest:
+            heappush(self._open, part)
+        if diving:
+            return rest[0]
+        if self._order_is_due():
+            self._bring_in_order()
+        return heappop(self._open) if self._open else None
+
+    def _lift(self, part: Part, bound: float, root: bool = False) -> None:
+        """Raise the bound of the part in hand, and report that of all parts."""
+        part.bound = max(part.bound, bound)
+        others = (each.bound for each in (*self._open[:1], *self._unordered))
+        if (lowest := min(part.bound, self._settled, *others)) < math.inf:
+            self.referee.raise_bound(lowest, root=root)
+
+    def _add(self, cuts: Iterable[Expression], *, lasting: bool = False) -> int:
+        added = self.relaxation.add_cuts(cuts, lasting=lasting)
+        self.referee.count("cuts", added)
+        return added
+
+    def _violated(self, values: Floats, in_tree: bool) -> list[Expression]:
+        """Cuts for a linear solution. Below the choice of sites, only capacity cuts repay their search."""
+        answer, sets = self.relaxation.answer(values), self._sets
+        cuts = list(sets.capacity_cuts(answer))
+        if in_tree:
+            return cuts
+        cuts += [*sets.road_cuts(answer, values[self._traffic]), *sets.connectivity_cuts(answer)]
+        ordered = ORDER in self.relaxation.layers
+        return cuts or list(
+            first_entry_cuts(self.model, self.graph, answer, ordered, self.relaxation.ceiling)
+        )
+
+    def _branch(self, part: Part, values: Floats) -> list[Part] | None:
+        self.referee.count("nodes", 1)
+        if (column := self._brancher.column(values)) is not None:
+            return self._split(part, column, values)
+        cuts = self._replay(values)
+        if self.referee.settles(part.bound):
+            return None
+        if self.relaxation.restore_cuts(values) + self._add(cuts) or self._is_loose():
+            return [part]
+        self._unordered.append(part)
+        return []
+
+    def _order_is_due(self) -> bool:
+        """Whether routes that found no order now hold the bound down."""
+        if not self._unordered:
+            return False
+        lowest = min(self._unordered).bound
+        passed = not self._open or self._open[0].bound > lowest + 1e-6 * abs(lowest)
+        return passed or len(self._unordered) >= _MOST_UNORDERED
+
+    def _bring_in_order(self) -> None:
+        """Give up the tree below each choice of sites, since a MILP solver grows its own."""
+        unordered, self._unordered = self._unordered, []
+        if self.referee.settles(min(unordered).bound):  # A later plan was as good.
+            self._settled = min(self._settled, min(unordered).bound)
+            return
+        merged: dict[int, Part] = {}
+        for part in sorted([*self._open, *unordered]):
+            merged.setdefault(id(part.siting), Part(part.bound, part.siting))
+        self._open = list(merged.values())  # In order, and so a heap.
+        self.relaxation.release(LOADS, ORDER)
+
+    def _solve_round(self, part: Part) -> list[Part] | None:
+        """Let the MILP solver search a part with the cuts so far."""
+        referee, relaxation, self._had_round = self.referee, self.relaxation, True
+        answer, met, cuts = referee.start(), [], []
+
+        def see(values: Floats) -> None:
+            met.append(values)
+            cuts.extend(self._replay(values))
+
+        solution = relaxation.solve_milp(
+            part.limits,
+            referee.remaining,
+            start=None if answer is None else relaxation.complete(answer, referee.remaining),
+            cutoff=referee.cutoff,
+            solver=self._solver,
+            should_stop=lambda: referee.remaining <= 0 or self._is_loose(),
+            on_solution=see,
+            on_bound=lambda bound: self._lift(part, bound),
+        )
         referee.count("rounds", 1)
         referee.count("nodes", solution.nodes)
-        return solution
+        if solution.values is not None:
+            see(solution.values)
+        self._lift(part, solution.bound)
+        cut = self._add(cuts, lasting=True) + sum(relaxation.restore_cuts(each, lasting=True) for each in met)
+        if referee.settles(part.bound):
+            return None
+        if solution.ending == "stopped" or self._is_loose():
+            return [part]
+        if solution.values is None:
+            raise HighsFailure(_TOO_COARSE)
+        if self._release_for(solution.values, cut > 0) or cut:
+            return [part]
+        # The solver took a column for whole, though its fraction let a big-M row go slack.
+        values = relaxation.clipped(solution.values, part.limits)
+        fraction = np.abs(values - values.round()) * relaxation.matrix.integer
+        if fraction.max() == 0:
+            raise HighsFailure(_TOO_COARSE)
+        return self._split(part, int(fraction.argmax()), values)
 
-    def _horizon(self) -> float:
-        return clock.horizon_for(self.graph, self.referee.horizon)
+    def _release_for(self, values: Floats, was_cut: bool) -> bool:
+        """Release the layers that a round's optimum has shown to be needed, and say if there were any."""
+        m, relaxation = self.model, self.relaxation
+        if was_cut:
+            overloaded = any(True for _ in overload_cuts(m, self.graph, relaxation.whole_answer(values)))
+            needed = [LOADS] * overloaded
+        elif ORDER not in relaxation.layers:
+            needed = [LOADS, ORDER]
+        else:
+            needed = [layer for layer in LAYERS if has_layer(m, layer)]
+        if needed := [layer for layer in needed if layer not in relaxation.layers]:
+            relaxation.release(*needed)
+        return bool(needed)
 
-    def _horizon_is_loose(self) -> bool:
-        """Whether a plan has been found that is worth a new start with smaller big-M coefficients."""
-        return self.graph.clocked and self._horizon() < 0.7 * self.model.horizon.value
+    def _replay(self, values: Floats) -> list[Expression]:
+        """Show a whole solution to the referee, ordered if need be, and return the cuts that it violates."""
+        m, g, relaxation = self.model, self.graph, self.relaxation
+        answer = relaxation.whole_answer(values)
+        cuts = list(overload_cuts(m, g, answer))
+        if ORDER in relaxation.layers:
+            if cuts := [*cuts, *access_cuts(m, g, answer, 2 * relaxation.ceiling)]:
+                self.referee.glimpse(answer)
+            else:
+                self.referee.see(answer, values)
+            return cuts
+        if cuts := [*cuts, *self._sets.connectivity_cuts(answer)]:
+            return [*cuts, *self._sets.capacity_cuts(answer)]
+        if (ordered := sequenced(g, answer)) is not None:
+            self.referee.see(ordered, None)
+            return []
+        if g.network.access == "detour" and (ordered := sequenced(g, answer, any_delay=True)) is not None:
+            self.referee.see(ordered, None)
+        return list(first_entry_cuts(m, g, answer, False, relaxation.ceiling))
 
-    def _replay(self, values: Floats) -> None:
-        """Keep the lazy cuts that a solution violates for the next round, and show it to the referee."""
-        m, g = self.model, self.graph
-        answer = Answer.read(m, g, self.matrix, values.round())
-        cuts = [*overload_cuts(m, g, answer), *access_cuts(m, g, answer)]
-        self._waiting |= {str(cut): cut for cut in cuts}
-        objective = float(self._cost @ values + self._offset) * g.scale
-        self.referee.see(answer.plan(g), None if cuts else values, objective)
+    def _is_loose(self) -> bool:
+        return self.relaxation.is_loose(self.referee.cutoff)
 
-    def _add_cuts(self, cuts: Iterable[Expression]) -> int:
-        rows = [self.model.cuts.add(cut) for cut in cuts]
-        if rows:
-            batch = self.matrix.rows(rows)
-            self.program.add_rows(*batch)
-            self._cut_nonzeros += batch.matrix.nnz
-            self.referee.count("cuts", len(rows))
-        return len(rows)
+    def _split(self, part: Part, column: int, values: Floats) -> list[Part]:
+        sides = _sides(part.limits, column, values)
+        return [Part(part.bound, part.siting, part.branches | {column: side[column]}) for side in sides]
 
-    def _split(self, part: _Part, solution: MipSolution) -> list[_Part]:
-        """Branch on a column that HiGHS took for whole, though its fraction let a big-M row go slack."""
-        assert solution.values is not None
-        values = np.clip(solution.values, part.lower, part.upper)
-        fraction = np.abs(values - values.round()) * self.matrix.integer
-        column = fraction.argmax()
-        if fraction[column] == 0:
-            raise HighsFailure("HiGHS's tolerances are too coarse for the numbers of this instance")
-        lower, upper = part.lower.copy(), part.upper.copy()
-        lower[column], upper[column] = math.ceil(values[column]), math.floor(values[column])
-        return [part._replace(lower=lower), part._replace(upper=upper)]
+
+def _sides(branches: Branches, column: int, values: Floats) -> list[Branches]:
+    """The branches with a column rounded up, and with it rounded down."""
+    least, most = branches.get(column, (-math.inf, math.inf))
+    sides = (math.ceil(values[column]), most), (least, math.floor(values[column]))
+    return [branches | {column: side} for side in sides]

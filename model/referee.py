@@ -5,8 +5,6 @@ from abc import ABC, abstractmethod
 
 from ..core.incumbent import PROOF_GAP, Work
 from ..core.network import Floats
-from ..plans.plan import Plan
-from .graph import Graph
 from .solutions import Answer
 
 
@@ -28,8 +26,12 @@ class Referee(ABC):
         """The value of the best legal solution."""
 
     @abstractmethod
-    def see(self, plan: Plan, values: Floats | None, objective: float) -> None:
-        """Take a solution's plan. It comes with the values of all columns if it violates no lazy cut."""
+    def see(self, answer: Answer, values: Floats | None) -> None:
+        """Take an ordered answer that violates no cut, with the solver's `values` if they state its order."""
+
+    def glimpse(self, answer: Answer) -> None:
+        """Take an ordered answer that violates a cut, and whose plan may be legal all the same."""
+        return None
 
     @abstractmethod
     def raise_bound(self, bound: float, *, root: bool = False) -> None:
@@ -40,12 +42,7 @@ class Referee(ABC):
         """Solutions above this are of no interest."""
         return self.upper
 
-    @property
-    def horizon(self) -> float:
-        """The cutoff, if it also limits when a solution ends: a changed objective need not."""
-        return math.inf
-
-    def start(self, graph: Graph) -> Answer | None:
+    def start(self) -> Answer | None:
         """A legal answer for the next round to start from."""
         return None
 
@@ -55,7 +52,7 @@ class Referee(ABC):
 
     def settles(self, bound: float) -> bool:
         """Whether nothing at or above `bound` can improve on the best solution."""
-        return bound >= self.upper or math.isclose(bound, self.upper, rel_tol=PROOF_GAP, abs_tol=1e-12)
+        return bound >= self.cutoff or math.isclose(bound, self.upper, rel_tol=PROOF_GAP, abs_tol=1e-12)
 
     def poll(self) -> None:
         if self.remaining <= 0:

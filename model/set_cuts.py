@@ -1,128 +1,146 @@
-"""Cuts on sets of roads or places: those that tighten the relaxation, and those that refuse an overload."""
+"""Cuts on sets of places or jobs: those that tighten the relaxation, and those that refuse an overload."""
 
 import math
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import combinations
 
 import numpy as np
 
+from ..bounds.road_cuts.capacity_separation import VIOLATION, SupportGraph, capacity_sets, distinct
+from ..bounds.road_cuts.cut_tree import light_cuts
+from ..bounds.road_cuts.inequalities import CAPACITY, ODD, RoadCuts, crossings_needed
+from ..bounds.road_cuts.links import Links
+from ..bounds.road_cuts.separation import RoadCutSeparator, RoadPoint
 from ..core.network import Bools, Floats
-from .algebra import Expression, Model, Poll, total
-from .graph import APPROACH, HAUL, HOME, SUM_NOISE, Graph, nodes_of
+from .algebra import Expression, Model, total, weighted
+from .graph import SUM_NOISE, Graph
 from .solutions import Answer
-from .variables import moves, shares_trip
+from .variables import resumes, starts, unloads
 
-_ALL_SUBSETS = 11  # Up to this many members, every subset is tried.
-_CUTS_A_ROUND = 12  # of each family
-_VIOLATION = 0.02
-_BATCH_CELLS = 200_000  # of the distance tables that are worked out between two polls
+_CUTS_A_ROUND = 20  # Of each family.
+_SEEDS = 20  # The latest sets of roads, from which the search for capacity cuts starts.
 
 
-def capacity_cut(m: Model, g: Graph, roads: list[int]) -> Expression:
-    """sum_{i,j in S} x[i,j] <= |S| - ceil(z(S) / Q): the roads S take at least so many trips."""
-    trips = int(g.trips(g.network.demand[roads].sum()))
-    return total(shares_trip(m, e, f) for e, f in permutations(roads, 2)) <= len(roads) - trips
+def capacity_cut(m: Model, g: Graph, inside: Bools) -> Expression:
+    """sum_{i,j in S} x[i,j] <= |S| - ceil(z(S) / Q): the roads S take at least so many trips.
 
-
-def parity_cut(m: Model, g: Graph, inside: Bools) -> Expression:
-    """Routes cross a border an even number of times. If an odd number of roads do, so does some drive."""
-    drives = (moves(m, g, kind, road) for kind in (APPROACH, HAUL, HOME) for road in g.roads)
-    return total(move for drive in drives for move, u, v in drive if inside[u] != inside[v]) >= 1
-
-
-def first_entry_cut(m: Model, g: Graph, inside: Bools, answer: Answer) -> Expression:
-    """The first road cleared in S is reached from outside S, by a leg that is legal while all S is blocked.
-
-    A leg from a site must be both, and the cut counts whichever of the two is smaller in `answer`.
+    For a large S, the same is said in fewer terms about the other roads.
     """
-    passable, outside = g.passable(inside[None])[0], np.flatnonzero(~inside).tolist()
-    terms = []
-    for f in np.flatnonzero(inside).tolist():
-        for j in nodes_of(f):
-            legal = passable[:, g.entry[j]]
-            terms += [m.x_start[d, j] for d in g.depots if legal[d]]
-            terms += [m.x[i, j] for e in outside for i in nodes_of(e) if (i, j) in m.x and legal[g.exit[i]]]
-        for h in g.sites:
-            nodes = [j for j in nodes_of(f) if passable[h, g.entry[j]]]
-            if not nodes or answer.x_resume[h, nodes].sum() < answer.x_via[outside, h, f].sum():
-                terms += [m.x_resume[h, j] for j in nodes]
-            else:
-                terms += [m.x_via[e, h, f] for e in outside]
-    return total(terms) >= 1
+    trips = int(g.trips(g.network.demand[inside].sum()))
+    roads, others = np.flatnonzero(inside).tolist(), np.flatnonzero(~inside).tolist()
+    if len(roads) <= len(others) + 2 * len(g.sites):
+        return _joined(m, roads) <= len(roads) - trips
+    ended = total(unloads(m, g, e, h) for e in roads for h in g.sites)
+    begun = total(starts(m, g, e) + total(resumes(m, g, h, e) for h in g.sites) for e in others)
+    return ended + (len(others) - _joined(m, others) - begun) >= trips
+
+
+def _joined(m: Model, roads: list[int]) -> Expression:
+    return total(m.adjacent[pair] for pair in combinations(roads, 2) if pair in m.adjacent)
+
+
+def connectivity_cut(m: Model, g: Graph, inside: Bools) -> Expression:
+    """Some vehicle starts in each set of jobs and sites that has a job, or comes into it from outside."""
+    nodes, others = ([j for j in g.nodes if inside[j // 2] == side] for side in (True, False))
+    arcs = [m.x_start[d, j] for d in g.depots for j in nodes]
+    arcs += [m.x[i, j] for i in others for j in nodes if (i, j) in m.x]
+    for h in g.sites:
+        arcs += [m.x_haul[i, h] for i in others] if inside[g.size + h] else [m.x_resume[h, j] for j in nodes]
+    return total(arcs) >= 1
 
 
 def overload_cuts(m: Model, g: Graph, answer: Answer) -> Iterator[Expression]:
     """Cut off each trip and site of a whole answer that is over its capacity, however slightly."""
     network = g.network
     for trip in answer.trips():
-        if g.trips(network.demand[trip].sum()) > 1:
-            yield capacity_cut(m, g, trip)
+        jobs = [node // 2 for node in trip.nodes]
+        if g.trips(g.debris[jobs].sum()) > 1:
+            yield capacity_cut(m, g, np.isin(g.roads, jobs))
     for h in g.limited_sites:
-        roads, limit = np.flatnonzero(answer.e[h]).tolist(), network.site_limit[h] * (1 + SUM_NOISE)
-        room = math.floor((limit - network.demand[roads].sum()) / network.capacity)
+        jobs, limit = np.flatnonzero(answer.e[h]).tolist(), network.site_limit[h] * (1 + SUM_NOISE)
+        room = math.floor((limit - g.debris[jobs].sum()) / network.capacity)
         if answer.full_loads[:, h].sum() > room:
-            # While it takes these roads, the site has room for that many full loads, or fewer than none.
+            # While it takes these jobs, the site has room for that many full loads, or fewer than none.
             hauled = total(m.full_loads[e, h] for e in g.roads if (e, h) in m.full_loads)
             relief = math.floor(limit / network.capacity) - room
-            yield hauled <= room + relief * total(1 - m.e[h, e] for e in roads)
+            yield hauled <= room + relief * total(1 - m.e[h, e] for e in jobs)
 
 
-def tightening_cuts(m: Model, g: Graph, answer: Answer, poll: Poll) -> Iterator[Expression]:
-    """The capacity, first-entry and parity cuts that an answer to the relaxation violates most."""
-    in_trip = answer.x.reshape(g.size, 2, g.size, 2).sum(axis=(1, 3))
-    sets = _promising_sets(in_trip)
-    excess = ((sets @ in_trip) * sets).sum(axis=1) - sets.sum(axis=1) + g.trips(sets @ g.network.demand)
-    for inside in _most_violated(sets, excess):
-        yield capacity_cut(m, g, np.flatnonzero(inside).tolist())
+class SetCuts:
+    """Finds the cuts that an answer violates, whole or not, with the separators of the road-cut bound."""
 
-    sets = _promising_sets(in_trip + answer.x_via.sum(axis=1))
-    batches = np.array_split(sets, 1 + len(sets) * len(g.places) ** 2 // _BATCH_CELLS)
-    entries = np.concatenate([_first_entries(g, answer, batch, poll) for batch in batches])
-    for inside in _most_violated(sets, 1 - entries):
-        yield first_entry_cut(m, g, inside, answer)
+    def __init__(self, m: Model, g: Graph) -> None:
+        self._m, self._g = m, g
+        self._links = Links(g.network, transfers=False, complete=True)
+        self._separator = RoadCutSeparator(g.network, self._links)
+        self._traffic = list(m.traffic.values())
+        self._place_seeds = RoadCuts.of(np.zeros((0, len(g.places))), ODD)
+        self._road_seeds = np.zeros((0, len(g.roads)), np.bool_)
+        self._rng = np.random.default_rng(0)
 
-    traffic = _traffic(g, answer)
-    sets = _promising_sets(traffic)
-    sets = sets[~sets[:, 0] & ((sets[:, g.ends[:, 0]] != sets[:, g.ends[:, 1]]).sum(axis=1) % 2 == 1)]
-    for inside in _most_violated(sets, 1 - ((sets @ (traffic + traffic.T)) * ~sets).sum(axis=1)):
-        yield parity_cut(m, g, inside)
+    def first_cuts(self) -> Iterator[Expression]:
+        """The odd places, the rings around the depot, and the trips that all roads take."""
+        g = self._g
+        cuts = self._separator.first_cuts(np.isin(g.sites, g.depots))
+        yield from self._road_rows(cuts.take(np.flatnonzero(cuts.family == ODD)))
+        rings = np.vstack([np.ones(len(g.roads), np.bool_), self._roads_touching(cuts)])
+        yield from (capacity_cut(self._m, g, inside) for inside in distinct(rings) if inside.any())
+
+    def road_cuts(self, answer: Answer, traffic: Floats) -> Iterator[Expression]:
+        """Odd, connectivity and capacity cuts on sets of places."""
+        cuts = self._separator.violated(RoadPoint(traffic, answer.y, answer.depot), self._place_seeds)
+        self._place_seeds = cuts = cuts.take(np.arange(min(len(cuts.family), 2 * _CUTS_A_ROUND)))
+        self._road_seeds = np.vstack([self._roads_touching(cuts), self._road_seeds])[: 2 * _SEEDS]
+        return self._road_rows(cuts)
+
+    def capacity_cuts(self, answer: Answer) -> Iterator[Expression]:
+        """Capacity cuts on sets of roads, which a partly open site does not weaken."""
+        g, size = self._g, len(self._g.roads)
+        joined = _by_job(answer.x)[:size, :size]
+        # All sites are one more node. Each road has a loop, which carries its debris.
+        ties = np.pad(np.triu(joined + joined.T), (0, 1))
+        ties[:size, size] = 2 - joined.sum(axis=0) - joined.sum(axis=1)
+        ends, loops = np.argwhere(ties > 1e-7), np.arange(size).repeat(2).reshape(-1, 2)
+        support = SupportGraph(
+            np.vstack([ends, loops]),
+            np.r_[ties[ties > 1e-7], np.zeros(size)],
+            np.r_[np.zeros(len(ends)), g.network.demand / g.network.load_limit],
+            np.r_[np.zeros(size), 1.0],
+        )
+        walked = capacity_sets(support, np.pad(self._road_seeds, ((0, 0), (0, 1))), self._rng)[:, :size]
+        sets = distinct(np.vstack([walked, self._road_seeds]))
+        sets = sets[sets.any(axis=1)]
+        excess = ((sets @ joined) * sets).sum(axis=1) - sets.sum(axis=1) + g.trips(sets @ g.network.demand)
+        best = np.lexsort((sets.sum(axis=1), -excess.round(6)))[:_CUTS_A_ROUND]
+        sets = sets[best[excess[best] > VIOLATION]]
+        self._road_seeds = np.vstack([sets, self._road_seeds])[:_SEEDS]
+        return (capacity_cut(self._m, g, inside) for inside in sets)
+
+    def connectivity_cuts(self, answer: Answer) -> Iterator[Expression]:
+        """Cuts on the sets of jobs and sites that the vehicles, coming from a last node, hardly reach."""
+        g, source = self._g, self._g.size + len(self._g.sites)
+        arcs = np.zeros((source + 1, source + 1))
+        arcs[: g.size, : g.size] = _by_job(answer.x)
+        arcs[: g.size, g.size : source] = answer.x_haul.reshape(g.size, 2, -1).sum(axis=1)
+        arcs[g.size : source, : g.size] = answer.x_resume.reshape(-1, g.size, 2).sum(axis=2)
+        arcs[source, : g.size] = answer.x_start.reshape(-1, g.size, 2).sum(axis=(0, 2))
+        arcs[g.size : source, source] = answer.x_home.sum(axis=(0, 2))
+        sets = light_cuts(source + 1, np.argwhere(arcs > 1e-7), arcs[arcs > 1e-7], 2, source).toarray() > 0
+        entries = ((~sets @ arcs) * sets).sum(axis=1)
+        sets = sets[sets[:, : g.size].any(axis=1) & (entries < 1 - VIOLATION)][:_CUTS_A_ROUND]
+        return (connectivity_cut(self._m, g, inside) for inside in sets)
+
+    def _roads_touching(self, cuts: RoadCuts) -> Bools:
+        return np.asarray(self._links.tasks_touching(cuts.sets).toarray()[cuts.family == CAPACITY] > 0)
+
+    def _road_rows(self, cuts: RoadCuts) -> Iterator[Expression]:
+        m, g = self._m, self._g
+        needed, crossing = crossings_needed(g.network, self._links, cuts), self._links.crossing(cuts.sets)
+        for at, links in enumerate(np.split(crossing.indices, crossing.indptr[1:-1])[: len(cuts.family)]):
+            sites = weighted((needed.by_site[at, h], m.y[h]) for h in g.sites)
+            depots = weighted((needed.by_depot[at, d], m.depot[d]) for d in g.depots)
+            yield total(self._traffic[link] for link in links) + sites + depots >= float(needed.least[at])
 
 
-def _promising_sets(ties: Floats) -> Bools:
-    """All subsets of a few members. Of more, those grown along the strongest ties, and their complements."""
-    size = len(ties)
-    if size <= _ALL_SUBSETS:
-        return np.asarray(np.arange(1, 2**size)[:, None] >> np.arange(size) & 1, dtype=np.bool_)
-    stages = [np.eye(size, dtype=np.bool_)]
-    for _ in range(size - 1):
-        pull = np.where(stages[-1], -1, stages[-1] @ (ties + ties.T))
-        stages.append(stages[-1] | (np.arange(size) == pull.argmax(axis=1)[:, None]))
-    packed = np.unique(np.packbits(np.vstack([*stages, *(~each for each in stages[:-1])]), axis=1), axis=0)
-    return np.unpackbits(packed, axis=1, count=size).astype(np.bool_)
-
-
-def _most_violated(sets: Bools, violation: Floats) -> Bools:
-    best = np.lexsort((sets.sum(axis=1), -violation.round(6)))[:_CUTS_A_ROUND]
-    return sets[best[violation[best] > _VIOLATION]]
-
-
-def _first_entries(g: Graph, answer: Answer, sets: Bools, poll: Poll) -> Floats:
-    """The left side of each set's first-entry cut."""
-    poll()
-    passable, sites = g.passable(sets), len(g.sites)
-    i, j = np.nonzero(answer.x)
-    from_roads = (passable[:, g.exit[i], g.entry[j]] & ~sets[:, i // 2] & sets[:, j // 2]) @ answer.x[i, j]
-    legal = passable[:, :sites, g.entry] & np.repeat(sets, 2, axis=1)[:, None]
-    resumed = (legal * answer.x_resume).reshape(len(sets), sites, g.size, 2).sum(axis=3)
-    from_sites = np.minimum(resumed, np.tensordot(~sets, answer.x_via, axes=1)).sum(axis=(1, 2))
-    return np.asarray(from_roads + from_sites + (legal * answer.x_start).sum(axis=(1, 2)))
-
-
-def _traffic(g: Graph, answer: Answer) -> Floats:
-    """How many drives lead from each place to each other."""
-    traffic, sites = np.zeros(g.distance.shape), np.array(g.sites)
-    np.add.at(traffic, np.ix_(g.exit, g.entry), answer.x)
-    np.add.at(traffic, np.ix_(sites, g.entry), answer.x_start + answer.x_resume)
-    np.add.at(traffic, np.ix_(g.exit, sites), answer.x_haul)
-    traffic[np.ix_(sites, sites)] += answer.x_home.sum(axis=0)
-    return traffic
+def _by_job(arcs: Floats) -> Floats:
+    return np.asarray(arcs.reshape(len(arcs) // 2, 2, -1, 2).sum(axis=(1, 3)))

@@ -12,7 +12,11 @@ FEW_ROADS = 12
 
 def model_size(network: Network) -> int:
     """An estimate of the model's nonzeros."""
-    roads, sites, places = network.task_count, network.site_count, network.terminal_count
+    roads, sites, places = (
+        network.task_count + int(network.driven_loads.sum()),
+        network.site_count,
+        network.terminal_count,
+    )
     size = roads**2 * (35 + 4 * sites + (10 * sites if sites > 1 else 0)) + roads * places
     size += roads * sites * (20 + 5 * len(network.depots)) + (4 * roads**3 if roads <= FEW_ROADS else 0)
     if network.access == "direct":

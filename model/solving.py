@@ -3,11 +3,10 @@
 import math
 import time
 from contextlib import suppress
+from functools import cached_property
 
 from ..core.incumbent import Incumbent, Work
 from ..core.network import Floats
-from ..plans.checker import check
-from ..plans.plan import Plan
 from .building import build
 from .graph import Graph
 from .loop import CutLoop
@@ -31,7 +30,7 @@ def solve_milp(incumbent: Incumbent, seconds: float = math.inf) -> None:
         incumbent.warn(f"the MILP was not built: there was no time for its {size:,} or so nonzeros")
     else:
         with suppress(OutOfTime):
-            CutLoop(build(incumbent.network, referee.poll), referee).run()
+            CutLoop(build(incumbent.network, referee.poll, whole=False), referee).run()
 
 
 class IncumbentReferee(Referee):
@@ -58,22 +57,23 @@ class IncumbentReferee(Referee):
         with self._incumbent.lock:
             return self._incumbent.cutoff
 
-    @property
-    def horizon(self) -> float:
-        return self.cutoff
-
-    def start(self, graph: Graph) -> Answer | None:
+    def start(self) -> Answer | None:
         with self._incumbent.lock:
             plan, verdict = self._incumbent.plan, self._incumbent.verdict
         if plan is None or verdict is None:
             return None
-        return answer_of(graph, plan, verdict, self._incumbent.idle_sites(verdict))
+        return answer_of(self._graph, plan, verdict)
 
-    def see(self, plan: Plan, values: Floats | None, objective: float) -> None:
+    def see(self, answer: Answer, values: Floats | None) -> None:
+        self.glimpse(answer)
+
+    def glimpse(self, answer: Answer) -> None:
         # The checker may find a plan legal, or better than the model did, whatever cuts it violates.
-        verdict, paid = check(self._incumbent.network.instance, plan), self._incumbent.network.paid_sites
-        if verdict.legal and (paid is None or len(verdict.received) <= paid):
-            self._incumbent.offer(plan, METHOD)
+        self._incumbent.offer_if_legal(answer.plan(self._graph), METHOD)
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return Graph(self._incumbent.network)
 
     def raise_bound(self, bound: float, *, root: bool = False) -> None:
         if bound < math.inf:

@@ -11,7 +11,6 @@ from ..core.incumbent import Incumbent
 from ..heuristics.memetic.search import Search
 from ..heuristics.stopping import Stop
 from ..model.size import MAX_SIZE, model_size
-from .screening import unknown_rules
 from .tabu_start import tabu_start
 from .workers import surviving
 
@@ -69,7 +68,6 @@ class Director:
             incumbent.raise_bound(slowest_road(network), "slowest road", root=True)
         tree = BoundTree(incumbent, self._give_way)
         model_is_due = network.task_count <= _MOST_MILP_TASKS and model_size(network) <= MAX_SIZE
-        model_is_due &= not unknown_rules(network.instance, "model")
         least_time, tree_is_busy = LeastTime(incumbent), True
         while not incumbent.finished:
             is_due = least_time.is_due(time.monotonic() - self._began - self._searched)

@@ -14,7 +14,6 @@ from ..heuristics.tabu import tabu
 from ..heuristics.warm_up import warm_up
 from ..instances.problem import Instance
 from .progress import Listener, Progress
-from .screening import refuse_unknown_rules
 from .workers import Job, Worker, run_jobs
 
 Method = Literal["exact", "milp", "tabu", "search", "greedy"]
@@ -47,8 +46,6 @@ class Settings:
 
 def prepare(settings: Settings, instance: Instance, progress: Listener | None = None) -> float:
     """Load or compile the method's kernels. Returns the seconds spent compiling."""
-    if settings.method == "milp":
-        return 0.0
     announcements: list[Progress] = []
     with watch_compilation(
         lambda: announcements.append(Progress(0, None, None, None, 0, "compiling"))
@@ -63,7 +60,6 @@ def prepare(settings: Settings, instance: Instance, progress: Listener | None = 
 
 def run(incumbent: Incumbent, settings: Settings, progress: Listener | None = None) -> None:
     """Run a prepared method until the incumbent is finished, or the method has no more to do."""
-    refuse_unknown_rules(incumbent.network.instance, settings.method)
     if settings.needs_gap and settings.method in ("tabu", "search"):
         from .exact import first_bound
 
@@ -72,6 +68,11 @@ def run(incumbent: Incumbent, settings: Settings, progress: Listener | None = No
 
 
 def _warm_up(settings: Settings, instance: Instance) -> None:
+    if settings.method == "milp":
+        from ..bounds.road_cuts.warm_up import warm_up_road_cuts
+
+        warm_up_road_cuts()
+        return
     warm_up(settings.method)
     if settings.proves or settings.needs_gap:
         from ..bounds.warm_up import warm_up as warm_up_bounds

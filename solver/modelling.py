@@ -1,20 +1,38 @@
 """The paper's model for those who want to read it, extend it, or give it to another solver."""
 
+import math
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+from ..core.incumbent import Incumbent
 from ..core.network import Network
+from ..heuristics.stopping import Stop
+from ..heuristics.tabu import tabu
 from ..instances.errors import InputError
 from ..instances.files.disk import PathLike, write_file
 from ..instances.problem import Instance
 from ..model.algebra import Model, model_text
 from ..model.building import build
-from ..model.extended import ModelResult, solve_extended
+from ..model.extended import ModelResult, ModelRun
+from ..model.other_solvers import PyomoSolver
 from ..model.size import MAX_SIZE, model_size
-from .screening import empty_plan, out_of_reach, refuse_unknown_rules
+from ..plans.checker import check
+from ..plans.plan import Plan, as_plan
+from ..plans.result import Result
+from .methods import Settings, prepare
+from .progress import Interrupted, Listener, Progress
+from .screening import empty_plan, out_of_reach
 from .solving import check_options
+from .workers import Job, Worker
 
 __all__ = ["ModelResult", "build_model", "solve_model", "write_model"]
 
+_TABU_SECONDS, _TABU_STEPS = 1.0, 30  # The steps are for each pair of roads, so that few roads take no time.
+_TICK, _GRACE = 0.2, 5.0
 _COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
 _CAVEAT = (
     "Clearway's model without its lazy cuts, so its optimum is a lower bound on the instance's.",
@@ -32,7 +50,6 @@ def build_model(instance: Instance) -> Model:
         raise InputError(f"{instance.name}: there is no debris, so there is nothing to model")
     if (reason := out_of_reach(instance)) is not None:
         raise InputError(f"{instance.name}: {reason}")
-    refuse_unknown_rules(instance, "milp")
     network = Network(instance)
     if (size := model_size(network)) > MAX_SIZE:
         raise InputError(
@@ -54,12 +71,87 @@ def write_model(instance: Instance, path: PathLike) -> None:
     write_file(path, caveat + model_text(build_model(instance), suffix))
 
 
-def solve_model(model: Model, time_limit: float = 60.0) -> ModelResult:
+def solve_model(
+    model: Model,
+    time_limit: float = 60.0,
+    *,
+    start: Plan | Result | ModelResult | dict[str, Any] | None = None,
+    solver: str | None = None,
+    progress: Listener | None = None,
+) -> ModelResult:
     """Solve a model from `build_model`, with any linear constraints, variables and objective added since.
 
+    `start` is a legal plan, or a result with one. If it breaks the model's constraints, it is set aside with
+    a warning. Without it, a short tabu search is tried. `solver` names a Pyomo MILP solver, such as "cbc".
     The best solution is loaded into the model's variables, and the cuts that it took stay in `model.cuts`.
+    Ctrl-C raises `Interrupted`, which holds the result so far.
     """
     if not hasattr(model, "graph"):
         raise InputError(f"model: expected one from build_model, found {type(model).__name__}")
     check_options(time_limit, seed=0)
-    return solve_extended(model, time_limit)
+    network, started = model.graph.network, time.monotonic()
+    other_solver = None if solver is None else PyomoSolver(solver)
+    first = None if start is None else _legal_start(network, start)
+    run = ModelRun(model)
+    try:
+        started += prepare(Settings("milp"), network.instance, progress)
+        if first is None and time_limit > 0:
+            started += prepare(Settings("tabu"), network.instance, progress)
+            first = _tabu_plan(network, min(_TABU_SECONDS, time_limit / 10))
+        run.deadline = started + time_limit
+        report = _Reporter(run, started, progress)
+        if other_solver is None:
+            _in_own_thread(run, partial(run.solve, first, start is not None), report)
+        else:
+            # Pyomo's interfaces take over the output and start processes, so they stay in this thread.
+            run.on_poll = report
+            run.solve(first, start is not None, other_solver)
+    except KeyboardInterrupt:
+        raise Interrupted(run.result()) from None
+    finally:
+        run.load()
+    for warning in run.warnings:
+        warnings.warn(warning, RuntimeWarning, stacklevel=2)
+    return run.result()
+
+
+def _legal_start(network: Network, start: Plan | Result | ModelResult | dict[str, Any]) -> Plan:
+    if isinstance(start, ModelResult) and start.plan is None:
+        raise InputError("start: this result holds no plan")
+    plan = as_plan(start.plan if isinstance(start, ModelResult) else start, "start")
+    if violations := check(network.instance, plan).violations:
+        raise InputError(f"start: the plan is not legal: {'; '.join(violations[:5])}")
+    return plan
+
+
+def _tabu_plan(network: Network, seconds: float) -> Plan | None:
+    incumbent = Incumbent(network, seconds)
+    tabu(incumbent, 0, Stop(iterations=_TABU_STEPS * network.task_count**2))
+    return incumbent.plan
+
+
+def _in_own_thread(run: ModelRun, job: Job, report: Callable[[], None]) -> None:
+    """HiGHS keeps one thread count for each thread that calls it, and does not hear Ctrl-C."""
+    worker = Worker(job)
+    try:
+        report()
+        while not worker.wait(_TICK):
+            report()
+    except BaseException:
+        run.deadline = -math.inf
+        worker.wait(_GRACE)
+        raise
+
+
+class _Reporter:
+    """Tells a listener of a run's progress, at most once a tick."""
+
+    def __init__(self, run: ModelRun, started: float, listener: Listener | None) -> None:
+        self._run, self._started, self._listener, self._due = run, started, listener, -math.inf
+
+    def __call__(self) -> None:
+        if self._listener is not None and (now := time.monotonic()) >= self._due:
+            self._due, result = now + _TICK / 2, self._run.result()
+            value, bound = result.objective, result.lower_bound
+            gap = None if value is None or bound is None else (value - bound) / (abs(value) or 1)
+            self._listener(Progress(now - self._started, value, bound, gap, self._run.cuts, "milp"))

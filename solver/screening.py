@@ -1,39 +1,13 @@
-"""Answers that need no solver: no debris, debris out of reach, too little room, and unknown rules."""
+"""Answers that need no solver: no debris, debris out of reach, and too little room."""
 
 import math
 
 from ..core.network import Network
-from ..instances.errors import InputError
 from ..instances.problem import Instance, Road
 from ..instances.reach import Reach
 from ..plans.plan import Plan
 
 _NAMED = 20
-
-# The optional rules that each part of the solver cannot handle.
-_UNKNOWN_RULES = {
-    "model": ("one-way roads", "unloading", "driven full loads"),
-}
-
-
-def unknown_rules(instance: Instance, part: str) -> list[str]:
-    """The instance's rules that the "model" cannot handle."""
-    timed, fleet = instance.objective == "time", instance.fleet
-    in_force = {
-        "one-way roads": any(road.one_way and not road.closed for road in instance.roads),
-        "unloading": any(site.unload_time if timed else site.unload_cost for site in instance.sites),
-        "driven full loads": instance.full_loads == "driven"
-        and any(fleet.split(road.debris)[0] for road in instance.roads),
-    }
-    return [rule for rule in _UNKNOWN_RULES[part] if in_force[rule]]
-
-
-def refuse_unknown_rules(instance: Instance, method: str) -> None:
-    """Refuse by name the rules that a method would get wrong."""
-    parts = {"milp": ["model"]}
-    for part in parts.get(method, []):
-        if rules := unknown_rules(instance, part):
-            raise InputError(f"{instance.name}: {method} cannot handle {' or '.join(rules)}")
 
 
 def empty_plan(instance: Instance) -> Plan | None:

@@ -20,11 +20,13 @@ class Links:
 
     With `transfers`, the last links join each two sites. They have no length, and stand for the driven loads
     that set out from one site and end at the other.
+
+    A `complete` graph has one link for each two terminals instead, which stands for both directions.
     """
 
-    def __init__(self, network: Network, *, transfers: bool = True) -> None:
-        self.directed = not network.symmetric
-        self.node_count, self.ends, self.length = _shortest_links(network)
+    def __init__(self, network: Network, *, transfers: bool = True, complete: bool = False) -> None:
+        self.directed = not (network.symmetric or complete)
+        self.node_count, self.ends, self.length = (_all_pairs if complete else _shortest_links)(network)
         sites = network.site_count if transfers and network.driven_loads.any() else 0
         between = np.argwhere(~np.eye(sites, dtype=np.bool_))
         self.transfers = len(self.ends) + np.arange(len(between))
@@ -54,6 +56,11 @@ class Links:
     def _incidence(self, ends: Ints, sign: int) -> Any:
         cells = ends.ravel(), np.arange(len(ends)).repeat(2)
         return sparse.csr_array((np.tile([1.0, sign], len(ends)), cells), shape=(self.node_count, len(ends)))
+
+
+def _all_pairs(network: Network) -> tuple[int, Ints, Floats]:
+    ends = np.column_stack(np.triu_indices(network.terminal_count, 1))
+    return network.terminal_count, ends, network.distance[ends[:, 0], ends[:, 1]]
 
 
 def _shortest_links(network: Network) -> tuple[int, Ints, Floats]:

@@ -63,8 +63,9 @@ def test_what_highs_cannot_take_is_refused(model):
     with pytest.raises(InputError, match="square is not linear"):
         Matrix(model, carry_on).all_rows()
     model.one = pyo.SOSConstraint(var=model.x, sos=1)
-    with pytest.raises(InputError, match="special ordered set"):
+    with pytest.raises(InputError, match="one is a SOSConstraint"):
         Matrix(model, carry_on).all_rows()
+    model.one.deactivate()
     model.cost.sense = pyo.maximize
     with pytest.raises(InputError, match="to be minimised"):
         Matrix(model, carry_on)

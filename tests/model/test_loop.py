@@ -1,18 +1,20 @@
 """The solve-and-cut loop: its start, its cuts and its limits."""
 
 import logging
+import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings, strategies
 
 import clearway
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.model import solving
 from clearway.model.access import access_cuts
-from clearway.model.building import build
-from clearway.model.loop import CutLoop
+from clearway.model.building import LAYERS, ORDER, build, has_layer
+from clearway.model.loop import CutLoop, Part
 from clearway.model.referee import OutOfTime
 from clearway.model.size import model_size
 from clearway.model.solutions import answer_of
@@ -24,46 +26,48 @@ from support.random_instances import instances
 CASE = {case.name: case for case in CASES}
 
 
-def loop_for(instance):
+def loop_for(instance, *layers):
     incumbent = Incumbent(Network(instance))
-    return CutLoop(build(incumbent.network), IncumbentReferee(incumbent))
+    loop = CutLoop(build(incumbent.network), IncumbentReferee(incumbent))
+    loop.relaxation.release(*layers)
+    return loop
 
 
 def start_of(loop, plan):
-    return loop.complete(answer_of(loop.graph, plan, clearway.check(loop.graph.network.instance, plan), []))
+    answer = answer_of(loop.graph, plan, clearway.check(loop.graph.network.instance, plan))
+    return loop.relaxation.complete(answer, math.inf)
 
 
 def assert_feasible(loop, values):
-    rows = loop.matrix.all_rows()
-    assert (rows.lower - 1e-6 <= rows.matrix @ values).all()
-    assert (rows.matrix @ values <= rows.upper + 1e-6).all()
+    assert not loop.relaxation.matrix.all_rows().violated(values).any()
 
 
 @pytest.mark.parametrize("name", ["direct-1", "detour-4", "full_loads-1", "depot_choice-3", "waiting-5"])
 def test_highs_accepts_a_tabu_plan_as_its_start(name):
     instance = CASE[name].instance
-    tabu, loop = clearway.solve(instance, "tabu", iterations=20), loop_for(instance)
-    start = start_of(loop, tabu.plan)
+    tabu, loop = clearway.solve(instance, "tabu", iterations=20), loop_for(instance, *LAYERS)
+    start, relaxation = start_of(loop, tabu.plan), loop.relaxation
     assert_feasible(loop, start)
 
     # Without presolve and nodes, and stopped at once, HiGHS has no other way to a solution.
-    loop.program.set_integer(np.flatnonzero(loop.matrix.integer))
-    loop.program.configure(presolve="off", mip_max_nodes=0)
-    assert loop.program.solve_mip(should_stop=lambda: True).values is None
-    solution = loop.program.solve_mip(start=start, should_stop=lambda: True)
-    assert solution.objective * loop.model.unit == pytest.approx(tabu.value)
+    relaxation.program.configure(presolve="off", mip_max_nodes=0)
+    assert relaxation.solve_milp({}, math.inf, should_stop=lambda: True).values is None
+    solution = relaxation.solve_milp({}, math.inf, start=start, should_stop=lambda: True)
+    assert relaxation.objective(solution.values) * loop.graph.network.unit == pytest.approx(tabu.value)
 
 
-@settings(max_examples=60)
-@given(instances(stranded=False, site_capacities=False))
+@settings(max_examples=50)
+@given(instances(stranded=False, site_capacities=False, drivable=strategies.booleans()))
 def test_no_row_or_root_cut_excludes_an_optimal_plan(instance):
-    plan, loop = optimal_plan(instance), loop_for(instance)
-    loop.tighten()
+    assume((plan := optimal_plan(instance)) is not None)
+    loop = loop_for(instance)
+    loop.tighten(Part())
+    loop.relaxation.release(*LAYERS)
+    loop.tighten(Part())
     start = start_of(loop, plan)
     assert_feasible(loop, start)
-    assert loop.matrix.cost @ start + loop.matrix.offset == pytest.approx(
-        clearway.check(instance, plan).value
-    )
+    value = loop.relaxation.objective(start) * loop.graph.network.unit
+    assert value == pytest.approx(clearway.check(instance, plan).value)
 
 
 def square(**fields):
@@ -78,24 +82,55 @@ def test_time_indexed_cuts_part_an_illegal_order_from_a_legal_one():
     def values(*order):
         stops = [stop for road in order for stop in ({"clear": road, "from": road[0]}, {"unload": "A"})]
         plan = clearway.Plan(depot="A", stops=[{"vehicle": 1} | stop for stop in stops])
-        answer = answer_of(loop.graph, plan, clearway.check(square(access="free"), plan), [])
-        loop.matrix.load(answer.values(loop.model, loop.matrix))
+        answer = answer_of(loop.graph, plan, clearway.check(square(access="free"), plan))
+        matrix.load(np.nan_to_num(answer.values(loop.model, matrix)))
+        for place, node in np.argwhere(answer.x_start + answer.x_resume).tolist():
+            loop.model.p[place, node].value = 1
         return answer
 
     loop = loop_for(square())
-    cuts = list(access_cuts(loop.model, loop.graph, values("CE", "BC", "DC")))
+    matrix = loop.relaxation.matrix
+    cuts = list(access_cuts(loop.model, loop.graph, values("CE", "BC", "DC"), math.inf))
     assert [cut() for cut in cuts] == [False, False]
-    assert "by[2,1]" in str(cuts[0])
-    assert not list(access_cuts(loop.model, loop.graph, values("DC", "CE", "BC")))
+    assert "by[2,1]" in str(cuts[1])
+    assert not list(access_cuts(loop.model, loop.graph, values("DC", "CE", "BC"), math.inf))
     assert all(cut() for cut in cuts)
 
 
 @pytest.mark.parametrize("fleet", [{"objective": "cost"}, {"objective": "time", "vehicles": 3}])
 def test_the_lazy_cuts_are_enough_without_those_of_the_root(monkeypatch, fleet):
-    monkeypatch.setattr(CutLoop, "tighten", lambda _: 0.0)
+    monkeypatch.setattr(CutLoop, "_violated", lambda *_: [])
     instance = square().replace(**fleet)
     result = clearway.solve(instance, "milp")
     assert (result.status, result.value) == ("optimal", optimum(instance))
+
+
+def test_a_way_round_is_priced_by_time_indexed_cuts():
+    data = square(access="detour").to_dict()
+    data["roads"].append({"id": "AC", "from": "A", "to": "C", "length": 5})
+    instance = clearway.Instance.from_dict(data)
+    stops = [
+        stop for road in ("CE", "BC", "DC") for stop in ({"clear": road, "from": road[0]}, {"unload": "A"})
+    ]
+    plan = clearway.Plan(depot="A", stops=[{"vehicle": 1} | stop for stop in stops])
+    loop = loop_for(instance)
+    m, matrix = loop.model, loop.relaxation.matrix
+    answer = answer_of(loop.graph, plan, clearway.check(instance, plan))
+    cuts = list(access_cuts(m, loop.graph, answer, math.inf))
+    assert any("by[2,1]" in str(cut) for cut in cuts)
+    for delay, holds in ((2.9, False), (3, True)):
+        answer.delay[:2, 2] = delay / m.unit
+        matrix.load(np.nan_to_num(answer.values(m, matrix)))
+        assert [cut() for cut in cuts] == [holds] * 3
+
+
+def test_routes_that_find_an_order_need_no_rows_for_it():
+    incumbent = Incumbent(Network(clearway.read("test-network")))
+    model = build(incumbent.network, whole=False)
+    with suppress(OutOfTime):
+        CutLoop(model, IncumbentReferee(incumbent)).run()
+    assert (incumbent.proven, incumbent.upper) == (True, 74)
+    assert not has_layer(model, ORDER)
 
 
 def test_a_start_is_kept_and_proven():
@@ -137,4 +172,4 @@ def test_a_model_too_large_is_not_built(monkeypatch, limit, cause):
 @pytest.mark.parametrize("name", ["direct-1", "detour-4", "free-1", "depot_choice-3", "waiting-5"])
 def test_the_size_is_foreseen(name):
     loop = loop_for(CASE[name].instance)
-    assert 0.5 < model_size(loop.graph.network) / loop.matrix.all_rows().matrix.nnz < 2.5
+    assert 0.5 < model_size(loop.graph.network) / loop.relaxation.matrix.all_rows().matrix.nnz < 2.5

@@ -7,9 +7,9 @@ import clearway
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.model.solving import solve_milp
-from support.data import CASES, shared_file
+from support.data import CASES, DRIVABLE_CASES, shared_file
 from support.exhaustive import optimum
-from support.random_instances import instances, random_instance, rescaled
+from support.random_instances import instances, lopsided, random_instance, rescaled
 
 FEW_TASKS = strategies.integers(1, 4)
 
@@ -28,6 +28,26 @@ def assert_proves(instance, expected):
 @pytest.mark.parametrize("case", [case for case in CASES if case.name.endswith("-2")], ids=lambda c: c.name)
 def test_proves_a_case_of_each_group(case):
     assert_proves(case.instance, case.optimum)
+
+
+@pytest.mark.parametrize(
+    "case", [case for case in DRIVABLE_CASES if case.name.endswith("-2")], ids=lambda c: c.name
+)
+def test_proves_a_case_of_each_rule_for_drivable_plans(case):
+    assert_proves(case.instance, case.optimum)
+
+
+@settings(max_examples=25)
+@given(instances(drivable=True, tasks=strategies.integers(1, 3)))
+def test_agrees_with_exhaustive_search_on_drivable_plans(instance):
+    assert_proves(instance, optimum(instance))
+
+
+@settings(max_examples=25)
+@given(instances(tasks=strategies.integers(1, 3), stranded=False), strategies.integers(0, 1000))
+def test_huge_amounts_do_not_stand_in_the_way_of_a_proof(instance, seed):
+    instance = lopsided(instance, seed)
+    assert_proves(instance, optimum(instance))
 
 
 def test_proves_gdb19():
@@ -106,6 +126,10 @@ def test_a_road_a_million_times_longer_than_the_rest_does_not_blur_the_clock():
     rules = {"access": "detour", "objective": "time", "fleet": {"capacity": 9, "vehicles": 3}}
     instance = path(roads=roads, depot=["A", "B", "C"], **rules)
     assert_proves(instance, optimum(instance))
+
+
+def test_forty_driven_loads_of_one_road_are_no_harder_than_one():
+    assert_proves(path(5, 405, 5, full_loads="driven", access="detour"), 40 * 2 + 2 + 6)
 
 
 def test_roads_of_no_length_still_open_in_order():

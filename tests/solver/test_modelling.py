@@ -1,10 +1,14 @@
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import highspy
+import numpy as np
 import pyomo.environ as pyo
 import pytest
+from pyomo.gdp import Disjunction
 
 import clearway
+from clearway.model.algebra import Matrix
 from support.data import CASES, ROOT
 
 CASE = {case.name: case for case in CASES}
@@ -101,3 +105,155 @@ def test_bad_requests_name_their_cause(tmp_path, case):
         clearway.build_model(case.instance.replace(roads=(*case.instance.roads, island)))
     with pytest.raises(clearway.InputError, match="from build_model"):
         clearway.solve_model(case.instance)
+
+
+def order_of(plan):
+    return [stop.road for stop in plan.stops if hasattr(stop, "road")]
+
+
+@pytest.mark.parametrize("rule", ["by", "before", "fixed", "bounded"])
+@pytest.mark.parametrize("name", ["direct-2", "detour-2"])
+def test_a_rule_on_the_order_is_honoured(name, rule):
+    case = CASE[name]
+    model = clearway.build_model(case.instance)
+    *_, before_last, last = order_of(case.plan)
+    e, f = model.road_number[before_last], model.road_number[last]
+    if rule == "by":
+        model.rule = pyo.Constraint(expr=model.by[f, len(model.road_number) - 1] == 1)
+    elif rule == "before":
+        model.rule = pyo.Constraint(expr=model.before[f, e] == 1)
+    else:
+        model.before[f, e].fix(1) if rule == "fixed" else model.before[f, e].setlb(1)
+    with pytest.warns(RuntimeWarning, match="set aside"):
+        result = clearway.solve_model(model, start=case.plan)
+    order = order_of(result.plan)
+    assert order[-1] != last if rule == "by" else order.index(last) < order.index(before_last)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(clearway.check(case.instance, result.plan).value)
+    assert not Matrix(model, lambda: None).all_rows().violated(values_of(model)).any()
+
+
+def values_of(model):
+    return np.array([variable.value for variable in model.component_data_objects(pyo.Var)])
+
+
+def test_a_rule_on_the_loads_is_honoured():
+    roads = [{"from": at, "to": at + 1, "length": 1, "debris": 4} for at in range(2)]
+    data = {"format": "clearway-instance/1", "depot": 0, "fleet": {"capacity": 10}, "roads": roads}
+    model = clearway.build_model(clearway.Instance.from_dict(data))
+    assert clearway.solve_model(model).objective == 4
+    model.half_empty = pyo.Constraint([0, 1], rule=lambda m, e: m.remaining[e] >= 5)
+    assert clearway.solve_model(model).objective == 6
+
+
+def test_a_start_may_be_a_result_but_must_be_legal(case):
+    first = clearway.solve_model(clearway.build_model(case.instance))
+    for start in (first, clearway.solve(case.instance, "milp"), case.plan.to_dict()):
+        assert (
+            clearway.solve_model(clearway.build_model(case.instance), start=start).objective
+            == first.objective
+        )
+    with pytest.raises(clearway.InputError, match="start: the plan is not legal"):
+        clearway.solve_model(clearway.build_model(case.instance), start=clearway.Plan(depot="A", stops=()))
+
+
+@pytest.mark.parametrize("solver", ["appsi_highs", "highs", "cbc", "glpk"])
+@pytest.mark.parametrize("name", ["site_choice-2", "detour-2"])
+def test_another_solver_runs_the_loop(name, solver, capfd):
+    if not pyo.SolverFactory(solver).available(exception_flag=False):
+        pytest.skip(f"{solver} is not installed")
+    case = CASE[name]
+    model = clearway.build_model(case.instance)
+    # The linear relaxation does not see what this costs, so it takes a round of the solver.
+    model.odd = pyo.Var(domain=pyo.NonNegativeIntegers)
+    model.rule = pyo.Constraint(expr=2 * model.odd >= 1)
+    model.c1_objective.expr += 10 * model.odd
+    result = clearway.solve_model(model, solver=solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(case.optimum + 10))
+    model.never = pyo.Constraint(expr=2 * model.odd == 3)
+    assert clearway.solve_model(model, solver=solver).status == "infeasible"
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("solver", ["no such solver", "", 3])
+def test_an_unknown_solver_is_named(case, solver):
+    with pytest.raises(clearway.InputError, match=f"solver: .*{solver!r}"):
+        clearway.solve_model(clearway.build_model(case.instance), solver=solver)
+
+
+@pytest.mark.parametrize(
+    "component",
+    [
+        lambda m: pyo.LogicalConstraint(expr=m.flag),
+        lambda m: Disjunction(expr=[[m.y[0] == 0], [m.y[1] == 0]]),
+        lambda m: pyo.Var(domain=pyo.RangeSet(0, 10, 5)),
+        lambda m: pyo.Var(domain=[1, 4]),
+        lambda m: pyo.Constraint(expr=clearway.build_model(m.graph.network.instance).y[0] == 0),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_name(case, component):
+    model = clearway.build_model(case.instance)
+    model.flag = pyo.BooleanVar()
+    model.mine = component(model)
+    with pytest.raises(clearway.InputError, match="the model's mine"):
+        clearway.solve_model(model, start=case.plan)
+
+
+def test_a_transformed_disjunction_is_honoured(case):
+    model = clearway.build_model(case.instance)
+    model.extra = pyo.Var(bounds=(0, 9))
+    model.either = Disjunction(expr=[[model.extra >= 3], [model.extra == 5]])
+    model.c1_objective.expr += model.extra
+    pyo.TransformationFactory("gdp.bigm").apply_to(model)
+    assert clearway.solve_model(model).objective == pytest.approx(case.optimum + 3)
+
+
+def test_it_works_after_highs_ran_with_another_thread_count(case):
+    def caller():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 3)
+        highs.addVar(0, 1)
+        highs.run()
+        return [
+            clearway.solve_model(clearway.build_model(case.instance), solver=name) for name in (None, "highs")
+        ]
+
+    with ThreadPoolExecutor() as pool:
+        assert [result.status for result in pool.submit(caller).result()] == ["optimal"] * 2
+
+
+@pytest.mark.parametrize("solver", [None, "highs"])
+def test_ctrl_c_keeps_the_best_so_far(solver):
+    def press(progress):
+        if progress.value is not None:
+            raise KeyboardInterrupt
+
+    model = clearway.build_model(clearway.read("tokyo-east"))
+    with pytest.raises(clearway.Interrupted) as interrupted:
+        clearway.solve_model(model, solver=solver, progress=press)
+    result = interrupted.value.result
+    assert (result.status, result.objective) == ("feasible", pytest.approx(pyo.value(model.c1_objective)))
+
+
+@pytest.mark.parametrize("objective", ["cost", "time"])
+def test_a_huge_amount_is_left_out_unless_a_rule_needs_it(objective):
+    rows = [(0, 1, 15, 1), (1, 2, 14, 3), (0, "far", 1e11, 0)]
+    roads = [dict(zip(("from", "to", "length", "debris"), row, strict=True)) for row in rows]
+    data = {"format": "clearway-instance/1", "depot": 1, "roads": roads, "sites": [{"node": "far"}]}
+    instance = clearway.Instance.from_dict(data | {"fleet": {"capacity": 9, "vehicles": 2}})
+    model = clearway.build_model(instance.replace(objective=objective))
+    result = clearway.solve_model(model)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(58 if objective == "cost" else 30))
+    model.go_far = pyo.Constraint(expr=model.e[model.site_number["far"], 0] == 1)
+    result = clearway.solve_model(model)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2e11))
+
+
+def test_where_the_numbers_span_too_much_there_is_a_warning_and_no_proof(case):
+    data = case.instance.to_dict()
+    data["sites"][-1]["fixed_cost"] = 1e14
+    model = clearway.build_model(clearway.Instance.from_dict(data))
+    model.c1_objective.expr += model.y[0]
+    with pytest.warns(RuntimeWarning, match="span too much"):
+        assert clearway.solve_model(model).status == "feasible"

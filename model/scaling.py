@@ -1,0 +1,88 @@
+"""Keeping huge amounts, which is how people write "never", from swamping a solver's tolerances."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..core.network import Bools, Floats
+from .algebra import Matrix, Model, RowBatch
+from .graph import Graph
+from .solutions import Answer
+
+_TRUSTED_SPAN = 2**20  # In the model's unit, in which a plan is worth at least 16 or so.
+_SCALED_SPAN = 2**14
+_NEGLIGIBLE = 1e-6  # In a scaled row.
+_ERROR = 1e-3  # What a scaled model's tolerances and neglected terms may add up to, with a wide margin.
+_TIMED = ("delay", "depart", "finish", "makespan")
+
+
+class Scaling:
+    """The model for solutions of at most `ceiling`, in the model's unit.
+
+    Whatever costs more on its own is `left_out`. If what remains is still huge, lengths, times and costs are
+    divided by `factor`, and a solver's bound may be too high by `error`.
+    """
+
+    def __init__(self, m: Model, matrix: Matrix, ceiling: float) -> None:
+        g: Graph = m.graph
+        self._m, self._matrix, self.ceiling = m, matrix, ceiling
+        amounts = _amounts(m, g, matrix)
+        self.left_out: Bools = (amounts > ceiling * (1 + 1e-9)) & (matrix.lower == 0)
+        ways_round = g.bypass[np.isfinite(g.bypass)] if g.network.access == "detour" else []
+        self._amounts = np.unique(np.r_[amounts, ways_round])
+        self._unavoidable = max(g.work.max(), amounts[matrix.lower != 0].max(initial=0))
+        self.factor = self.factor_for(ceiling)
+        self.error = _ERROR * self.factor if self.factor > 1 else 0.0
+        self.units: Floats = np.where(self.timed, self.factor, 1.0)
+
+    @cached_property
+    def timed(self) -> Bools:
+        """The columns that are lengths or times."""
+        timed = np.zeros(len(self._matrix.variables), np.bool_)
+        for name in _TIMED:
+            if (variable := self._m.component(name)) is not None and (
+                name == "delay" or self._m.graph.clocked
+            ):
+                timed[self._matrix.columns(variable.values())] = True
+        return timed
+
+    def factor_for(self, ceiling: float) -> float:
+        kept = self._amounts[: np.searchsorted(self._amounts, ceiling * (1 + 1e-9), side="right")]
+        span = max(self._unavoidable, kept.max(initial=0))
+        return 1.0 if span <= _TRUSTED_SPAN else 2.0 ** math.ceil(math.log2(span / _SCALED_SPAN))
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        upper = np.where(
+            self.timed, np.minimum(self._matrix.upper, self.ceiling * 1.001 + 1), self._matrix.upper
+        )
+        return self._matrix.lower / self.units, np.where(self.left_out, 0, upper / self.units)
+
+    def cost(self, cost: Floats) -> Floats:
+        return np.asarray(cost * self.units * ~self.left_out / self.factor)
+
+    def rows(self, rows: RowBatch) -> RowBatch:
+        matrix = csr_array(rows.matrix, copy=True)
+        divisor = np.where(abs(matrix) @ self.timed > 0, self.factor, 1.0)
+        by_entry = divisor.repeat(np.diff(matrix.indptr))
+        matrix.data *= (self.units * ~self.left_out)[matrix.indices] / by_entry
+        matrix.data[(by_entry > 1) & (abs(matrix.data) < _NEGLIGIBLE)] = 0
+        matrix.eliminate_zeros()
+        return RowBatch(matrix, rows.lower / divisor, rows.upper / divisor)
+
+
+def _amounts(m: Model, g: Graph, matrix: Matrix) -> Floats:
+    """The least that each column adds to a plan's value if it is used at all."""
+    network, sites, each = g.network, len(g.sites), Answer.empty(g)
+    each.x[:] = g.distance[np.ix_(g.exit, g.entry)]
+    each.x_resume[:] = g.distance[:sites, g.entry]
+    each.x_start[:] = each.x_resume + network.vehicle_cost / g.scale
+    each.x_haul[:] = g.distance[g.exit, :sites] + g.unloading
+    each.x_home[:] = g.distance[:sites, :sites]
+    each.y[:] = network.site_cost / g.scale
+    each.full_loads[: len(g.roads)] = g.full_load_cost
+    amounts = np.nan_to_num(each.values(m, matrix))
+    if (flow := m.component("flow")) is not None:
+        amounts[matrix.columns(flow.values())] = [m.links[at].length for *_, at in flow]
+    return amounts
