@@ -272,9 +272,11 @@ class Relaxation:
         options = LEAN_MILP | _OPTIONS if g.size <= FEW_ROADS else _OPTIONS
         self.program = Program(self._base, threads=self._threads, **options)
         self.program.add_columns(self._cost, self._lower, self._upper)
-        self.program.add_rows(
-            *self.scaling.rows(RowBatch.joined([self._rows, self._pool.take(self._in_use)]))
-        )
+        self.program.add_rows(*self.scaling.rows(self._rows))
+        cuts, lasting = self._in_use, self._idle < 0
+        self._in_use, self._idle = cuts[:0], self._idle[:0]
+        self._use(cuts[lasting], lasting=True)
+        self._use(cuts[~lasting], lasting=False)
 
     def _clock_rows(self) -> list[Expression]:
         families = clock.FAMILIES if self.graph.clocked else ()
@@ -289,7 +291,7 @@ class Relaxation:
         )
 
     def _use(self, cuts: Ints, lasting: bool) -> int:
-        if len(cuts):
+        if len(cuts) and len(cuts := cuts[self.scaling.suits(self._pool.take(cuts))]):
             self.program.add_rows(*self.scaling.rows(self._pool.take(cuts)))
             self._in_use = np.r_[self._in_use, cuts]
             self._idle = np.r_[self._idle, np.full(len(cuts), -math.inf if lasting else 0)]

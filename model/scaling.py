@@ -62,6 +62,11 @@ class Scaling:
     def cost(self, cost: Floats) -> Floats:
         return np.asarray(cost * self.units * ~self.left_out / self.factor)
 
+    def suits(self, cuts: RowBatch) -> Bools:
+        """Whether each cut is free of lengths far above the ceiling, which an earlier ceiling let in."""
+        sizes = abs(cuts.matrix)
+        return np.asarray((sizes @ self.timed == 0) | ((sizes > max(4 * self.ceiling, 1)).sum(axis=1) == 0))
+
     def rows(self, rows: RowBatch) -> RowBatch:
         matrix = csr_array(rows.matrix, copy=True)
         divisor = np.where(abs(matrix) @ self.timed > 0, self.factor, 1.0)

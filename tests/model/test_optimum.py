@@ -50,6 +50,11 @@ def test_huge_amounts_do_not_stand_in_the_way_of_a_proof(instance, seed):
     assert_proves(instance, optimum(instance))
 
 
+def test_a_cut_that_priced_a_huge_way_round_goes_once_there_is_a_plan():
+    instance = lopsided(random_instance(223, tasks=4), 223)
+    assert_proves(instance, optimum(instance))
+
+
 def test_proves_gdb19():
     assert_proves(clearway.read(shared_file("carp", "gdb", "gdb19.dat")), 55)
 
