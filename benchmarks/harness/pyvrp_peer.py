@@ -23,6 +23,8 @@ _RESOLUTION = 1e6
 _TRACE_STEP = 0.1
 # The first penalty for an excess load, in longest drives for each largest demand.
 _FIRST_PENALTY = 1.0
+# PyVRP accepts what beats the solution of 300 steps before. A short run needs a shorter history to settle.
+_HISTORY_PER_SECOND, _HISTORY_RANGE = 10, (20, 300)
 
 
 def improvements(instance: Instance, time_limit: float, seed: int) -> list[tuple[float, Plan]]:
@@ -32,7 +34,9 @@ def improvements(instance: Instance, time_limit: float, seed: int) -> list[tuple
         return [(0.0, Plan(depot=instance.depots[0], stops=()))]
     network = Network(instance)
     data = _problem(network)
-    settings = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=watch), penalty=_Penalties())
+    history = int(np.clip(_HISTORY_PER_SECOND * time_limit, *_HISTORY_RANGE))
+    search = pyvrp.IteratedLocalSearchParams(history_length=history, callbacks=watch)
+    settings = pyvrp.SolveParams(ils=search, penalty=_Penalties())
     pyvrp.solve(data, lambda best_cost: watch.seconds >= time_limit, seed, False, params=settings)
     return [(seconds, _plan(network, solution)) for seconds, solution in watch.found]
 
@@ -41,6 +45,7 @@ def improvements(instance: Instance, time_limit: float, seed: int) -> list[tuple
 class _Penalties(pyvrp.PenaltyParams):
     """PyVRP would start at 50,000 a unit of load, and takes thousands of iterations to come down."""
 
+    solutions_between_updates: int = 50
     min_penalty: float = 1e-6
     max_penalty: float = 1e7
 
