@@ -1,1 +1,1 @@
-"""Least time: an exact search over schedules, and a bound that follows each vehicle and its waiting."""
+"""Least time: the exact search over schedules, and its turns with the bound from vehicle routes."""

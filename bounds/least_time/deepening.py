@@ -5,11 +5,10 @@ import time
 from collections.abc import Iterator
 
 from ...core.incumbent import PROOF_GAP, Check, Incumbent
-from ...core.network import Network
+from ..timing.layouts import layouts_of
+from ..timing.timed_network import TimedNetwork, job_counts, latest_finish
 from .job_sets import Coding
-from .layouts import layouts_of
 from .schedules import METHOD, ScheduleSearch
-from .timed_network import TimedNetwork, job_counts
 
 _FIRST_STRIDE = 0.02  # Of the bound.
 _FEW_JOBS = 8  # So few that a target far too late costs little.
@@ -18,7 +17,7 @@ _QUICK = 0.05  # Seconds: a search this short says nothing about the next.
 
 def deepen(incumbent: Incumbent, timed: TimedNetwork, coding: Coding, should_stop: Check) -> Iterator[None]:
     network, step = incumbent.network, incumbent.objective_step
-    horizon = _horizon(network, timed)
+    horizon = latest_finish(network, timed)
     least = max(float(timed.stops.work.max()), horizon * 1e-6)
     stride, before = _FIRST_STRIDE * max(incumbent.lower, least), _QUICK
     is_tiny = job_counts(network).sum() <= _FEW_JOBS
@@ -60,9 +59,3 @@ def _search(
         elif search.is_possible:
             layouts += layout.split(network, layout.sites[layout.chosen])
         yield
-
-
-def _horizon(network: Network, timed: TimedNetwork) -> float:
-    """No plan takes longer, even if only one vehicle moves at a time."""
-    longest_stop = 3 * network.length.sum() + timed.stops.work.max() + network.unloading.max()
-    return float(longest_stop * (job_counts(network).sum() + network.full_loads.sum()))

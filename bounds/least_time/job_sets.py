@@ -40,3 +40,11 @@ def coding_of(counts: Ints) -> Coding | None:
 def is_within(coding: Coding, part: int, whole: int) -> bool:
     guards = coding.guards
     return part & ~whole & coding.clearings == 0 and ((whole | guards) - part) & guards == guards
+
+
+def count_sets(counts: Ints, most_jobs: int) -> float:
+    """How many sets have at most so many jobs."""
+    by_size = np.ones(1)
+    for count in counts.tolist():
+        by_size = np.convolve(by_size, np.ones(count + 1))
+    return float(by_size[: most_jobs + 1].sum())

@@ -6,8 +6,7 @@ import numpy as np
 
 from ...core.compiled import inline, inner, lean_kernel
 from ...core.network import Bools, Floats
-from .job_sets import Coding
-from .openings import (
+from ..timing.openings import (
     Earliest,
     Legs,
     Progress,
@@ -18,8 +17,9 @@ from .openings import (
     new_earliest,
     new_legs,
 )
+from ..timing.timed_network import TimedNetwork
+from .job_sets import Coding
 from .sharing import Candidates, Sharing, new_sharing, share_out
-from .timed_network import TimedNetwork
 from .workloads import Workloads, slot_of
 
 

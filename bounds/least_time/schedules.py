@@ -12,12 +12,12 @@ import numpy as np
 from ...core.incumbent import ROUND_OFF, Check, Incumbent, SolverError
 from ...core.network import Floats
 from ...core.numbered_plan import NumberedPlan, to_plan
+from ..timing.layouts import Layout, PricedLoads, is_limited
+from ..timing.openings import Progress, at_start
+from ..timing.timed_network import TimedNetwork, laid_out
 from .job_sets import Coding
-from .layouts import Layout, PricedLoads, is_limited
 from .next_stops import Move, look_ahead, new_lookahead
-from .openings import Progress, at_start
 from .sharing import Candidates, losses, new_candidates
-from .timed_network import TimedNetwork, laid_out
 from .workloads import list_workloads
 
 METHOD = "schedule search"

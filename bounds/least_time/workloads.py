@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from ...core.compiled import inline, inner, lean_kernel
 from ...core.network import Bools, Floats, Ints
-from .job_sets import Coding
-from .openings import (
+from ..timing.openings import (
     Earliest,
     Legs,
     Progress,
@@ -24,7 +23,8 @@ from .openings import (
     new_earliest,
     new_legs,
 )
-from .timed_network import FREE, TimedNetwork
+from ..timing.timed_network import FREE, TimedNetwork
+from .job_sets import Coding
 
 MOST_LABELS = 2**23  # With their sets, about 300 MB.
 _SETS_A_CALL = 4000

@@ -38,8 +38,12 @@ class Links:
 
     def among(self, links: Ints) -> "Links":
         """The same graph with only some of its links."""
+        return self.joining(self.ends[links], self.length[links])
+
+    def joining(self, ends: Ints, length: Floats) -> "Links":
+        """The same nodes and tasks with other links."""
         some = copy(self)
-        some.ends, some.length = self.ends[links], self.length[links]
+        some.ends, some.length = ends, length
         some._link_sides = self._incidence(some.ends, -1)
         return some
 

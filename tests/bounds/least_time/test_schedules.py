@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings, strategies
 
 import clearway
 from clearway.benchmarks.sets.ladder import rungs
-from clearway.bounds.least_time import workloads
+from clearway.bounds.least_time import prover, workloads
 from clearway.bounds.least_time.prover import LeastTime
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
@@ -27,8 +27,8 @@ def proved(instance, paid_sites=None, upper=math.inf):
     """The incumbent after the prover has run out of work. `upper` stands in for a plan of that value."""
     incumbent = Incumbent(Network(instance, paid_sites))
     incumbent.upper = upper / incumbent.network.unit
-    prover = LeastTime(incumbent)
-    while not incumbent.finished and prover.step():
+    least_time = LeastTime(incumbent)
+    while not incumbent.finished and least_time.step():
         pass
     return incumbent
 
@@ -78,11 +78,13 @@ def test_forty_loads_are_counted_and_not_named():
     assert_proves(incumbent, 20 + 3 + 1 + 3)
 
 
-def test_a_table_that_outgrows_its_memory_leaves_a_valid_bound(monkeypatch):
+def test_a_table_that_outgrows_its_memory_hands_over_to_the_routes(monkeypatch):
     monkeypatch.setattr(workloads, "MOST_LABELS", 1)
+    monkeypatch.setattr(prover, "_FEW_SETS", math.inf)
     rung = rungs()["time-detour-20-1"]
     incumbent = Incumbent(Network(rung.instance))
-    prover = LeastTime(incumbent)
-    while prover.step():
+    least_time = LeastTime(incumbent)
+    while incumbent.bound_method != "vehicle routes" and least_time.step():
         pass
-    assert 0 < incumbent.lower < rung.known_value
+    assert incumbent.plan is None
+    assert 0 < incumbent.lower <= rung.known_value

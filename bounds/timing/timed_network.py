@@ -34,6 +34,7 @@ class TimedNetwork(NamedTuple):
 
     access: int
     vehicles: int
+    capacity: float
     load_limit: float
     depot: int
     sites: Ints
@@ -60,6 +61,7 @@ def timed_network(network: Network) -> TimedNetwork:
     return TimedNetwork(
         access={"free": FREE, "direct": DIRECT, "detour": DETOUR}[network.access],
         vehicles=min(network.vehicles, int(job_counts(network).sum())),
+        capacity=float(network.capacity),
         load_limit=float(network.load_limit),
         depot=0,
         sites=np.zeros(0, np.int64),
@@ -81,6 +83,12 @@ def laid_out(timed: TimedNetwork, network: Network, layout: Layout) -> TimedNetw
     there, back = timed.intact[:, sites][ends].min(axis=1), timed.intact[sites].T[ends].min(axis=1)
     round_trip = (there + network.unloading[sites] + back).min(axis=1, initial=np.inf)
     return timed._replace(depot=layout.depot, sites=sites, load_cycle=network.load_time + round_trip)
+
+
+def latest_finish(network: Network, timed: TimedNetwork) -> float:
+    """No plan takes longer, even if only one vehicle moves at a time."""
+    longest_stop = 3 * network.length.sum() + timed.stops.work.max() + network.unloading.max()
+    return float(longest_stop * (job_counts(network).sum() + network.full_loads.sum()))
 
 
 def _stops(network: Network) -> Stops:

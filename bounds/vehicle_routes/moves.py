@@ -1,0 +1,118 @@
+"""One vehicle's moves, timed as if every road opened at its earliest. No real plan makes a move sooner."""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.compiled import inline
+from ...core.network import Floats, Ints
+from ..timing.openings import (
+    Earliest,
+    Legs,
+    Progress,
+    at_start,
+    find_earliest,
+    find_legs,
+    new_earliest,
+    new_legs,
+)
+from ..timing.timed_network import DETOUR, TimedNetwork
+
+_MOST_WAYS = 5
+
+
+class Moves(NamedTuple):
+    """The moves are the stops, then an unload at each site, then the drive home.
+
+    A move's leg ends at `entry`, and the move at `exit`. `ways[node, move]` lists the ways to make it, the
+    shortest first, each as its duration and its soonest end. `rest` is the least time from there to the end,
+    and the move must end by the time that it is `due`.
+    """
+
+    entry: Ints
+    exit: Ints
+    ways: Floats
+    rest: Floats
+    due: Floats
+
+
+class Windows(NamedTuple):
+    """Each task's clearing ends no sooner than `opens`, and no later than `due`."""
+
+    opens: Floats
+    due: Floats
+
+    def split(self, task: int, moment: float) -> tuple["Windows", "Windows"]:
+        is_it = np.arange(len(self.due)) == task
+        later, sooner = np.where(is_it, moment, self.opens), np.where(is_it, moment, self.due)
+        return Windows(self.opens, sooner), Windows(later, self.due)
+
+
+def rough_moves(timed: TimedNetwork, loads: Ints, windows: Windows) -> Moves:
+    """Quick to find, but the way to a road may lead over that road. `loads` are the driven ones."""
+    stops, sites = timed.stops, timed.sites
+    entry, exit_ = (np.r_[ends, sites, timed.depot] for ends in (stops.entry, stops.exit))
+    work, earliest = np.r_[stops.work, timed.unloading[sites], 0.0], new_earliest(timed)
+    ways = _ways(_earliest_legs(timed, _start(timed, loads, windows), earliest), entry, work)
+    jobs, hauls = slice(len(stops.job)), slice(len(stops.job), None)
+    ways[:, jobs, :, 1] = np.maximum(ways[:, jobs, :, 1], earliest.finish[:, None])
+    if timed.access != DETOUR:
+        ways[:, hauls, 0] = (timed.intact[:, entry[hauls]] + work[hauls])[..., None]
+    home = timed.intact[sites, timed.depot]
+    loaded = (timed.intact[:, sites] + timed.unloading[sites] + home).min(axis=1)
+    due = np.full(len(entry), np.inf)
+    due[jobs] = np.where(stops.job == stops.task, windows.due[stops.task] * (1 + 1e-10), np.inf)
+    return Moves(entry, exit_, ways, np.r_[loaded[stops.exit], home, 0.0], due)
+
+
+def timed_moves(timed: TimedNetwork, loads: Ints, windows: Windows) -> Generator[None, None, Moves]:
+    """The way to a road leads neither over that road, nor over one that only it gives access to."""
+    moves, start, earliest = (
+        rough_moves(timed, loads, windows),
+        _start(timed, loads, windows),
+        new_earliest(timed),
+    )
+    for task in np.flatnonzero(timed.blocked).tolist():
+        own = np.flatnonzero(timed.stops.task == task)
+        soonest = moves.ways[..., 1][:, own].min(axis=(0, 2))
+        earliest.shut[task] = True
+        ways = _ways(_earliest_legs(timed, start, earliest), moves.entry[own], timed.stops.work[own])
+        earliest.shut[task] = False
+        ways[..., 1] = np.maximum(ways[..., 1], soonest[:, None])
+        moves.ways[:, own] = ways
+        yield
+    return moves
+
+
+def _start(timed: TimedNetwork, loads: Ints, windows: Windows) -> Progress:
+    """A task that opens late is as one whose loads were aboard late."""
+    clearings = timed.stops.job == timed.stops.task
+    aboard = windows.opens.copy()
+    aboard[timed.stops.task[clearings]] -= timed.stops.work[clearings]
+    return at_start(timed, loads)._replace(aboard=aboard)
+
+
+def _earliest_legs(timed: TimedNetwork, start: Progress, earliest: Earliest) -> Legs:
+    legs = new_legs(timed, _MOST_WAYS if timed.access == DETOUR else 1)
+    find_earliest(timed, start, earliest)
+    find_legs(timed, earliest.opens, 0.0, legs)
+    return legs
+
+
+def _ways(legs: Legs, goals: Ints, work: Floats) -> Floats:
+    way = legs.ways[:, goals, None] - 1 - np.arange(len(legs.release))
+    cells = way, np.arange(len(way))[:, None, None], goals[:, None]
+    duration = np.where(way >= 0, legs.length[cells] + work[:, None], np.inf)
+    return np.stack([duration, duration + legs.release[cells]], axis=-1)
+
+
+@inline
+def finish(moves: Moves, node: int, move: int, clock: float) -> float:
+    soonest = np.inf
+    for way in range(moves.ways.shape[2]):
+        unhindered = clock + moves.ways[node, move, way, 0]
+        if unhindered >= moves.ways[node, move, way, 1]:
+            return float(min(soonest, unhindered))
+        soonest = min(soonest, moves.ways[node, move, way, 1])
+    return soonest

@@ -1,0 +1,133 @@
+"""The tree of the bound from vehicle routes. It branches on the sites, and on when a road opens."""
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+from itertools import count
+
+import numpy as np
+
+from ...core.incumbent import Incumbent
+from ...core.network import Floats
+from ..road_cuts.cutting_planes import RoadCutBound
+from ..road_cuts.inequalities import RoadCuts
+from ..road_cuts.links import Links
+from ..siting import Siting
+from ..timing.layouts import Layout, PricedLoads, layouts_of
+from ..timing.timed_network import TimedNetwork, job_counts, laid_out
+from .generation import Findings, RouteGeneration
+from .memory import RouteMemory
+from .moves import Windows, timed_moves
+from .tightening import best_split
+
+METHOD = "vehicle routes"
+_ROAD_ROUNDS = 30
+_TICKS_A_JOB, _FIRST_TICKS = 5, (60, 400)
+# The least gain that is worth another round, as a share of the bound, and the longest cycle to forbid.
+_AT_ROOT, _IN_TREE, _AT_LEAF = (1e-3, 3), (2e-3, 3), (2e-4, 12)
+
+
+@dataclass(order=True)
+class _Node:
+    """The plans of a layout that keep to some windows. None takes less time than `bound`."""
+
+    bound: float
+    rank: int
+    layout: Layout = field(compare=False)
+    windows: Windows = field(compare=False)
+    work: Iterator[None] = field(compare=False, default_factory=lambda: iter(()))
+    is_split: bool = field(compare=False, default=False)
+
+
+class RouteTree:
+    """Always works on the node with the lowest bound, which is then the bound of the whole instance."""
+
+    def __init__(self, incumbent: Incumbent, timed: TimedNetwork) -> None:
+        self._incumbent, self._network, self._timed = incumbent, incumbent.network, timed
+        self._links, self._ranks = Links(self._network), count(0, -1)
+        self._nodes: list[_Node] = []
+        self.has_branched = False
+
+    def rounds(self) -> Iterator[None]:
+        """Raise the incumbent's bound, until the lowest node can be neither raised nor split."""
+        network, incumbent = self._network, self._incumbent
+        cuts, by_cut = yield from self._road_cuts()
+        anytime = Windows(np.zeros(network.task_count), np.full(network.task_count, np.inf))
+        for layout in layouts_of(network):
+            node = self._new_node(0.0, layout, anytime)
+            node.work = self._on_layout(node, cuts, by_cut)
+        while self._nodes:
+            node = heappop(self._nodes)
+            is_spent = next(node.work, True)
+            if not node.is_split and node.bound < math.inf:
+                heappush(self._nodes, node)
+            if self._nodes:
+                incumbent.raise_bound(self._nodes[0].bound, METHOD, root=not self.has_branched)
+                if is_spent and self._nodes[0] is node:
+                    return
+            yield
+
+    def _new_node(self, bound: float, layout: Layout, windows: Windows) -> _Node:
+        node = _Node(bound, next(self._ranks), layout, windows)
+        heappush(self._nodes, node)
+        self._incumbent.count("nodes")
+        return node
+
+    def _road_cuts(self) -> Generator[None, None, tuple[RoadCuts, Floats]]:
+        """The cuts of the equal share, and their duals, which make good first prizes."""
+        siting = Siting(self._network)
+        road = RoadCutBound(self._incumbent, siting, self._links, siting.root())
+        for _ in zip(range(_ROAD_ROUNDS), road.rounds(), strict=False):
+            yield
+        paid = np.flatnonzero(road.cut_duals > 1e-9)
+        return road.cuts.take(paid), road.cut_duals[paid]
+
+    def _on_layout(self, node: _Node, cuts: RoadCuts, by_cut: Floats) -> Iterator[None]:
+        network = self._network
+        timed, jobs = laid_out(self._timed, network, node.layout), job_counts(network)
+        if (
+            len(timed.sites) == 0
+            or PricedLoads(network, timed.sites).quickest(network.site_limit).time == math.inf
+        ):
+            node.bound = math.inf
+            return
+        by_job = np.r_[timed.length + network.clear_time, timed.load_cycle] * (jobs > 0)
+        amounts = np.r_[by_job, np.zeros(len(timed.sites)), by_cut]
+        ticks = float(np.clip(_TICKS_A_JOB * jobs.sum() / timed.vehicles, *_FIRST_TICKS))
+        yield from self._on_routes(
+            node, timed, Findings(cuts, amounts, 0.0, RouteMemory.least(timed), [], 1.0, ticks)
+        )
+
+    def _on_routes(self, node: _Node, timed: TimedNetwork, start: Findings) -> Iterator[None]:
+        loads = self._network.driven_loads
+        moves = yield from timed_moves(timed, loads, node.windows)
+        generation = RouteGeneration(self._incumbent, timed, self._links, moves, start)
+        for tolerance, longest_cycle in (_IN_TREE if start.routes else _AT_ROOT, _AT_LEAF):
+            for _ in generation.rounds(tolerance, longest_cycle):
+                node.bound = max(node.bound, generation.bound)
+                yield
+            node.bound = max(node.bound, generation.bound)
+            yield  # Another node may be the lowest by now.
+            if generation.is_done:
+                return
+            pool, mix = generation.support
+            findings = generation.findings()
+            if not node.layout.is_settled(self._network):
+                self._split_sites(node, timed, findings, -mix @ pool.earns[:, generation.demands.sites])
+            elif split := (yield from best_split(timed, loads, node.windows, pool, mix)):
+                for windows in node.windows.split(*split):
+                    child = self._new_node(node.bound, node.layout, windows)
+                    child.work = self._on_routes(child, timed, findings)
+            else:
+                continue
+            node.is_split = self.has_branched = True
+            return
+
+    def _split_sites(self, node: _Node, timed: TimedNetwork, findings: Findings, received: Floats) -> None:
+        tonnes = dict(zip(timed.sites.tolist(), received.tolist(), strict=True))
+        busiest = max(node.layout.sites[node.layout.chosen :], key=lambda site: tonnes.get(site, -1))
+        by_cut = findings.amounts[2 * self._network.task_count + len(timed.sites) :]
+        for layout in node.layout.split(self._network, busiest):
+            child = self._new_node(node.bound, layout, node.windows)
+            child.work = self._on_layout(child, findings.cuts, by_cut / findings.slope)
