@@ -16,6 +16,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 _NODES_A_BATCH = 1_000_000
+MANY_SOURCES = 500  # From so many on, a hierarchy is faster than Dijkstra's search from each.
 
 
 class Network:
@@ -112,6 +113,12 @@ class Network:
         """The intact shortest distance from each terminal to each node: `[a, b]` is from `a` to `b`."""
         return self.distances_by(self.length, np.arange(self.terminal_count))
 
+    def take_distances_from(self, other: "Network") -> None:
+        """Share the table of a network of the same roads, if it has one with the same numbering."""
+        is_alike = (self.nodes, self.terminal_count) == (other.nodes, other.terminal_count)
+        if is_alike and self.roads == other.roads and self.unit == other.unit and "distance" in vars(other):
+            self.distance = other.distance
+
     @cached_property
     def drivable(self) -> Bools:
         """Whether road `r` may be driven, and cleared, from `ends[r, side]`."""
@@ -145,10 +152,15 @@ class Network:
         _, first = np.unique(tails * size + heads, return_index=True)
         cells = (tails[first].astype(np.int32), heads[first].astype(np.int32))
         graph = csr_array((lengths[roads[first]], cells), shape=(size, size))
+        if len(sources) >= MANY_SOURCES:
+            from . import hierarchy  # Small networks do without numba here.
+
+            if (table := hierarchy.distances(graph, np.asarray(sources))) is not None:
+                return table
         # In batches, since scipy holds the interpreter's lock, and the clock's thread must get its turn.
         distances, batch = np.empty((len(sources), size)), _NODES_A_BATCH // size + 1
-        for at in range(0, len(sources), batch):
-            distances[at : at + batch] = dijkstra(graph, indices=sources[at : at + batch])
+        for row in range(0, len(sources), batch):
+            distances[row : row + batch] = dijkstra(graph, indices=sources[row : row + batch])
         return distances
 
 

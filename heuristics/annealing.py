@@ -12,6 +12,8 @@ from .scratch import Scratch
 from .search_data import Problem
 
 _PRICE_PACE = 0.002
+# Trips that have waited for each other for so many iterations seldom come apart, so the walk goes back.
+_PATIENCE = 1000
 
 
 class Walk(NamedTuple):
@@ -56,5 +58,23 @@ def anneal(
             keep_if_record(problem, trial, best)
             accepted = score(trial.totals, scratch.state) <= wanted
         copy_routes(trial if accepted else current, current if accepted else trial)
+        scratch.state.stuck = scratch.state.stuck + 1 if current.totals.blocked else 0
+        if scratch.state.stuck >= _PATIENCE and best.totals.value < math.inf and iteration > 0:
+            copy_routes(best, current)
+            copy_routes(best, trial)
         adapt_prices(problem.rules, current.totals, scratch.state, _PRICE_PACE)
         temperature *= cooling
+
+
+def stretch_for(problem: Problem) -> int:
+    """The iterations that fit between two looks at the clock. No clock sets it, so that runs repeat."""
+    fleet = problem.rules.first_unload - problem.rules.tasks
+    return max(20, min(5000, 20_000 // (len(problem.tasks) * math.isqrt(fleet)) * 50))
+
+
+def evaluate(problem: Problem, routes: Routes, spare: Routes, scratch: Scratch, seed: int) -> None:
+    """Evaluate new routes in place, in the order that they have."""
+    state = scratch.state
+    rearranging, state.rearranging = state.rearranging, 0.0
+    anneal(problem, Walk(current=routes, trial=spare, best=routes), scratch, seed, 0, 1.0, 1.0)
+    state.rearranging = rearranging

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.bundle import Bundle
 from ..core.compiled import inline
 from ..core.network import Bools, Floats, Ints
-from .search_data import Problem, Record, Table, fields, table
+from .search_data import FREE, Problem, Record, Table, fields, table
 
 # Sets of trips are the bits of one number, so trips this far apart in number pass for each other.
 TRIP_BITS = 64
@@ -25,6 +25,8 @@ _STATE = fields(
     latest=float,
     disorder_price=float,
     horizon=float,  # under the time objective, the finish that vehicles should keep to
+    now=float,  # a first plan looks for ways that open before this moment
+    stuck=np.int64,  # the iterations in a row with a leg that is not legal
     banned=np.int64,  # a site that is being closed
     focused=np.int64,  # how much of `Scratch.focus` is filled
     listed=np.int64,  # how much of `Scratch.listed` is filled
@@ -64,8 +66,10 @@ def new_scratch(problem: Problem) -> Scratch:
     rules, state, tasks = problem.rules, table(1, _STATE)[0], int(problem.rules.tasks)
     # On a large instance a fault is slow to be found and mended, so penalties start higher.
     state.blocked_price = rules.typical_length * max(1, tasks / 300) ** 0.5
+    if rules.timed or rules.driven:  # Breaking a rule can save a long wait, or a whole trip.
+        state.blocked_price *= 10
     state.overload_price = state.overflow_price = 3 * state.blocked_price / rules.typical_demand
-    state.rearranging = 0.7 if rules.timed else 0.9
+    state.rearranging = 0.7 * min(1, 300 / tasks) if rules.timed else 0.9
     state.banned, state.focused = -1, tasks
     return Scratch(
         state,
@@ -73,7 +77,7 @@ def new_scratch(problem: Problem) -> Scratch:
         loading=table(rules.roads * rules.driven, _LOADING),
         nodes=table(len(problem.first_arc), _NODE),
         queue=table(len(problem.arcs) + len(problem.sites) + tasks + 2, _QUEUED),
-        paths=table(1 << min(int(rules.roads).bit_length() + 6, 16), _PATH),
+        paths=table(1 << min(int(rules.roads).bit_length() + 6, 16) * (rules.access != FREE), _PATH),
         drivers=table(rules.first_unload - tasks, _DRIVER),
         focus=np.arange(tasks, dtype=np.int64),
         listed=np.zeros(2 * tasks + 2, dtype=np.int64),

@@ -73,6 +73,7 @@ class Problem(Bundle):
     stays as it is.
 
     `distance_to[b, a]` is `distance[a, b]`, so that the legs into a node also lie side by side in memory.
+    Ways are sought on the whole network, in which terminal `a` is `node[a]` and `guide` holds the distances.
     The arcs that lead into node `v` are `arcs[first_arc[v] : first_arc[v + 1]]`.
     """
 
@@ -83,6 +84,8 @@ class Problem(Bundle):
     sites: Table
     haul: Floats  # what a full load costs, by task and site
     neighbours: Ints
+    node: Ints
+    guide: Floats
     first_arc: Ints
     arcs: Table
 
@@ -113,6 +116,8 @@ def _problem(network: Network) -> Problem:
         _sites(network),
         network.full_load_cost[tasks["road"]] * useful_share,
         _with_loads(near_roads, tasks) if rules.driven else near_roads,
+        np.arange(network.terminal_count),
+        distance,
         *_arcs(network, rules.tasks),
     )
 

@@ -6,21 +6,22 @@ import numpy as np
 
 from ..core.incumbent import Incumbent
 from ..core.network import Ints
-from .annealing import Walk, anneal
+from .annealing import Walk, evaluate
 from .construction.nearest_road import construct
-from .evaluation.scoring import is_record
+from .evaluation.scoring import is_legal_below
 from .incumbent_exchange import IncumbentExchange
 from .routes import Routes, copy_routes, new_routes
 from .scratch import new_scratch
-from .search_data import problem_of
+from .search_data import Problem, problem_of
 from .stopping import Budget
 
 
 class SearchState:
     """`best` holds the best legal routes of the whole search. Its value is infinite until there are some."""
 
-    def __init__(self, incumbent: Incumbent, seed: int, method: str) -> None:
-        self.problem = problem = problem_of(incumbent.network)
+    def __init__(self, incumbent: Incumbent, seed: int, method: str, variant: Problem | None = None) -> None:
+        self.problem = problem = variant or problem_of(incumbent.network)
+        self._incumbent, self._is_variant = incumbent, variant is not None
         self.scratch = new_scratch(problem)
         self.rng = np.random.default_rng(seed % 2**64)
         self.exchange = IncumbentExchange(incumbent, problem, method)
@@ -28,6 +29,10 @@ class SearchState:
         self.best = new_routes(problem)
         # The tabu iterations that fit between two looks at the clock. No clock sets it, so that runs repeat.
         self.stretch = 20_000 // (len(problem.tasks) * math.isqrt(len(self.best.vehicles)))
+
+    def for_problem(self, variant: Problem) -> "SearchState":
+        """A search of a variant of the problem, whose routes are not offered to the incumbent."""
+        return SearchState(self._incumbent, self.next_seed(), "variant", variant)
 
     def start(self, budget: Budget) -> Routes:
         """The incumbent's plan, or else the greedy one."""
@@ -41,11 +46,7 @@ class SearchState:
 
     def evaluated(self, routes: Routes) -> Routes:
         """Evaluate new routes in place, in the order that they have, and keep them if they are the best."""
-        state = self.scratch.state
-        rearranging, state.rearranging = state.rearranging, 0.0
-        walk = Walk(current=routes, trial=self.walk.trial, best=routes)
-        anneal(self.problem, walk, self.scratch, self.next_seed(), 0, 1.0, 1.0)
-        state.rearranging = rearranging
+        evaluate(self.problem, routes, self.walk.trial, self.scratch, self.next_seed())
         self.keep(routes)
         return routes
 
@@ -68,8 +69,9 @@ class SearchState:
 
     def keep(self, routes: Routes) -> bool:
         """Note evaluated routes, and say whether they are the best so far."""
-        record = is_record.py_func(routes.totals, self.best.totals.value)  # type: ignore[attr-defined]
+        record = is_legal_below(routes, self.best.totals.value)
         if record:
             copy_routes(routes, self.best)
-        self.exchange.offer(self.best)
-        return bool(record)
+        if not self._is_variant:
+            self.exchange.offer(self.best)
+        return record

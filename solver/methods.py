@@ -7,6 +7,7 @@ from typing import Literal
 
 from ..core.compiled import watch_compilation
 from ..core.incumbent import Incumbent
+from ..core.network import MANY_SOURCES
 from ..heuristics.greedy import greedy
 from ..heuristics.memetic.search import Search
 from ..heuristics.stopping import Stop
@@ -68,12 +69,18 @@ def run(incumbent: Incumbent, settings: Settings, progress: Listener | None = No
 
 
 def _warm_up(settings: Settings, instance: Instance) -> None:
+    roads = [road for road in instance.roads if road.debris > 0]
+    if 2 * len(roads) + len(instance.sites) + len(instance.depots) >= MANY_SOURCES:
+        from ..core.hierarchy import warm_up as warm_up_hierarchy
+
+        warm_up_hierarchy()
     if settings.method == "milp":
         from ..bounds.road_cuts.warm_up import warm_up_road_cuts
 
         warm_up_road_cuts()
         return
-    warm_up(settings.method)
+    loads = sum(instance.fleet.split(road.debris)[0] for road in roads if instance.full_loads == "driven")
+    warm_up(settings.method, len(roads) + loads)
     if settings.proves or settings.needs_gap:
         from ..bounds.warm_up import warm_up as warm_up_bounds
 

@@ -48,7 +48,11 @@ def spread(problem: Problem, scratch: Scratch, escapes: Table, root: int) -> Non
             continue
         for index in range(problem.first_arc[node], problem.first_arc[node + 1]):
             arc = problem.arcs[index]
-            total = debris if scratch.opens[arc.road] == 0 else _with_road(problem, scratch, debris, arc.road)
+            total = (
+                debris
+                if scratch.opens[arc.road] < math.inf
+                else _with_road(problem, scratch, debris, arc.road)
+            )
             if total < escapes[arc.node].debris:
                 escapes[arc.node].debris, escapes[arc.node].next, escapes[arc.node].road = (
                     total,
@@ -72,7 +76,7 @@ def _with_road(problem: Problem, scratch: Scratch, debris: float, road: int) -> 
 def first_obstacle(scratch: Scratch, escapes: Table, node: int) -> tuple[int, int]:
     """The first blocked road on a node's way out and the end at which it is met, or NONE and the site."""
     while escapes[node].next != NONE:
-        if scratch.opens[escapes[node].road] != 0:
+        if scratch.opens[escapes[node].road] == math.inf:
             return escapes[node].road, node
         node = escapes[node].next
     return NONE, node

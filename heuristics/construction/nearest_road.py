@@ -6,7 +6,7 @@ import random
 import numpy as np
 
 from ...core.compiled import inline, inner, lean_kernel
-from ..evaluation.open_paths import find_detour
+from ..evaluation.open_paths import arrival, find_detour
 from ..evaluation.trip_order import block_all, take_load
 from ..moves.site_assignment import send_full_loads, site_price
 from ..routes import NONE, Routes, add_trip, attach, is_load, new_routes, recount, set_site, use_site
@@ -111,12 +111,15 @@ def _build_trip(problem: Problem, routes: Routes, scratch: Scratch, escapes: Tab
     left = stops[rules.tasks + vehicle].previous
     unload = add_trip(problem, routes, left, routes.totals.depot)
     trip = routes.trips[stops[unload].trip]
+    scratch.state.now = _now(problem, scratch, vehicle)
     task = first_task(problem, routes, scratch, escapes, stops[left].leave, shut_in, room)
     while task != NONE:
         attach(problem, routes, task, unload)
         if is_load(rules, task):
             take_load(problem, scratch, task, 0.0)
-        scratch.opens[task], road = 0.0, problem.tasks[problem.tasks[task].road]
+        _keep_time(problem, routes, scratch, task, problem.tasks[task].service)
+        road = problem.tasks[problem.tasks[task].road]
+        scratch.opens[task] = scratch.drivers[vehicle].clock
         if rules.access == DETOUR:
             spread(problem, scratch, escapes, road.source)
             spread(problem, scratch, escapes, road.target)
@@ -124,14 +127,33 @@ def _build_trip(problem: Problem, routes: Routes, scratch: Scratch, escapes: Tab
             break
         task = next_task(problem, routes, scratch, escapes, stops[task].leave, trip.load, room)
     _end_trip(problem, routes, scratch, escapes, unload)
+    _keep_time(problem, routes, scratch, unload, problem.sites[stops[unload].enter].unloading)
     return int(trip.count)
+
+
+@inner
+def _keep_time(problem: Problem, routes: Routes, scratch: Scratch, stop: int, service: float) -> None:
+    """Under the time objective, move a vehicle's clock on to the end of a stop."""
+    if problem.rules.timed:
+        vehicle = routes.trips[routes.stops[stop].trip].vehicle
+        driver = scratch.drivers[vehicle]
+        there = arrival(problem, routes.stops, scratch, stop, driver.clock)
+        driver.clock = service + (there if there < math.inf else driver.clock + routes.stops[stop].leg)
+        scratch.state.now = _now(problem, scratch, vehicle)
+
+
+@inline
+def _now(problem: Problem, scratch: Scratch, vehicle: int) -> float:
+    """A vehicle of a fleet looks for work that it can set out for at once, or after a short wait."""
+    is_fleet = problem.rules.timed and len(scratch.drivers) > 1
+    return scratch.drivers[vehicle].clock + problem.rules.typical_length if is_fleet else math.inf
 
 
 @inline
 def _next_vehicle(problem: Problem, routes: Routes, scratch: Scratch, escapes: Table) -> tuple[int, int]:
     """Who makes the next trip, and a node at which another stands loaded, with no way to a site yet.
 
-    Under the time objective it is the vehicle with least work, and otherwise the first that is free to go.
+    Under the time objective it is whoever is ready first, and otherwise the first that is free to go.
     """
     rules, stops, chosen, shut_in = problem.rules, routes.stops, NONE, NONE
     for vehicle in range(len(routes.vehicles)):
@@ -142,7 +164,7 @@ def _next_vehicle(problem: Problem, routes: Routes, scratch: Scratch, escapes: T
                 shut_in = node
                 continue
             _end_trip(problem, routes, scratch, escapes, unload)
-        if chosen == NONE or (rules.timed and routes.vehicles[vehicle].work < routes.vehicles[chosen].work):
+        if chosen == NONE or driver.clock < scratch.drivers[chosen].clock:
             chosen = vehicle
     return max(chosen, 0), shut_in
 

@@ -24,6 +24,9 @@ def first_task(
         if road != NONE and find_detour(problem, scratch, node, entry, math.inf):
             return _task_at(problem, routes.stops, scratch, road, entry)
     task = next_task(problem, routes, scratch, escapes, node, 0.0, room)
+    if task == NONE and scratch.state.now < math.inf:
+        task = _nearest(problem, routes, scratch, escapes, node, 0.0, math.inf, problem.rules.load_limit)
+    scratch.state.now = math.inf  # The vehicle will have to wait.
     if task == NONE:
         task = _nearest(problem, routes, scratch, escapes, node, 0.0, math.inf, problem.rules.load_limit)
     if task == NONE:
@@ -89,10 +92,11 @@ def _towards_site(problem: Problem, routes: Routes, scratch: Scratch, node: int)
         if aim == NONE or not find_shortest_path(problem, routes.stops, scratch, node, aim, EVER):
             return NONE, node
         here = node
-        while here != aim and scratch.opens[scratch.nodes[here].road] == 0:
+        while here != aim and scratch.opens[scratch.nodes[here].road] < scratch.state.now:
             here = scratch.nodes[here].back
-        if here != aim:
-            return int(scratch.nodes[here].road), here
+        if here != aim:  # Another vehicle may be at work there.
+            road = scratch.nodes[here].road
+            return int(road) if scratch.opens[road] == math.inf else NONE, here
         scratch.kept[aim] = False
 
 
@@ -134,8 +138,7 @@ def _nearest(
 
 @inline
 def _can_reach(problem: Problem, stops: Table, scratch: Scratch, start: int, goal: int, anyhow: bool) -> bool:
-    if problem.rules.access == FREE or find_shortest_path(problem, stops, scratch, start, goal, math.inf):
+    access, now = problem.rules.access, scratch.state.now
+    if access == FREE or find_shortest_path(problem, stops, scratch, start, goal, now):
         return True
-    return bool(
-        anyhow and problem.rules.access == DETOUR and find_detour(problem, scratch, start, goal, math.inf)
-    )
+    return bool(anyhow and access == DETOUR and find_detour(problem, scratch, start, goal, now))

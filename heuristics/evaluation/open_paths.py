@@ -12,6 +12,7 @@ from .heap import push, refill
 _TIE = 1 + 0.99 * TOLERANCE
 # No road opens at or after this moment, not even one that never opens.
 EVER = math.nan
+_NO_PATH = -2  # In a subproblem, every shortest path may use a road that is left out.
 
 
 @inline
@@ -23,7 +24,13 @@ def _begin(scratch: Scratch, root: int) -> int:
 
 
 @inline
-def _oriented(rules: Record, start: int, goal: int) -> tuple[int, int]:
+def leg_ends(problem: Problem, stops: Table, stop: int) -> tuple[int, int]:
+    """The nodes of the whole network between which the leg to a stop runs."""
+    return problem.node[stops[stops[stop].previous].leave], problem.node[stops[stop].enter]
+
+
+@inline
+def oriented(rules: Record, start: int, goal: int) -> tuple[int, int]:
     """If either direction will do, start at a site: they come first, and their distances are in the cache."""
     return (goal, start) if goal < start and rules.symmetric else (start, goal)
 
@@ -31,7 +38,7 @@ def _oriented(rules: Record, start: int, goal: int) -> tuple[int, int]:
 @inline
 def known_path(problem: Problem, stops: Table, scratch: Scratch, start: int, goal: int) -> int:
     """Where in `scratch.paths` there is an intact shortest path between two nodes."""
-    start, goal = _oriented(problem.rules, start, goal)
+    start, goal = oriented(problem.rules, start, goal)
     slot = (start * 2_654_435_761 + goal) & (len(scratch.paths) - 1)
     if scratch.paths[slot].start != start or scratch.paths[slot].goal != goal:
         find_shortest_path(problem, stops, scratch, start, goal, EVER)
@@ -47,8 +54,10 @@ def shortest_path_opens(
 
     The same legs come up again and again, so the path that served last time is tried first.
     """
-    start, goal = _oriented(problem.rules, start, goal)
+    start, goal = oriented(problem.rules, start, goal)
     known = scratch.paths[known_path(problem, stops, scratch, start, goal)]
+    if known.count == _NO_PATH:
+        return math.inf
     if known.count != NONE:
         latest, blocker = 0.0, 0
         for index in range(known.count):
@@ -73,7 +82,7 @@ def _remember(problem: Problem, scratch: Scratch, known: Record, start: int, goa
     while start != goal:
         node = scratch.nodes[start]
         if node.search != scratch.state.search or known.count == len(known.roads):
-            known.count = NONE
+            known.count = NONE if node.search == scratch.state.search else _NO_PATH
             return
         if node.road < problem.rules.tasks:
             known.roads[known.count] = node.road
@@ -86,7 +95,7 @@ def find_shortest_path(
     problem: Problem, stops: Table, scratch: Scratch, start: int, goal: int, before: float
 ) -> bool:
     """Seek an intact shortest path over the roads that open before the moment `before`, depth first."""
-    nodes, stack, ahead = scratch.nodes, scratch.queue, problem.distance[start]
+    nodes, stack, ahead = scratch.nodes, scratch.queue, problem.guide[start]
     search, limit = _begin(scratch, goal), ahead[goal] * _TIE
     stack[0].node, size, scratch.state.forked = goal, 1, False
     while size > 0 and nodes[start].search != search:
@@ -112,7 +121,7 @@ def find_shortest_path(
 @inner
 def find_detour(problem: Problem, scratch: Scratch, start: int, goal: int, before: float) -> bool:
     """Seek the shortest way over the roads that open before the moment `before`, by A*."""
-    nodes, heap, ahead = scratch.nodes, scratch.queue, problem.distance[start]
+    nodes, heap, ahead = scratch.nodes, scratch.queue, problem.guide[start]
     search = _begin(scratch, goal)
     heap[0].key, heap[0].node, size = ahead[goal], goal, 1
     while size > 0 and heap[0].node != start:
@@ -127,7 +136,7 @@ def find_detour(problem: Problem, scratch: Scratch, start: int, goal: int, befor
             # A gain within round-off would only queue nodes again.
             shorter = there.search != search or driven < there.driven * (1 - 1e-12)
             if shorter and scratch.opens[arc.road] < before and size < len(heap):
-                there.search, there.driven = search, driven
+                there.search, there.driven, there.back, there.road = search, driven, node, arc.road
                 there.latest = max(nodes[node].latest, scratch.opens[arc.road])
                 push(heap, size, driven + ahead[arc.node], arc.node)
                 size += 1
@@ -146,7 +155,8 @@ def arrival(problem: Problem, stops: Table, scratch: Scratch, stop: int, clock: 
     """The soonest that a vehicle, free at `clock` at the stop before, gets to `stop`. It may be never."""
     if stops[stop].enter == stops[stops[stop].previous].leave or not needs_open_way(problem, stop):
         return float(clock + stops[stop].leg)
-    start, goal = _oriented(problem.rules, stops[stops[stop].previous].leave, stops[stop].enter)
+    start, goal = leg_ends(problem, stops, stop)
+    start, goal = oriented(problem.rules, start, goal)
     soonest, before = math.inf, math.inf
     while before > clock:
         opens, length = shortest_path_opens(problem, stops, scratch, start, goal, before), stops[stop].leg

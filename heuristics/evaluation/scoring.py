@@ -35,6 +35,11 @@ def is_record(totals: Record, best: float) -> bool:
     return bool(totals.overload + totals.overflow + totals.blocked == 0 and totals.value < best * (1 - 1e-11))
 
 
+def is_legal_below(routes: Routes, value: float) -> bool:
+    """The same for Python, which cannot call a part of a kernel."""
+    return bool(is_record.py_func(routes.totals, value))  # type: ignore[attr-defined]
+
+
 @inner
 def keep_if_record(problem: Problem, routes: Routes, best: Routes) -> bool:
     if is_record(routes.totals, best.totals.value) and problem.rules.capped:

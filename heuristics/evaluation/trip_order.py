@@ -7,13 +7,11 @@ cleared at the first moment that its own trip drives over it.
 
 import math
 
-import numpy as np
-
 from ...core.compiled import inline, inner
 from ..routes import NONE, Routes, attach, detach, flip, is_load, reverse, splice, turned
 from ..scratch import Scratch, chance, trip_bit
 from ..search_data import DETOUR, Problem, Table
-from .open_paths import arrival, find_shortest_path, needs_open_way, shortest_path_opens
+from .open_paths import arrival, find_shortest_path, leg_ends, needs_open_way, shortest_path_opens
 
 # In `opens`: cleared already, and to be cleared later on the trip at hand.
 _OPEN, _OWN = 0.0, 1.0
@@ -150,7 +148,7 @@ def _reversal_is_free(problem: Problem, stops: Table, left: int) -> bool:
     while stop < problem.rules.tasks:
         enter, leave = turned(problem.tasks, stops, stop)
         there, back = there + stops[stop].leg, back + problem.distance[leave, goal]
-        goal, stop = np.int64(enter), stops[stop].next
+        goal, stop = int(enter), stops[stop].next
     there, back = there + stops[stop].leg, back + problem.distance[stops[left].leave, goal]
     return bool(abs(back - there) <= 1e-13 * there)
 
@@ -173,7 +171,7 @@ def _drive(problem: Problem, routes: Routes, scratch: Scratch, left: int, recast
 
 @inline
 def _hindered(problem: Problem, stops: Table, scratch: Scratch, stop: int) -> bool:
-    start, goal = stops[stops[stop].previous].leave, stops[stop].enter
+    start, goal = leg_ends(problem, stops, stop)
     if start == goal or not needs_open_way(problem, stop):
         return False
     return shortest_path_opens(problem, stops, scratch, start, goal, _OWN) == math.inf
@@ -194,10 +192,10 @@ def _clear_on_the_way(problem: Problem, routes: Routes, scratch: Scratch, stop: 
     if not scratch.state.blockers & trip_bit(stops[stop].trip):
         return NONE
     left = stops[stop].previous
-    node = stops[left].leave
+    node, goal = leg_ends(problem, stops, stop)
     _mark(problem, stops, scratch, stop, _OWN)
-    found = shortest_path_opens(problem, stops, scratch, node, stops[stop].enter, math.inf) < math.inf
-    found = found and find_shortest_path(problem, stops, scratch, node, stops[stop].enter, math.inf)
+    found = shortest_path_opens(problem, stops, scratch, node, goal, math.inf) < math.inf
+    found = found and find_shortest_path(problem, stops, scratch, node, goal, math.inf)
     _mark(problem, stops, scratch, stop, math.inf)
     if not found or scratch.nodes[node].latest == _OPEN:
         return NONE
@@ -205,7 +203,7 @@ def _clear_on_the_way(problem: Problem, routes: Routes, scratch: Scratch, stop: 
         node = scratch.nodes[node].back
     task = scratch.nodes[node].road
     detach(problem, routes, task)
-    if stops[task].enter != node:
+    if problem.node[stops[task].enter] != node:
         flip(problem.tasks, stops, task)
     attach(problem, routes, task, stops[left].next)
     return int(task)

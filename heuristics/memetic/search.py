@@ -5,26 +5,26 @@ Its work is a generator that pauses after each short stretch, so a run can end a
 """
 
 import math
-import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from ...core.incumbent import Incumbent
-from ..annealing import anneal
 from ..construction.nearest_road import construct
-from ..routes import Routes, copy_routes
-from ..scratch import PRICES
+from ..cooling import Cooling, is_found
+from ..groups.search import GROUPS_FROM, search_by_groups
+from ..iteration_clock import IterationClock
+from ..routes import Routes
 from ..search_data import Problem
 from ..search_state import SearchState
 from ..stopping import Budget, Stop
+from ..team import team_of
 from .breeding import Breeder
-from .iteration_clock import IterationClock
 from .population import Population
 
 Steps = Iterator[None]
 
-# Temperatures are in typical lengths.
-_COLD = 0.01
 _CHILD_EFFORT = 0.2  # as a share of a first member's
 _MIN_DISTANCE = 0.6  # at the start of an epoch, as a share of the first members' spread
 _SMALLEST, _LARGEST = 4, 60  # populations
@@ -32,7 +32,7 @@ _ENOUGH = 500  # times the square of the tasks: the iterations in which a first 
 
 
 class _Style(NamedTuple):
-    hot: float  # where the annealing of new routes starts
+    hot: float  # where the annealing of new routes starts, in typical lengths
     warm: float  # and that of a child
     breadth: float  # scales the population
 
@@ -61,19 +61,42 @@ class Search:
         self._epochs.run(budget)
 
 
+@dataclass
+class _Generations:
+    """An epoch with a population. The threads of a team share it, and its iterations are those of all."""
+
+    population: Population
+    planned: float
+    done: int = 0
+    idle: int = 0  # the children in a row that did not get in
+    spread: float | None = None  # of the first members
+    failed: bool = False
+
+    @property
+    def is_over(self) -> bool:
+        """An epoch outlasts its plan for as long as its children still get in."""
+        return self.failed or (self.done >= self.planned and self.idle >= 10 * self.population.size)
+
+
 class _Epochs:
     def __init__(self, searcher: SearchState, clock: IterationClock) -> None:
         self._searcher, self._clock, self._walk = searcher, clock, searcher.walk
+        self._team = team_of(clock.budget.incumbent, clock.budget.repeatable)
         self._breeder = Breeder(searcher)
         self._tasks = len(searcher.problem.tasks)
         self._style = _style(searcher.problem)
-        self._steps = self._one_after_another(searcher.start(clock.budget))
+        self._anneal, start = Cooling(searcher, clock).anneal, searcher.start(clock.budget)
+        if self._tasks >= GROUPS_FROM:
+            self._steps = search_by_groups(searcher, clock, self._team, start)
+        else:
+            self._steps = self._one_after_another(start)
 
     def run(self, budget: Budget) -> None:
         self._clock.budget = budget
         self._searcher.news(budget)
-        while not self._searcher.must_end(budget):
-            next(self._steps)
+        with self._team.at_work():
+            while not self._searcher.must_end(budget):
+                next(self._steps)
         self._searcher.finish()
 
     def _one_after_another(self, start: Routes) -> Steps:
@@ -81,16 +104,17 @@ class _Epochs:
         clock, searcher, tasks = self._clock, self._searcher, self._tasks
         yield from self._anneal(start, min(20 * tasks, 5000), 0.1 * min(1, 300 / tasks))
         while True:
-            enough = min(clock.wanted, _ENOUGH * tasks**2)
-            planned = min(max(enough, 2 * clock.spent), clock.left_in_all)
-            sweeps = min(max(planned / tasks, 0.0), 1e6)
-            size = self._population_size(sweeps)
+            planned = min(max(min(clock.wanted, _ENOUGH * tasks**2), 2 * clock.spent), clock.left_in_all)
+            together = planned * self._team.size
+            size = self._population_size(min(max(together / tasks, 0.0), 1e6))
             if size >= _SMALLEST:
-                yield from self._evolve(Population(searcher.problem, size), planned)
+                begin = partial(_Generations, Population(searcher.problem, size), together)
+                yield from self._evolve(self._team.join(begin))
             else:
                 # With too few iterations for a population, one anneal gets them all.
                 searcher.news(clock.budget)
-                start = searcher.best if _found(searcher.best) else self._walk.current
+                start = searcher.best if is_found(searcher.best) else self._walk.current
+                sweeps = max(planned / tasks, 0.0)
                 yield from self._anneal(start, planned, self._style.hot * min(1, math.sqrt(sweeps / 300)))
 
     def _population_size(self, sweeps: float) -> int:
@@ -99,29 +123,45 @@ class _Epochs:
         # One anneal tends to keep the sites that it starts with, so several starts pay sooner.
         return max(size, _SMALLEST) if len(self._searcher.problem.sites) > 1 and sweeps >= 400 else size
 
-    def _evolve(self, population: Population, planned: float) -> Steps:
-        clock, searcher, began = self._clock, self._searcher, self._clock.spent
-        length = (0.2 + 1 / population.size) * planned / population.size
-        while len(population.members) < population.size:
-            yield from self._found_member(length)
-            if not _found(searcher.best):
-                return
-            population.add(self._walk.best if _found(self._walk.best) else searcher.best, 0)
-        spread, idle, joined = population.spread(), 0, False
-        # An epoch outlasts its plan for as long as its children still get in.
-        while (done := clock.spent - began) < planned or idle < 10 * population.size:
-            progress = done / max(min(planned, done + clock.left_in_all), 1)
-            min_distance = _MIN_DISTANCE * spread * max(1 - progress, 0.05)
-            # A plan from an earlier epoch or another thread would take over a young population.
-            if progress > 0.6 and (searcher.news(clock.budget) is not None or not joined):
+    def _evolve(self, epoch: _Generations) -> Steps:
+        population, joined = epoch.population, False
+        length = (0.2 + 1 / population.size) * epoch.planned / population.size
+        while not epoch.is_over:
+            spent = self._clock.spent
+            if epoch.spread is None:
+                yield from self._add_member(epoch, length)
+            else:
+                joined = yield from self._add_child(epoch, length, joined)
+            with self._team.lock:
+                epoch.done += self._clock.spent - spent
+
+    def _add_member(self, epoch: _Generations, length: float) -> Steps:
+        population, best = epoch.population, self._searcher.best
+        yield from self._found_member(length)
+        with self._team.lock:
+            if is_found(best):
+                population.add(self._walk.best if is_found(self._walk.best) else best, 0)
+            epoch.failed = not population.members
+            if epoch.spread is None and len(population.members) == population.size:
+                epoch.spread = population.spread()
+
+    def _add_child(self, epoch: _Generations, length: float, joined: bool) -> Generator[None, None, bool]:
+        """Returns whether this thread's best plan has `joined` the population."""
+        clock, searcher, population = self._clock, self._searcher, epoch.population
+        progress = epoch.done / max(min(epoch.planned, epoch.done + clock.left_in_all * self._team.size), 1)
+        min_distance = _MIN_DISTANCE * (epoch.spread or 0) * max(1 - progress, 0.05)
+        # A plan from an earlier epoch or from elsewhere would take over a young population.
+        if progress > 0.6 and (searcher.news(clock.budget) is not None or not joined):
+            with self._team.lock:
                 population.add(searcher.best, min_distance)
-                joined = True
-            effort = _CHILD_EFFORT * self._breeder.breed(*population.parents(searcher.rng))
-            yield from self._anneal(self._walk.current, max(effort * length, 200), self._style.warm)
-            searcher.focus()
-            idle = (
-                0 if _found(self._walk.best) and population.add(self._walk.best, min_distance) else idle + 1
-            )
+            joined = True
+        effort = _CHILD_EFFORT * self._breeder.breed(*population.parents(searcher.rng))
+        yield from self._anneal(self._walk.current, max(effort * length, 200), self._style.warm)
+        searcher.focus()
+        with self._team.lock:
+            got_in = is_found(self._walk.best) and population.add(self._walk.best, min_distance)
+            epoch.idle = 0 if got_in else epoch.idle + 1
+        return joined
 
     def _found_member(self, length: float) -> Steps:
         """Anneal new routes, again if they stay illegal. Few tasks give a poor scale, so the heat varies."""
@@ -130,39 +170,6 @@ class _Epochs:
         for _ in range(4):
             heat = math.exp(min(rng.exponential(8 / self._tasks), 5))
             yield from self._anneal(routes, length, self._style.hot * heat)
-            if _found(self._walk.best):
+            if is_found(self._walk.best):
                 return
             routes = self._walk.current
-
-    def _anneal(self, start: Routes, length: float, hot: float) -> Steps:
-        """Cool from `hot` over `length` iterations, or fewer if time is short, into the walk's best."""
-        searcher, walk, clock, state = self._searcher, self._walk, self._clock, self._searcher.scratch.state
-        copy_routes(start, walk.current)
-        walk.best.totals.value = math.inf
-        earlier, stretch = state.copy(), max(20, min(5000, searcher.stretch * 50))
-        cold = _COLD * searcher.problem.rules.typical_length
-        temperature, left = max(hot * searcher.problem.rules.typical_length, cold), max(length, 1)
-        while left > 0:
-            left = math.ceil(max(min(left, clock.left_in_all, 1e15), 1))
-            iterations, began = clock.budget.allow(min(left, stretch)), time.monotonic()
-            cooler = temperature * (cold / temperature) ** (iterations / left)
-            anneal(
-                searcher.problem,
-                walk,
-                searcher.scratch,
-                searcher.next_seed(),
-                iterations,
-                temperature,
-                cooler,
-            )
-            clock.spend(iterations, time.monotonic() - began, searcher.keep(walk.best))
-            temperature, left = cooler, left - iterations
-            yield
-        if _found(searcher.best) and not _found(walk.best):
-            # Penalties that rose in vain on these routes would cripple the next.
-            for price in PRICES:
-                state[price] = min(state[price], 2 * earlier[price])
-
-
-def _found(best: Routes) -> bool:
-    return bool(best.totals.value < math.inf)

@@ -5,7 +5,7 @@ Only legs with a single shortest path count, and only in their present direction
 
 from ...core.compiled import inline, inner, trailing_zeros
 from ...core.network import Ints
-from ..evaluation.open_paths import known_path
+from ..evaluation.open_paths import known_path, leg_ends
 from ..routes import NONE, Routes
 from ..scratch import TRIP_BITS, Scratch, trip_bit
 from ..search_data import Problem, Table
@@ -25,9 +25,8 @@ def note_dependencies(problem: Problem, routes: Routes, scratch: Scratch) -> Non
 
 @inline
 def _note_leg(problem: Problem, stops: Table, scratch: Scratch, stop: int) -> None:
-    path = scratch.paths[
-        known_path(problem, stops, scratch, stops[stops[stop].previous].leave, stops[stop].enter)
-    ]
+    start, goal = leg_ends(problem, stops, stop)
+    path = scratch.paths[known_path(problem, stops, scratch, start, goal)]
     for index in range(path.count * path.only):
         road = path.roads[index]
         scratch.users[road] |= trip_bit(stops[stop].trip)

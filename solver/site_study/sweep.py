@@ -21,9 +21,10 @@ from .rows import Row, rows_of
 
 # A shorter turn than these seconds would all go into setting up.
 _SHORTEST_TURN, _SHORTEST_TURN_PER_TASK = 0.05, 0.002
-# A quick opening round gives every row a plan and settles the easy ones, so the hard ones share the rest.
+# A quick opening round settles the easy rows, so the hard ones share the rest.
 _OPENING_PART = 0.15
 _MOST_LEFT_OVER = 0.03
+_OVERTIME = 1.0  # seconds
 
 
 def sites(
@@ -63,6 +64,7 @@ class _Sweep:
         self.time_limit = time_limit
         self.progress: Listener | None = None
         self.turn: tuple[Incumbent, Row] | None = None
+        self.network: Network | None = None
         self.set_up_seconds = 0.0
         self.rows = rows_of(instance, each)
         tasks = sum(road.debris > 0 for road in instance.roads)
@@ -93,6 +95,8 @@ class _Sweep:
                 row.raise_bound(math.inf, reason)
         else:
             self.started += prepare(self.settings, self.instance, self.progress)
+            if self.settings.method != "milp":
+                self.give_first_plans()
             # Plans pass upwards and bounds downwards, so the smallest row and the largest go first.
             waiting = list(dict.fromkeys([self.rows[0], self.rows[-1], *self.rows]))
             part = _OPENING_PART if len(waiting) > 1 else 1
@@ -107,6 +111,22 @@ class _Sweep:
             for plan, verdict in checked:
                 row.offer(plan, verdict)
             row.raise_bound(row.value)
+
+    def give_first_plans(self) -> None:
+        """A greedy plan for each row that no smaller row has handed one. That is worth a little overtime."""
+        until = max(self.time_limit, self.seconds) + _OVERTIME
+        for row in self.rows:
+            if row.plan is None and not row.settled and self.seconds < until:
+                incumbent = Incumbent(self.network_of(row), until - self.seconds)
+                self.work(incumbent, row, replace(self.settings, method="greedy"))
+
+    def network_of(self, row: Row) -> Network:
+        started, latest = time.monotonic(), self.network
+        self.network = Network(row.instance(), paid_sites=row.count)
+        if latest is not None:
+            self.network.take_distances_from(latest)
+        self.set_up_seconds = time.monotonic() - started
+        return self.network
 
     def take_turns(self, rows: list[Row], until: float) -> list[Row]:
         """Give each open row an equal share of the time up to `until`. Returns those that could use more."""
@@ -123,9 +143,7 @@ class _Sweep:
 
     def solve(self, row: Row, seconds: float) -> bool:
         """Work on one row, and say whether another turn could do more."""
-        started = time.monotonic()
-        network = Network(row.instance(), paid_sites=row.count)
-        self.set_up_seconds = time.monotonic() - started
+        started, network = time.monotonic(), self.network_of(row)
         methods = [self.settings.method]
         # A plan handed on from fewer sites can be a far worse start than a new one that uses them all.
         if row.plan is not None and row not in self.tried and methods[0] not in ("milp", "greedy"):

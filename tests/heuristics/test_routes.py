@@ -1,11 +1,10 @@
 """The searches' own prices agree with the checker's, on instances too large for exhaustive search."""
 
 import itertools
-import random
 
 import pytest
 
-from clearway import Instance, check
+from clearway import check
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.core.numbered_plan import from_plan, to_plan
@@ -20,41 +19,9 @@ from clearway.heuristics.moves.tabu_neighbourhood import new_memory
 from clearway.heuristics.routes import copy_routes, new_routes
 from clearway.heuristics.search_state import SearchState
 from clearway.heuristics.tabu_steps import take_steps
+from support.grids import drivable, grid
 
 RULES = list(itertools.product(["direct", "detour", "free"], ["cost", "time"], [1, 3]))
-
-
-def grid(side, vehicles=1, heaviest=30, **fields):
-    """Streets that are all blocked, with many tied paths."""
-    rng = random.Random(side)
-    roads = [
-        {
-            "from": f"{x},{y}",
-            "to": f"{u},{v}",
-            "length": rng.randint(1, 3),
-            "debris": rng.randint(1, heaviest),
-        }
-        for x, y in itertools.product(range(side), repeat=2)
-        for u, v in [(x + 1, y), (x, y + 1)]
-        if max(u, v) < side
-    ]
-    fleet = {"capacity": 100, "vehicles": vehicles}
-    return Instance.from_dict(
-        {"format": Instance.FORMAT, "depot": "0,0", "fleet": fleet, "roads": roads, **fields}
-    )
-
-
-def drivable(instance):
-    """The grid with one-way avenues in alternate directions, slow unloading and driven loads."""
-    data = instance.to_dict()
-    for road in data["roads"]:
-        column, other = (int(road[end].split(",")[0]) for end in ("from", "to"))
-        road["one_way"] = column == other and column % 3 > 0
-        if column % 2:
-            road["from"], road["to"] = road["to"], road["from"]
-    for number, site in enumerate(data.get("sites", [])):
-        site |= {"unload_cost": number, "unload_time": 3 - number}
-    return Instance.from_dict(data | {"full_loads": "driven"})
 
 
 def searcher_at_start(instance):
@@ -84,7 +51,9 @@ def test_every_kind_of_step_keeps_the_books(access, objective, vehicles, is_driv
     network, searcher = searcher_at_start(drivable(instance) if is_drivable else instance)
     problem, walk, scratch = searcher.problem, searcher.walk, searcher.scratch
     memory, breeder, legal = new_memory(problem, walk.current), Breeder(searcher), 0
-    for seed in range(10):
+    for seed in range(40):
+        if seed >= 10 and legal:  # A walk is illegal most of the time, and both cases must be seen.
+            break
         anneal(problem, walk, scratch, seed, 300, 1.0, 1.0)
         legal += assert_checker_agrees(network, searcher, walk.current)
         take_steps(problem, walk, new_routes(problem), scratch, memory, seed, 10)

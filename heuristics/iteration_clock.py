@@ -2,10 +2,11 @@
 
 import math
 
-from ..stopping import Budget
+from .stopping import Budget
 
 # The speed is a mean over about this many seconds.
 _MEMORY = 0.3
+_LONGEST = 5e8  # iterations, which take about an hour
 
 
 class IterationClock:
@@ -13,7 +14,7 @@ class IterationClock:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self.spent = 0
+        self.spent, self.counts_on_later_runs = 0, True
         self._per_second = 1e5
 
     def spend(self, iterations: int, seconds: float, improved: bool) -> None:
@@ -33,8 +34,14 @@ class IterationClock:
         return min(self.left_in_run, self.budget.stop.stagnation or math.inf)
 
     @property
+    def limit(self) -> float:
+        """The iterations within which a run should have something to show, whatever the clock says."""
+        stop = self.budget.stop
+        return min(stop.iterations or math.inf, stop.stagnation or math.inf, _LONGEST)
+
+    @property
     def left_in_all(self) -> float:
         """If a run ends before the incumbent's time does, more will follow, in turn with other work."""
-        if self.budget.repeatable:
+        if self.budget.repeatable or not self.counts_on_later_runs:
             return self.left_in_run
         return max(self.left_in_run, self.budget.incumbent.remaining / 2 * self._per_second)

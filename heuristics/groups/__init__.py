@@ -1,0 +1,1 @@
+"""Improving a large plan one group of neighbouring trips at a time."""
