@@ -4,9 +4,12 @@ SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 RUN := .venv/$(SCRIPTS)
 DEV := .venv-dev/$(SCRIPTS)
 LOWEST := .venv-lowest/$(SCRIPTS)
-INSTALL := -m pip install --quiet --no-compile
+INSTALL := -m pip install --quiet
 PYTEST := -m pytest --numprocesses logical --maxprocesses 8 --dist worksteal $(PYTEST_ARGS)
 COMPILE := -m clearway bound test-network --objective time --vehicles 2 --time-limit 1 --quiet
+
+# The tests start many processes, each of which would otherwise parse all our source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test quick test-lowest compile lint clean
 
