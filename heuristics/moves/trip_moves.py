@@ -12,6 +12,15 @@ from ..search_data import Problem
 def move_trips(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     """Make one such move, and mark the trips that it touches."""
     task, kind = below(problem.rules.tasks), below(8)
+    totals = routes.totals
+    # Two trips that wait for each other may both get through if different vehicles make them.
+    if (
+        totals.blocked > 0
+        and totals.blocked_stop < problem.rules.tasks
+        and len(routes.vehicles) > 1
+        and chance(0.5)
+    ):
+        task, kind = totals.blocked_stop, 4
     unload = problem.rules.first_unload + routes.stops[task].trip
     left = trip_start(problem.rules, routes.stops, task)
     node = routes.stops[left if kind < 4 else task].enter
