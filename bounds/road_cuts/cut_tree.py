@@ -74,7 +74,7 @@ def _grow_cut_tree(arcs: Arcs, capacity: Floats, parent: Ints) -> Floats:
             continue
         for arc in range(len(room)):
             room[arc] = capacity[arc]
-        border[source] = flow = _max_flow(arcs, room, source, sink, near)
+        border[source] = flow = max_flow(arcs, room, source, sink, near, np.inf)
         for node in range(size):
             if node != source and near[node] and parent[node] == sink:
                 parent[node] = source
@@ -85,8 +85,8 @@ def _grow_cut_tree(arcs: Arcs, capacity: Floats, parent: Ints) -> Floats:
 
 
 @kernel
-def _max_flow(arcs: Arcs, room: Floats, source: int, sink: int, near: Bools) -> float:
-    """Augment along shortest paths. `near` ends as the source's side of a minimum cut."""
+def max_flow(arcs: Arcs, room: Floats, source: int, sink: int, near: Bools, enough: float) -> float:
+    """Augment along shortest paths. Short of `enough`, `near` ends as the source's side of a least cut."""
     queue, arrival = np.empty(len(near), np.int64), np.empty(len(near), np.int64)
     flow = 0.0
     while True:
@@ -99,7 +99,7 @@ def _max_flow(arcs: Arcs, room: Floats, source: int, sink: int, near: Bools) -> 
                     near[node], arrival[node], queue[queued] = True, arc, node
                     queued += 1
             done += 1
-        if not near[sink]:
+        if not near[sink] or flow >= enough:
             return flow
         push, node = np.inf, sink
         while node != source:

@@ -36,10 +36,6 @@ class Links:
         self._task_sides = self._incidence(self.task_ends, -1)
         self._task_nodes = self._incidence(self.task_ends, 1)
 
-    def among(self, links: Ints) -> "Links":
-        """The same graph with only some of its links."""
-        return self.joining(self.ends[links], self.length[links])
-
     def joining(self, ends: Ints, length: Floats) -> "Links":
         """The same nodes and tasks with other links."""
         some = copy(self)

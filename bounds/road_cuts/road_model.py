@@ -4,14 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.network import Network
 from ..linear_model import LinearModel, rows_of
 from ..siting import Siting
 from .inequalities import trips_for
 from .links import Links
 
+_MANY_TASKS, _MANY_TRIPS = 400, 150
+
 
 def road_model(siting: Siting, links: Links, choices: LinearModel) -> LinearModel:
-    """`choices`, then how often each link is driven, then what the rules for drivable plans need."""
+    """`choices`, then how often each link is driven, then what some instances need besides."""
     network = siting.network
     # A plan has at most three legs for each task and one for each driven load, and a leg drives a link once.
     block = choices.with_columns(links.length, 3 * network.task_count + int(network.driven_loads.sum()))
@@ -21,7 +24,48 @@ def road_model(siting: Siting, links: Links, choices: LinearModel) -> LinearMode
         block = _with_unloads(siting, block)
     if network.driven_loads.any():
         block = _with_driven_loads(siting, links, block)
+    if has_debris_flow(network):
+        block = _with_debris_flow(siting, links, block)
     return block
+
+
+def has_debris_flow(network: Network) -> bool:
+    """Whether there are so many trips that rounding them up matters less than the length of the cuts."""
+    return network.task_count > _MANY_TASKS and network.demand.sum() > _MANY_TRIPS * network.capacity
+
+
+def _with_debris_flow(siting: Siting, links: Links, block: LinearModel) -> LinearModel:
+    """Debris flows to the sites, in vehicle loads. Half of all crossings of a border lead out of it.
+
+    So a link carries half a load for each drive, either way. A task puts half its debris on each end, and
+    carries what is left of half a load. Such a flow exists exactly if every capacity cut holds before it is
+    rounded up, so it does the work of thousands of long rows.
+    """
+    network, each = siting.network, np.arange(len(links.ends))
+    loads, sites = network.demand / network.load_limit, np.arange(network.site_count)
+    supply = np.bincount(links.task_ends.ravel(), loads.repeat(2) / 2, links.node_count)
+    along = block.width + np.arange(2 * len(each)).reshape(2, -1)
+    on_tasks = block.width + along.size + np.arange(len(loads))
+    unloaded = on_tasks[-1] + 1 + sites
+    # A task's column counts from its greatest flow backwards, since columns start at 0.
+    spare = np.maximum(1 - loads, 0) / 2
+    supply += np.bincount(links.task_ends.ravel(), np.outer(spare, [1, -1]).ravel(), links.node_count)
+    leaving = rows_of(
+        links.node_count,
+        (links.ends, along[0, :, None], [1, -1]),
+        (links.ends, along[1, :, None], [-1, 1]),
+        (links.task_ends, on_tasks[:, None], [1, -1]),
+        (sites, unloaded, 1),
+    )
+    room = np.minimum(network.site_limit / network.load_limit, loads.sum()) * (1 + 1e-9)
+    return (
+        block.with_columns(np.zeros(along.size), loads.sum())
+        .with_columns(np.zeros(len(loads)), 2 * spare)
+        .with_columns(np.zeros(len(sites)), room)
+        .with_rows(leaving, supply, supply)
+        .with_rows(rows_of(len(each), (each, siting.block.width + each, 1), (each, along, -2)), 0)
+        .with_rows(rows_of(len(sites), (sites, unloaded, 1), (sites, siting.opened, -room)), ceiling=0)
+    )
 
 
 def _with_balance(siting: Siting, links: Links, block: LinearModel) -> LinearModel:

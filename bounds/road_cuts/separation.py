@@ -11,10 +11,12 @@ from .capacity_separation import VIOLATION, SupportGraph, capacity_sets, most_vi
 from .cut_tree import light_cuts
 from .inequalities import CAPACITY, CONNECTIVITY, ODD, RoadCuts, crossings_needed
 from .links import Links
+from .road_model import has_debris_flow
 
-_RING_CELLS = 8_000_000  # The most rings around the sites to start with, times the nodes.
+_RING_CELLS = 500_000  # The most rings around the sites to start with, times the nodes.
 _NEW_ENTRIES = 60_000  # In one round of cuts.
-_TRIES = 4  # The walks for capacity cuts are random, so one that finds nothing proves little.
+_NEWEST = 0.3  # Its share in the mean of the solutions.
+_TRIES = 3  # The walks for capacity cuts are random, so one that finds nothing proves little.
 
 
 class RoadPoint(NamedTuple):
@@ -33,13 +35,14 @@ class RoadCutSeparator:
     ) -> None:
         self.network, self.links, self.families = network, links, families
         self._rng = np.random.default_rng(0)
+        self._mean: Floats | None = None
 
     def first_cuts(self, may_open: Bools) -> RoadCuts:
         """Each odd node, and everything farther than some distance from the sites that `may_open`."""
         size = self.links.node_count
         odd = np.flatnonzero(np.bincount(self.links.task_ends.ravel(), minlength=size) % 2)
         parts = [RoadCuts.of(sparse.eye_array(size, format="csr")[odd], ODD)]
-        if CAPACITY in self.families:
+        if CAPACITY in self.families and not has_debris_flow(self.network):
             away = self.network.distance[np.flatnonzero(may_open), :size].min(axis=0, initial=math.inf)
             radii = np.unique(away)[:-1]
             radii = radii[:: math.ceil(len(radii) * size / _RING_CELLS) or 1]
@@ -52,8 +55,11 @@ class RoadCutSeparator:
         if CAPACITY not in self.families:
             return self._deepest(point, light)
         seeds = binding.sets[np.flatnonzero(binding.family == CAPACITY)].toarray() > 0
-        for _ in range(_TRIES):
-            walked = RoadCuts.of(capacity_sets(self._support(point), seeds, self._rng), CAPACITY)
+        # A cut that the recent solutions violate on average is harder to get round than most.
+        mean = _NEWEST * point.drives + (1 - _NEWEST) * (point.drives if self._mean is None else self._mean)
+        self._mean = np.where(mean > 1e-2, mean, 0.0)
+        for at in [point._replace(drives=self._mean), *[point] * _TRIES]:
+            walked = RoadCuts.of(capacity_sets(self._support(at), seeds, self._rng), CAPACITY)
             if len((found := self._deepest(point, [*light, walked])).family):
                 break
         return found
@@ -86,12 +92,10 @@ class RoadCutSeparator:
 
     def _deepest(self, point: RoadPoint, parts: list[RoadCuts]) -> RoadCuts:
         cuts, links = RoadCuts.joined(parts), self.links
-        used = np.flatnonzero(point.drives > 1e-9)
-        needed, crossing = crossings_needed(self.network, links, cuts), links.among(used).crossing(cuts.sets)
+        needed, crossing = crossings_needed(self.network, links, cuts), links.crossing(cuts.sets)
         spared = needed.by_site @ point.opened + needed.by_depot @ point.depot
-        violation = needed.least - spared - crossing @ point.drives[used]
-        # A row is about as long as its share of the links in use.
-        sizes = (np.diff(crossing.indptr) + 1) * len(links.length) / (len(used) + links.node_count)
+        violation = needed.least - spared - crossing @ point.drives
+        sizes = np.diff(crossing.indptr) + 1
         order = np.argsort(-violation / np.sqrt(sizes), kind="stable")
         order = order[violation[order] > VIOLATION][: max(200, links.node_count // 2)]
         return cuts.take(order[np.cumsum(sizes[order]) - sizes[order] < _NEW_ENTRIES])

@@ -9,6 +9,7 @@ from ...instances.problem import Instance
 from .capacity_separation import SupportGraph, capacity_sets
 from .cut_tree import light_cuts
 from .links import Links
+from .tight_sets import tight_sets
 
 
 @cache
@@ -18,4 +19,6 @@ def warm_up_road_cuts() -> None:
     ends, ones = Links(network).ends, np.ones(1)
     light_cuts(2, ends, ones, 2)
     seeds = np.ones((1, 2), np.bool_)
-    capacity_sets(SupportGraph(ends, ones, ones, np.zeros(2)), seeds, np.random.default_rng(0))
+    support = SupportGraph(ends, ones, ones, np.zeros(2))
+    capacity_sets(support, seeds, np.random.default_rng(0))
+    tight_sets(support, np.arange(2))

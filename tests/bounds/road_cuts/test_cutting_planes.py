@@ -1,14 +1,19 @@
 """The road-cut bound under the rules for drivable plans, against exhaustive search."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import clearway
+from clearway.bounds.road_cuts import road_model
+from clearway.bounds.road_cuts.capacity_separation import SupportGraph, capacity_sets
 from clearway.bounds.road_cuts.cutting_planes import RoadCutBound
 from clearway.bounds.road_cuts.inequalities import CAPACITY, RoadCuts
 from clearway.bounds.road_cuts.links import Links
+from clearway.bounds.road_cuts.tight_sets import tight_sets
 from clearway.bounds.siting import Siting
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
@@ -47,6 +52,38 @@ def test_no_cut_lifts_the_bound_above_the_optimum(rules, data):
     optimum = clearway.check(instance, plan).value
     assert road_bound(instance) <= optimum * (1 + 1e-9)
     assert road_bound(instance, plan, every_set=True) <= optimum * (1 + 1e-9)
+
+
+@settings(max_examples=60)
+@given(
+    instances(
+        access="free", objective="cost", stranded=False, drivable=st.booleans(), tasks=st.integers(1, 4)
+    )
+)
+def test_the_flow_of_debris_keeps_the_optimum(instance):
+    assume((plan := optimal_plan(instance)) is not None)
+    with patch.object(road_model, "has_debris_flow", lambda _: True):
+        assert road_bound(instance, plan) <= clearway.check(instance, plan).value * (1 + 1e-9)
+
+
+def test_the_flow_of_debris_stands_for_the_cuts_before_rounding(monkeypatch):
+    monkeypatch.setattr(road_model, "has_debris_flow", lambda _: True)
+    roads = [{"from": at, "to": at + 1, "length": 1, "debris": 10} for at in range(3)]
+    network = Network(
+        clearway.Instance.model_validate({"depot": 0, "fleet": {"capacity": 10}, "roads": roads})
+    )
+    siting = Siting(network)
+    program = road_model.road_model(siting, Links(network), siting.root()).program()
+    assert program.solve_lp().objective == pytest.approx(2 + 4 + 6)
+
+
+def test_a_tight_set_is_the_one_with_least_to_spare():
+    # A path from the site, node 0, with 1.2 loads beyond node 2. Only its middle edge has nothing to spare.
+    ends = np.array([[0, 1], [1, 2], [2, 3], [3, 3]])
+    support = SupportGraph(ends, np.array([5, 2.4, 5, 0]), np.array([0, 0, 0, 1.2]), np.eye(4)[0])
+    assert tight_sets(support, np.array([1, 3])).tolist() == [[False, False, True, True]]
+    found = capacity_sets(support, np.zeros((0, 4), bool), np.random.default_rng(0))
+    assert found.tolist() == [[False, False, True, True]]
 
 
 def ring(debris, **fields):
