@@ -43,6 +43,5 @@ def _least_cuts(arcs: Arcs, room: Floats, nodes: Ints, found: Bools) -> int:
     for node in nodes:
         for arc in range(len(room)):
             left[arc] = room[arc]
-        max_flow(arcs, left, node, sink, found[count], _MOST_SPARE)
-        count += not found[count, sink]
+        count += max_flow(arcs, left, node, sink, found[count], _MOST_SPARE) < _MOST_SPARE
     return count
