@@ -71,7 +71,7 @@ class Director:
         least_time, tree_is_busy = LeastTime(incumbent), True
         while not incumbent.finished:
             is_due = least_time.is_due(time.monotonic() - self._began - self._searched)
-            if (is_due or not tree_is_busy) and least_time.step():
+            if ((is_due and not tree.in_first_cuts) or not tree_is_busy) and least_time.step():
                 self._give_way()
             elif tree_is_busy := tree.step():
                 # The first rounds of cuts are quick, and prove many instances on their own.

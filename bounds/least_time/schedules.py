@@ -15,6 +15,7 @@ from ...core.numbered_plan import NumberedPlan, to_plan
 from ..timing.layouts import Layout, PricedLoads, is_limited
 from ..timing.openings import Progress, at_start
 from ..timing.timed_network import TimedNetwork, laid_out
+from ..vehicle_routes.quota import Guide, find_quota, no_quota
 from .job_sets import Coding
 from .next_stops import Move, look_ahead, new_lookahead
 from .sharing import Candidates, losses, new_candidates
@@ -50,13 +51,18 @@ class ScheduleSearch:
         self._seen: set[tuple[object, ...]] = set()
         self.is_possible = False
 
-    def prepare(self, should_stop: Check) -> Iterator[None]:
+    def prepare(self, guide: Guide | None, tuning: int, should_stop: Check) -> Iterator[None]:
         """List the workloads, and find out whether sharing them `is_possible`."""
         timed, coding, deadline = self._timed, self._coding, self._deadline(self._room)
         if deadline < 0 or len(timed.sites) == 0:
             return
         start = at_start(timed, self._network.driven_loads)
-        for self._table in list_workloads(timed, coding, start, deadline):
+        quota = (
+            no_quota(timed)
+            if guide is None
+            else (yield from find_quota(self._network, guide, deadline, tuning))
+        )
+        for self._table in list_workloads(timed, coding, start, deadline, quota):
             yield
         whole = self._table.whole
         loss, self._slack = losses(coding, self._table.sets.code[whole], timed.vehicles, should_stop)

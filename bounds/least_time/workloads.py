@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.compiled import inline, inner, lean_kernel
+from ...core.compiled import inline, lean_kernel
 from ...core.network import Bools, Floats, Ints
 from ..timing.openings import (
     Earliest,
@@ -22,12 +22,14 @@ from ..timing.openings import (
     haul_departure,
     new_earliest,
     new_legs,
+    want_goal,
 )
-from ..timing.timed_network import FREE, TimedNetwork
+from ..timing.timed_network import DETOUR, FREE, TimedNetwork
+from ..vehicle_routes.quota import Quota, can_meet
 from .job_sets import Coding
 
-MOST_LABELS = 2**23  # With their sets, about 300 MB.
-_SETS_A_CALL = 4000
+MOST_LABELS = 2**23  # With their sets, about 400 MB.
+_SETS_A_CALL = 1000
 _MOST_RIVALS = 4096
 _SETS, _LABELS, _DONE = range(3)
 
@@ -45,11 +47,15 @@ class Sets(NamedTuple):
 
 
 class Labels(NamedTuple):
-    """Ways to do a set: the first `stop`, the `latest` that it may end, and the first trip's `load`."""
+    """Ways to do a set: the first `stop`, the `latest` that it may end, and the first trip's `load`.
+
+    `prize` is what the way collects after its first stop.
+    """
 
     stop: NDArray[np.int16]
     latest: Floats
     load: Floats
+    prize: Floats
     next: NDArray[np.int32]
 
 
@@ -68,26 +74,28 @@ class Workloads(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    """`soonest` is by stop, `to_unload` by node, and `rivals` holds the labels of the set in hand."""
+    """`soonest` is by stop, the unloads by node, and `rivals` holds the labels of the set in hand."""
 
     earliest: Earliest
     legs: Legs
     soonest: Floats
     to_unload: Floats
+    unload_prize: Floats
+    quota: Quota
     rivals: Labels
     leaves: Floats
 
 
 def list_workloads(
-    timed: TimedNetwork, coding: Coding, start: Progress, deadline: float
+    timed: TimedNetwork, coding: Coding, start: Progress, deadline: float, quota: Quota
 ) -> Iterator[Workloads]:
     """Yields the table as it grows. The last one is complete."""
     earliest, legs = new_earliest(timed), new_legs(timed)
     soonest = _soonest_finishes(timed, start, earliest)
     find_legs(timed, earliest.opens, 0.0, legs)
-    scratch = _Scratch(
-        earliest, legs, soonest, np.zeros(len(timed.intact)), _labels(_MOST_RIVALS), np.zeros(_MOST_RIVALS)
-    )
+    to_unload, prizes = np.zeros((2, len(timed.intact)))
+    rivals, leaves = _labels(_MOST_RIVALS), np.zeros(_MOST_RIVALS)
+    scratch = _Scratch(earliest, legs, soonest, to_unload, prizes, quota, rivals, leaves)
     sets = Sets(np.zeros(1024, np.int64), np.full(1024, -1, np.int32), np.zeros(1024, np.bool_))
     table = Workloads(deadline, sets, _labels(2**14), np.full(2048, -1, np.int32), np.array([1, 0, 0]))
     _rehash(table)
@@ -110,7 +118,7 @@ def _soonest_finishes(timed: TimedNetwork, start: Progress, earliest: Earliest) 
 
 
 def _labels(count: int) -> Labels:
-    return Labels(np.zeros(count, np.int16), np.zeros(count), np.zeros(count), np.zeros(count, np.int32))
+    return Labels(np.zeros(count, np.int16), *np.zeros((3, count)), np.zeros(count, np.int32))
 
 
 def _grown(table: Workloads, stops: int) -> Workloads:
@@ -163,12 +171,8 @@ def _extend_sets(
             return False
         sizes[_DONE] += 1
         if timed.access != FREE:
-            for task in range(len(timed.length)):
-                ahead = code & (coding.field[task] | coding.field[len(timed.length) + task])
-                scratch.earliest.shut[task] = ahead != 0 and timed.blocked[task]
-            find_earliest(timed, start, scratch.earliest)
-            find_legs(timed, scratch.earliest.opens, 0.0, scratch.legs)
-        table.sets.whole[index] = code == 0 or _set_out(timed, scratch, rivals, timed.depot) >= 0
+            _shut_roads_ahead(timed, coding, start, scratch, rivals, code)
+        table.sets.whole[index] = code == 0 or _is_whole(timed, scratch, rivals)
         _time_unloads(timed, scratch, rivals, table.deadline)
         for stop in range(len(stops.job)):
             job = stops.job[stop]
@@ -179,16 +183,49 @@ def _extend_sets(
 
 
 @inline
+def _shut_roads_ahead(
+    timed: TimedNetwork, coding: Coding, start: Progress, scratch: _Scratch, rivals: int, code: int
+) -> None:
+    """Find the legs that lead into a set, while its roads are still blocked."""
+    for task in range(len(timed.length)):
+        ahead = code & (coding.field[task] | coding.field[len(timed.length) + task])
+        scratch.earliest.shut[task] = ahead != 0 and timed.blocked[task]
+    scratch.legs.goal_count[0] = 0
+    for rival in range(rivals):
+        want_goal(scratch.legs, timed.stops.entry[scratch.rivals.stop[rival]])
+    if timed.access == DETOUR:
+        want_goal(scratch.legs, timed.depot)
+        for site in timed.sites:
+            want_goal(scratch.legs, site)
+    find_earliest(timed, start, scratch.earliest)
+    find_legs(timed, scratch.earliest.opens, 0.0, scratch.legs)
+
+
+@inline
+def _is_whole(timed: TimedNetwork, scratch: _Scratch, rivals: int) -> bool:
+    """Every way that can begin at the depot makes a relaxed plan, so each must meet the quota."""
+    if _set_out(timed, scratch, rivals, timed.depot) < 0:
+        return False
+    for rival in range(rivals):
+        if (
+            scratch.leaves[rival] >= 0
+            and _prize_from(timed, scratch, timed.depot, rival) < scratch.quota.least
+        ):
+            return False
+    return True
+
+
+@inline
 def _gather(table: Workloads, index: int, rivals: Labels) -> int:
     count, label, labels = 0, table.sets.first[index], table.labels
     while label >= 0 and count < _MOST_RIVALS:
         rivals.stop[count], rivals.load[count] = labels.stop[label], labels.load[label]
-        rivals.latest[count] = labels.latest[label]
+        rivals.latest[count], rivals.prize[count] = labels.latest[label], labels.prize[label]
         count, label = count + 1, labels.next[label]
     return count
 
 
-@inner
+@inline
 def _set_out(timed: TimedNetwork, scratch: _Scratch, rivals: int, node: int) -> float:
     """The latest moment to leave a node for any label. `leaves` gets the moment for each."""
     latest = -np.inf
@@ -207,42 +244,62 @@ def _time_unloads(timed: TimedNetwork, scratch: _Scratch, rivals: int, deadline:
         scratch.to_unload[node] = -np.inf
     for site in timed.sites:
         if rivals:
-            due = _set_out(timed, scratch, rivals, site)
+            due, best = _set_out(timed, scratch, rivals, site), 0
+            while scratch.leaves[best] < due:
+                best += 1
+            prize = _prize_from(timed, scratch, site, best)
         else:
             due = haul_departure(timed, scratch.legs, site, timed.depot, deadline)
+            prize = scratch.quota.of_leg[site, timed.depot]
         for node in range(len(scratch.to_unload)):
             leave = haul_departure(timed, scratch.legs, node, site, due - timed.unloading[site])
-            scratch.to_unload[node] = max(scratch.to_unload[node], leave)
+            if leave > scratch.to_unload[node]:
+                scratch.to_unload[node] = leave
+                scratch.unload_prize[node] = scratch.quota.of_leg[node, site] + prize
+
+
+@inline
+def _prize_from(timed: TimedNetwork, scratch: _Scratch, node: int, rival: int) -> float:
+    stop, quota = scratch.rivals.stop[rival], scratch.quota
+    first = quota.of_leg[node, timed.stops.entry[stop]] + quota.of_job[timed.stops.job[stop]]
+    return float(first + scratch.rivals.prize[rival])
 
 
 @inline
 def _put_in_front(
     timed: TimedNetwork, table: Workloads, scratch: _Scratch, rivals: int, stop: int, code: int
 ) -> None:
-    """Keep the labels of which none is both later and lighter than another."""
+    """Keep the labels of which none is both later and lighter than another, if they can meet the quota.
+
+    A label that beats part of a plan could take its place in a relaxed plan, and so meets the quota too.
+    """
     end, weight = timed.stops.exit[stop], timed.stops.weight[stop]
     soonest = max(scratch.soonest[stop], scratch.earliest.finish[stop])
     if soonest > table.deadline:
         return
     alone, room = scratch.to_unload[end], timed.load_limit * (1 + 1e-14) - weight
-    if alone >= soonest:
-        _add_label(table, code, stop, alone, weight)
+    if alone >= soonest and can_meet(
+        scratch.quota, stop, alone, room / timed.load_limit, scratch.unload_prize[end]
+    ):
+        _add_label(table, code, stop, alone, weight, scratch.unload_prize[end])
     if _set_out(timed, scratch, rivals, end) < soonest:
         return
     while True:
-        latest, load = alone, 0.0
+        latest, load, best = alone, 0.0, 0
         for rival in range(rivals):
             leave, carried = scratch.leaves[rival], scratch.rivals.load[rival]
             if carried < room and (leave > latest or (leave == latest and carried < load)):
-                latest, load = leave, carried
+                latest, load, best = leave, carried, rival
         if load == 0 or latest < soonest:
             return
-        _add_label(table, code, stop, latest, weight + load)
+        prize = _prize_from(timed, scratch, end, best)
+        if can_meet(scratch.quota, stop, latest, 1 - (weight + load) / timed.load_limit, prize):
+            _add_label(table, code, stop, latest, weight + load, prize)
         room = load
 
 
-@inner
-def _add_label(table: Workloads, code: int, stop: int, latest: float, load: float) -> None:
+@inline
+def _add_label(table: Workloads, code: int, stop: int, latest: float, load: float, prize: float) -> None:
     slot, labels, label = slot_of(table, code), table.labels, table.sizes[_LABELS]
     if table.slots[slot] < 0:
         index = table.slots[slot] = table.sizes[_SETS]
@@ -250,5 +307,6 @@ def _add_label(table: Workloads, code: int, stop: int, latest: float, load: floa
         table.sizes[_SETS] += 1
     index = table.slots[slot]
     labels.stop[label], labels.latest[label], labels.load[label] = stop, latest, load
+    labels.prize[label] = prize
     labels.next[label], table.sets.first[index] = table.sets.first[index], label
     table.sizes[_LABELS] += 1

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import inline, inner, lean_kernel
+from ...core.compiled import inline, lean_kernel
 from ...core.network import Bools, Floats, Ints
 from ...instances.problem import TOLERANCE
 from .timed_network import DETOUR, DIRECT, TimedNetwork
@@ -41,13 +41,18 @@ class Earliest(NamedTuple):
 
 
 class Legs(NamedTuple):
-    """There are `ways[a, b]` from `a` to `b`, each with a later `release` and a shorter `length`."""
+    """There are `ways[a, b]` from `a` to `b`, each with a later `release` and a shorter `length`.
+
+    They are found only for the first `goal_count` of the `goals`, which at first are all nodes.
+    """
 
     ways: Ints
     release: Floats
     length: Floats
     shortest: Floats
-    pending: Floats
+    order: Ints
+    goals: Ints
+    goal_count: Ints
 
 
 def at_start(timed: TimedNetwork, driven_loads: Ints) -> Progress:
@@ -70,7 +75,9 @@ def new_legs(timed: TimedNetwork, most_ways: int | None = None) -> Legs:
     """With `most_ways`, the last way of a leg stands for all later ones, which makes it a relaxation."""
     pairs, tasks = timed.intact.shape, len(timed.length)
     ways = (most_ways or (tasks + 1 if timed.access == DETOUR else 1), *pairs)
-    return Legs(np.zeros(pairs, np.int64), np.zeros(ways), np.zeros(ways), np.zeros(pairs), np.zeros(tasks))
+    order, goals = np.zeros(2 * tasks, np.int64), np.arange(pairs[0])
+    tables = np.zeros(pairs, np.int64), np.zeros(ways), np.zeros(ways), np.zeros(pairs)
+    return Legs(*tables, order, goals, np.array([len(goals)]))
 
 
 @lean_kernel
@@ -144,38 +151,49 @@ def find_legs(timed: TimedNetwork, opens: Floats, since: float, legs: Legs) -> N
     nodes, stops = len(timed.intact), timed.stops
     for start in range(nodes):
         for goal in range(nodes):
-            legs.ways[start, goal], legs.shortest[start, goal] = 0, np.inf
-            if timed.unblocked[start, goal] < np.inf:
-                _note_way(timed, legs, start, goal, since, timed.unblocked[start, goal])
-    for task in range(len(opens)):
-        legs.pending[task] = opens[task] if timed.blocked[task] else np.inf
-    while True:
-        first, moment = -1, np.inf
-        for stop in range(len(stops.job)):
-            if stops.job[stop] < len(opens) and legs.pending[stops.job[stop]] < moment:
-                first, moment = stop, legs.pending[stops.job[stop]]
-        if first < 0:
-            return
-        legs.pending[stops.job[first]] = np.inf
-        for stop in range(first, min(first + 2, len(stops.job))):
-            if stops.job[stop] == stops.job[first]:
-                _open(timed, legs, stop, max(moment, since))
+            legs.ways[start, goal], legs.shortest[start, goal] = 0, timed.unblocked[start, goal]
+        for at in range(legs.goal_count[0]):
+            if legs.shortest[start, legs.goals[at]] < np.inf:
+                _note_way(timed, legs, start, legs.goals[at], since, legs.shortest[start, legs.goals[at]])
+    count = 0
+    for stop in range(len(stops.job)):
+        task = stops.task[stop]
+        if stops.job[stop] == task and timed.blocked[task] and opens[task] < np.inf:
+            at, count = count, count + 1
+            while at and opens[stops.task[legs.order[at - 1]]] > opens[task]:
+                legs.order[at] = legs.order[at - 1]
+                at -= 1
+            legs.order[at] = stop
+    for at in range(count):
+        _open(timed, legs, legs.order[at], max(opens[stops.task[legs.order[at]]], since))
 
 
 @inline
 def _open(timed: TimedNetwork, legs: Legs, stop: int, moment: float) -> None:
     tail, head, shortest = timed.stops.entry[stop], timed.stops.exit[stop], legs.shortest
+    length, onward = timed.length[timed.stops.task[stop]], shortest[head]
     for start in range(len(shortest)):
-        across = shortest[start, tail] + timed.length[timed.stops.task[stop]]
-        if across < shortest[start, head]:
-            for goal in range(len(shortest)):
-                if across + shortest[head, goal] < shortest[start, goal]:
-                    _note_way(timed, legs, start, goal, moment, across + shortest[head, goal])
+        across, known = shortest[start, tail] + length, shortest[start]
+        if across < known[head]:
+            for at in range(legs.goal_count[0]):
+                if across + onward[legs.goals[at]] < known[legs.goals[at]]:
+                    _note_way(timed, legs, start, legs.goals[at], moment, across + onward[legs.goals[at]])
+            for goal in range(len(known)):
+                known[goal] = min(known[goal], across + onward[goal])
+
+
+@inline
+def want_goal(legs: Legs, goal: int) -> None:
+    for at in range(legs.goal_count[0]):
+        if legs.goals[at] == goal:
+            return
+    legs.goals[legs.goal_count[0]] = goal
+    legs.goal_count[0] += 1
 
 
 @inline
 def _note_way(timed: TimedNetwork, legs: Legs, start: int, goal: int, moment: float, length: float) -> None:
-    legs.shortest[start, goal], count = length, legs.ways[start, goal]
+    count = legs.ways[start, goal]
     if timed.access != DETOUR:
         if count or length > timed.intact[start, goal] * (1 + TOLERANCE):
             return
@@ -194,7 +212,7 @@ def arrival(legs: Legs, start: int, goal: int, clock: float) -> float:
     return soonest
 
 
-@inner
+@inline
 def haul_arrival(timed: TimedNetwork, legs: Legs, start: int, goal: int, clock: float) -> float:
     return arrival(legs, start, goal, clock) if timed.access == DETOUR else clock + timed.intact[start, goal]
 
@@ -208,6 +226,6 @@ def departure(legs: Legs, start: int, goal: int, due: float) -> float:
     return -np.inf
 
 
-@inner
+@inline
 def haul_departure(timed: TimedNetwork, legs: Legs, start: int, goal: int, due: float) -> float:
     return departure(legs, start, goal, due) if timed.access == DETOUR else due - timed.intact[start, goal]

@@ -12,7 +12,6 @@ import numpy as np
 
 from ...core.incumbent import Incumbent
 from ...core.network import Floats, Ints
-from ...core.objective_step import common_divisor
 from ..road_cuts.inequalities import RoadCuts
 from ..road_cuts.links import Links
 from ..timing.timed_network import TimedNetwork, job_counts, latest_finish
@@ -22,7 +21,7 @@ from .memory import RouteMemory
 from .moves import Moves
 from .pool import RoutePool
 from .prizes import Demands
-from .ticks import Arcs, Ticks
+from .ticks import Arcs, Ticks, whole_grains
 from .tightening import broken_cuts, without_cycles
 
 # While prizes are tuned, a route is paid this much for each moment before the deadline, and fined for each
@@ -35,7 +34,9 @@ _SOFTNESS = 1e-3  # Of the deadline.
 _RISK = 0.01  # Of the deadline.
 _STEPS_A_ROUND = 10
 _OVERHEAD = 250_000  # What a step costs besides its labelling, in the labelling's own measure.
-_CYCLING_ROUTES = 10
+_CYCLING_ROUTES = 15
+# Memory makes proofs dearer, so cycles of more than a few moves are forbidden only while proofs are cheap.
+_SHORT_CYCLE, _LONG_CYCLE, _CHEAP_PROOF = 3, 12, 4_000_000
 _MOST_SLACK = Slack(0.2, 0.4)  # Shares of the capacity, and of a typical prize.
 _QUICK_TICKS, _MOST_TICKS, _LONGEST_PROOF = 50, 3000, 60_000_000
 
@@ -70,7 +71,6 @@ class RouteGeneration:
         self._slope, self._ticks, self._radius = start.slope, start.ticks, _RADII[1]
         self._strictness = start.strictness
         self._jobs, self._latest = job_counts(network), latest_finish(network, timed)
-        self._grain = common_divisor(np.r_[network.length, timed.stops.work, network.unloading])
         self._arcs = self._good_arcs = Arcs.of(timed, moves)
         self._arc_use = np.zeros(len(self._arcs.move))
         self._rng = np.random.default_rng(0)
@@ -95,7 +95,7 @@ class RouteGeneration:
         )
         return Findings(self.demands.cuts, *state, self._proof_cost)
 
-    def rounds(self, tolerance: float, longest_cycle: int) -> Iterator[None]:
+    def rounds(self, tolerance: float) -> Iterator[None]:
         """Go on until two proofs in a row gain less than `tolerance`, as a share, and promise no more."""
         self._amounts = self._rescaled(self._amounts)
         yield from self._search(self._amounts)
@@ -103,6 +103,7 @@ class RouteGeneration:
         while idle_proofs < 2 and not self.is_done:
             before, is_level = self._deadline, False
             for _ in range(_STEPS_A_ROUND):
+                self._follow_estimate()
                 is_level = (yield from self._step()) < tolerance * self._deadline
                 if is_level or self._is_past_ceiling:
                     break
@@ -118,7 +119,15 @@ class RouteGeneration:
                 is_far = hoped + self.demands.haulage > self.bound + 3 * margin
                 idle_proofs = 0 if self.bound > bound + margin else idle_proofs + (0.4 if is_far else 1)
             if not self.is_done:
-                self._tighten(longest_cycle)
+                self._tighten()
+
+    def tune(self, rounds: int) -> Iterator[None]:
+        """Fit the prizes to the deadline as it is, so that the best route has little more than its share."""
+        self._amounts = self._rescaled(self._amounts)
+        for _ in range(rounds):
+            yield from self._prove(math.inf)
+            for _ in range(_STEPS_A_ROUND // 3):
+                yield from self._step()
 
     @property
     def is_done(self) -> bool:
@@ -179,12 +188,16 @@ class RouteGeneration:
     def _rescaled(self, amounts: Floats) -> Floats:
         return amounts * (self._deadline / max(self.demands.share(amounts, self._idling), self._deadline / 2))
 
+    def _follow_estimate(self) -> None:
+        deadline, haulage = self._deadline, self.demands.haulage
+        moved = min(
+            deadline + 0.7 * (self._estimate() - deadline), 1.2 * deadline, 1.02 * self._ceiling - haulage
+        )
+        self._deadline = max(moved, 0.9 * deadline, 0.9 * (self.bound - haulage), 1e-6 * self._latest)
+
     def _step(self) -> Generator[None, None, float]:
         """Move the prizes once. Returns the gain that the pool promised."""
-        demands, deadline = self.demands, self._deadline
-        moved = min(deadline + 0.7 * (self._estimate() - deadline), 1.2 * deadline)
-        moved = min(moved, 1.02 * self._ceiling - demands.haulage)
-        self._deadline = max(moved, 0.9 * deadline, 0.9 * (self.bound - demands.haulage), 1e-6 * self._latest)
+        demands = self.demands
         centre = self._amounts = self._rescaled(self._amounts)
         free = self._jobs > 0, demands.is_limited / self._timed.capacity, np.full(len(demands.sets), 0.5)
         radius = np.concatenate(free) * self._radius * self._typical_prize
@@ -224,14 +237,14 @@ class RouteGeneration:
 
     def _prove(self, tolerance: float) -> Generator[None, None, bool]:
         """Raise the bound by a full search. Returns false if that has too many labels, however coarse."""
-        width, amounts = self._deadline / self._ticks, self._amounts / self._slope
-        # Whole grains are rounded down by less, and a single grain not at all.
-        width = max(round(width / self._grain), 1) * self._grain if self._grain > width / 50 else width
+        width = whole_grains(self._network, self._timed, self._deadline / self._ticks)
+        amounts = self._amounts / self._slope
         ticks = Ticks.of(self._timed, self._moves, self._jobs, width, proves=True)
         horizon = max(self._estimate(), self._deadline) * (1 + 0.01 * self._strictness)
         rules = Rules(self._timed, self._moves, self._arcs, ticks, self._memory, NO_SLACK)
         if (endings := (yield from self._label(rules, amounts, horizon))) is None:
-            self._ticks /= 2
+            self._ticks, self._proof_cost = self._ticks / 1.5, _LONGEST_PROOF
+            self._memory = RouteMemory.least(self._timed)
             return self._ticks >= 20
         soonest = max(
             self.demands.soonest_share(amounts, idling, endings) for idling in (0, self._idling / self._slope)
@@ -244,7 +257,7 @@ class RouteGeneration:
             min(self._estimate(), horizon) - soonest > 2 * tolerance * self._deadline
             or endings.steps < _OVERHEAD
         )
-        if is_blurred and width > self._grain and endings.steps < _LONGEST_PROOF / 2:
+        if is_blurred and self._deadline / width > self._ticks / 1.5 and endings.steps < _LONGEST_PROOF / 2:
             self._ticks = min(1.5 * self._ticks, _MOST_TICKS)
         return True
 
@@ -268,7 +281,7 @@ class RouteGeneration:
             self._slope = min(max(self._slope * (1 + 0.1 * gained), 1.0), 1.4)
         return endings
 
-    def _tighten(self, longest_cycle: int) -> None:
+    def _tighten(self) -> None:
         demands, used = self.demands, np.argsort(-self.mix)[: np.count_nonzero(self.mix > 1e-4)]
         paid = np.flatnonzero(self._amounts[demands.borders])
         binding = demands.cuts.take(paid)
@@ -276,6 +289,7 @@ class RouteGeneration:
             self._network, self._timed, self._links, binding, self.pool.take(used), self.mix[used]
         )
         self._incumbent.count("cuts", len(found.family))
+        longest_cycle = _LONG_CYCLE if 0 < self._proof_cost < _CHEAP_PROOF else _SHORT_CYCLE
         self._memory = without_cycles(
             self._timed, self._memory, self.pool.take(used[:_CYCLING_ROUTES]), longest_cycle
         )

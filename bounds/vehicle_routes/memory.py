@@ -8,7 +8,7 @@ from ...core.network import Ints
 from ..timing.timed_network import TimedNetwork
 
 _BITS = 63
-_LARGEST = 8  # The tasks that one node remembers.
+_LARGEST = 16  # The tasks that one node remembers.
 
 
 class RouteMemory(NamedTuple):
@@ -27,6 +27,13 @@ class RouteMemory(NamedTuple):
         stops, nodes, tasks = timed.stops, len(timed.intact), len(timed.length)
         blank = cls(np.zeros((nodes, tasks), np.int64), np.zeros((nodes, nodes), np.int64))
         return blank.remembering(list(zip(stops.exit.tolist(), stops.task.tolist(), strict=True)))
+
+    def near(self, timed: TimedNetwork, count: int) -> Self:
+        """The memory in which each node also remembers its nearest tasks."""
+        stops, apart = timed.stops, np.full(self.bit.T.shape, np.inf)
+        np.minimum.at(apart, stops.task, timed.intact[stops.exit] + timed.intact[:, stops.entry].T)
+        nearest = np.argsort(apart.T, axis=1, kind="stable")[:, :count].tolist()
+        return self.remembering([(node, task) for node, tasks in enumerate(nearest) for task in tasks])
 
     def remembering(self, pairs: list[tuple[int, int]]) -> Self:
         """The memory with these nodes and tasks too, where there is room."""

@@ -54,7 +54,8 @@ def rough_moves(timed: TimedNetwork, loads: Ints, windows: Windows) -> Moves:
     stops, sites = timed.stops, timed.sites
     entry, exit_ = (np.r_[ends, sites, timed.depot] for ends in (stops.entry, stops.exit))
     work, earliest = np.r_[stops.work, timed.unloading[sites], 0.0], new_earliest(timed)
-    ways = _ways(_earliest_legs(timed, _start(timed, loads, windows), earliest), entry, work)
+    start, legs = _start(timed, loads, windows), new_legs(timed, _most_ways(timed))
+    ways = _ways(_earliest_legs(timed, start, earliest, legs), entry, work)
     jobs, hauls = slice(len(stops.job)), slice(len(stops.job), None)
     ways[:, jobs, :, 1] = np.maximum(ways[:, jobs, :, 1], earliest.finish[:, None])
     if timed.access != DETOUR:
@@ -73,11 +74,14 @@ def timed_moves(timed: TimedNetwork, loads: Ints, windows: Windows) -> Generator
         _start(timed, loads, windows),
         new_earliest(timed),
     )
+    legs = new_legs(timed, _most_ways(timed))
     for task in np.flatnonzero(timed.blocked).tolist():
         own = np.flatnonzero(timed.stops.task == task)
         soonest = moves.ways[..., 1][:, own].min(axis=(0, 2))
         earliest.shut[task] = True
-        ways = _ways(_earliest_legs(timed, start, earliest), moves.entry[own], timed.stops.work[own])
+        legs.goal_count[0] = len(goals := np.unique(moves.entry[own]))
+        legs.goals[: len(goals)] = goals
+        ways = _ways(_earliest_legs(timed, start, earliest, legs), moves.entry[own], timed.stops.work[own])
         earliest.shut[task] = False
         ways[..., 1] = np.maximum(ways[..., 1], soonest[:, None])
         moves.ways[:, own] = ways
@@ -93,8 +97,11 @@ def _start(timed: TimedNetwork, loads: Ints, windows: Windows) -> Progress:
     return at_start(timed, loads)._replace(aboard=aboard)
 
 
-def _earliest_legs(timed: TimedNetwork, start: Progress, earliest: Earliest) -> Legs:
-    legs = new_legs(timed, _MOST_WAYS if timed.access == DETOUR else 1)
+def _most_ways(timed: TimedNetwork) -> int:
+    return _MOST_WAYS if timed.access == DETOUR else 1
+
+
+def _earliest_legs(timed: TimedNetwork, start: Progress, earliest: Earliest, legs: Legs) -> Legs:
     find_earliest(timed, start, earliest)
     find_legs(timed, earliest.opens, 0.0, legs)
     return legs

@@ -5,7 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...core.compiled import inline
-from ...core.network import Ints
+from ...core.network import Ints, Network
+from ...core.objective_step import common_divisor
 from ..timing.timed_network import TimedNetwork
 from .moves import Moves
 
@@ -73,6 +74,12 @@ class Ticks(NamedTuple):
         quickest[loads] = least[np.r_[timed.sites, timed.depot]][:, loads].min(axis=0)
         quickest[loads] += least[stops.exit[loads], len(stops.job) : -1].min(axis=1)
         return cls(width, proves, ways, int(counts[np.unique(stops.job[quickest == 0])].sum()))
+
+
+def whole_grains(network: Network, timed: TimedNetwork, width: float) -> float:
+    """A near multiple of the grain of all times, if they have one. Ticks of one grain round nothing."""
+    grain = common_divisor(np.r_[network.length, timed.stops.work, network.unloading])
+    return max(round(width / grain), 1) * grain if grain > width / 50 else width
 
 
 @inline

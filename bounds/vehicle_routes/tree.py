@@ -4,7 +4,7 @@ import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -19,13 +19,14 @@ from ..timing.timed_network import TimedNetwork, job_counts, laid_out
 from .generation import Findings, RouteGeneration
 from .memory import RouteMemory
 from .moves import Windows, timed_moves
+from .quota import Guide
 from .tightening import best_split
 
 METHOD = "vehicle routes"
-_ROAD_ROUNDS = 30
+_ROAD_ROUNDS = 40
 _TICKS_A_JOB, _FIRST_TICKS = 5, (60, 400)
-# The least gain that is worth another round, as a share of the bound, and the longest cycle to forbid.
-_AT_ROOT, _IN_TREE, _AT_LEAF = (1e-3, 3), (2e-3, 3), (2e-4, 12)
+# The least gain that is worth another round, as a share of the bound.
+_AT_ROOT, _IN_TREE, _AT_LEAF = 7e-4, 2e-3, 2e-4
 
 
 @dataclass(order=True)
@@ -41,13 +42,17 @@ class _Node:
 
 
 class RouteTree:
-    """Always works on the node with the lowest bound, which is then the bound of the whole instance."""
+    """Always works on the node with the lowest bound, which is then the bound of the whole instance.
+
+    It `is_warm` once the prizes of some node have settled.
+    """
 
     def __init__(self, incumbent: Incumbent, timed: TimedNetwork) -> None:
         self._incumbent, self._network, self._timed = incumbent, incumbent.network, timed
         self._links, self._ranks = Links(self._network), count(0, -1)
         self._nodes: list[_Node] = []
-        self.has_branched = False
+        self._has_branched = self.is_warm = False
+        self.guides: dict[int, Guide] = {}  # By depot.
 
     def rounds(self) -> Iterator[None]:
         """Raise the incumbent's bound, until the lowest node can be neither raised nor split."""
@@ -63,7 +68,7 @@ class RouteTree:
             if not node.is_split and node.bound < math.inf:
                 heappush(self._nodes, node)
             if self._nodes:
-                incumbent.raise_bound(self._nodes[0].bound, METHOD, root=not self.has_branched)
+                incumbent.raise_bound(self._nodes[0].bound, METHOD, root=not self._has_branched)
                 if is_spent and self._nodes[0] is node:
                     return
             yield
@@ -103,16 +108,18 @@ class RouteTree:
         loads = self._network.driven_loads
         moves = yield from timed_moves(timed, loads, node.windows)
         generation = RouteGeneration(self._incumbent, timed, self._links, moves, start)
-        for tolerance, longest_cycle in (_IN_TREE if start.routes else _AT_ROOT, _AT_LEAF):
-            for _ in generation.rounds(tolerance, longest_cycle):
+        is_root = not start.routes and node.layout in layouts_of(self._network)
+        for tolerance in (_IN_TREE if start.routes else _AT_ROOT, _AT_LEAF):
+            for _ in chain(generation.rounds(tolerance), [None]):
+                if is_root and generation.bound > node.bound:
+                    self.guides[timed.depot] = Guide(timed, self._links, moves, generation.findings())
                 node.bound = max(node.bound, generation.bound)
                 yield
-            node.bound = max(node.bound, generation.bound)
-            yield  # Another node may be the lowest by now.
             if generation.is_done:
                 return
             pool, mix = generation.support
             findings = generation.findings()
+            self.is_warm = True
             if not node.layout.is_settled(self._network):
                 self._split_sites(node, timed, findings, -mix @ pool.earns[:, generation.demands.sites])
             elif split := (yield from best_split(timed, loads, node.windows, pool, mix)):
@@ -121,7 +128,7 @@ class RouteTree:
                     child.work = self._on_routes(child, timed, findings)
             else:
                 continue
-            node.is_split = self.has_branched = True
+            node.is_split = self._has_branched = True
             return
 
     def _split_sites(self, node: _Node, timed: TimedNetwork, findings: Findings, received: Floats) -> None:

@@ -3,6 +3,7 @@
 import math
 import random
 import time
+from itertools import takewhile
 
 import clearway
 from clearway.bounds.least_time.deepening import deepen
@@ -13,16 +14,27 @@ from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 
 
-def _schedules(incumbent):
+def _schedules(incumbent, guides=None):
     network = incumbent.network
-    return deepen(incumbent, timed_network(network), coding_of(job_counts(network)), lambda: False)
+    return deepen(
+        incumbent, timed_network(network), coding_of(job_counts(network)), guides or {}, lambda: False
+    )
+
+
+def _guided(incumbent):
+    """The search with the routes' prizes. It starts below their bound, so several deadlines get a quota."""
+    scout = Incumbent(incumbent.network)
+    tree = RouteTree(scout, timed_network(incumbent.network))
+    yield from takewhile(lambda _: not tree.is_warm and scout.work["rounds"] < 20, tree.rounds())
+    incumbent.raise_bound(0.95 * max(scout.lower, 0), "vehicle routes")
+    yield from _schedules(incumbent, tree.guides)
 
 
 def _routes(incumbent):
     return RouteTree(incumbent, timed_network(incumbent.network)).rounds()
 
 
-STAGES = {"schedules": _schedules, "routes": _routes}
+STAGES = {"schedules": _schedules, "routes": _routes, "guided": _guided}
 
 
 def run_stage(stage, instance, *, above=None, paid_sites=None, seconds=math.inf, rounds=math.inf):

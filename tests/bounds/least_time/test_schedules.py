@@ -7,13 +7,14 @@ from hypothesis import assume, given, settings, strategies
 
 import clearway
 from clearway.benchmarks.sets.ladder import rungs
-from clearway.bounds.least_time import prover, workloads
+from clearway.bounds.least_time import deepening, prover, workloads
 from clearway.bounds.least_time.prover import LeastTime
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.solver.screening import out_of_reach
 from support.data import CASES, DRIVABLE_CASES
 from support.exhaustive import optimum
+from support.least_time import random_streets, run_stage
 from support.random_instances import instances
 
 TIMED_CASES = [
@@ -63,6 +64,15 @@ def test_it_finds_the_optimum_with_no_plan_and_with_one_just_above(instance):
 def test_it_keeps_to_the_number_of_sites_in_a_study(instance, count):
     assume(not out_of_reach(instance))
     assert_proves(proved(instance, count), optimum(instance, count))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_quota_loses_no_optimum(seed, monkeypatch):
+    instance = random_streets(seed, blocked=7)
+    best = run_stage("schedules", instance).snapshot().value
+    if seed % 2:
+        monkeypatch.setattr(deepening, "_QUICK", 1e-9)  # So that the prizes are fitted to each deadline.
+    assert_proves(run_stage("guided", instance, above=best), best)
 
 
 @pytest.mark.parametrize("name", ["time-direct-10-1", "time-detour-10-1", "time-detour-15-1"])
