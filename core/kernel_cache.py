@@ -5,7 +5,7 @@ import tempfile
 import uuid
 import warnings
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -48,12 +48,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
                 _write_whole(folder / name, content)
                 self._delete_outdated()
                 return
-        warnings.warn(
-            f"The solver is compiled anew in each run, because neither its own folder nor {cache_folder()} "
-            "can be written. Set CLEARWAY_CACHE to a folder that can.",
-            RuntimeWarning,
-            1,
-        )
+        _warn_of_no_cache(cache_folder())
 
     @cached_property
     def _stem(self) -> str:
@@ -69,6 +64,16 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
             if not path.name.startswith(self._stem):
                 with suppress(OSError):
                     path.unlink()
+
+
+@cache  # Once, not for each kernel. numba resets the record by which Python would skip repeats.
+def _warn_of_no_cache(folder: Path) -> None:
+    warnings.warn(
+        f"The solver is compiled anew in each run, because neither its own folder nor {folder} "
+        "can be written. Set CLEARWAY_CACHE to a folder that can.",
+        RuntimeWarning,
+        1,
+    )
 
 
 def _folders(source: Path) -> list[Path]:
