@@ -10,14 +10,17 @@ def slowest_road(network: Network) -> float:
     tasks, sites = network.task_count, network.site_count
     work = network.length[:tasks] + network.clear_time
     entries, exits = network.ends[:tasks], network.ends[:tasks, ::-1]
-    hauls = float(network.full_loads @ network.full_load_distance.min(axis=1)) / network.vehicles
+    hauls = float(network.full_loads @ network.full_load_cost.min(axis=1)) / network.vehicles
+    loading = np.ceil(network.driven_loads / network.vehicles) * network.load_time
     finishes = []
     for depot in network.depots.tolist():
-        takes = (network.site_listed | (np.arange(sites) == depot)) & (network.site_limit > 0)
-        via_sites = network.distance[:sites][takes] + network.distance[depot, :sites][takes, None]
-        home = via_sites.min(axis=0, initial=np.inf)
-        arrival = _earliest_arrivals(network, depot, np.flatnonzero(takes))
-        finishes.append(float(((arrival[entries] + home[exits]).min(axis=1) + work).max()))
+        takes = np.flatnonzero((network.site_listed | (np.arange(sites) == depot)) & (network.site_limit > 0))
+        via_sites = network.distance[:, takes] + network.unloading[takes] + network.distance[takes, depot]
+        home = via_sites.min(axis=1, initial=np.inf)
+        arrival = _earliest_arrivals(network, depot, takes)[entries]
+        begin = np.maximum(arrival, (arrival.min(axis=1) + loading)[:, None])
+        finish = np.where(network.drivable[:tasks], begin + home[exits], np.inf).min(axis=1) + work
+        finishes.append(float(finish.max()))
     return min(finishes) + hauls
 
 

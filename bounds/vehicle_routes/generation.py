@@ -249,13 +249,14 @@ class RouteGeneration:
         soonest = max(
             self.demands.soonest_share(amounts, idling, endings) for idling in (0, self._idling / self._slope)
         )
-        self.bound = max(self.bound, min(soonest, horizon) + self.demands.haulage)
+        before, self.bound = self.bound, max(self.bound, min(soonest, horizon) + self.demands.haulage)
         self._credit, self._proof_cost = 0, endings.steps
         if soonest > self._estimate() + tolerance * self._deadline:
             self._strictness = min(1.4 * self._strictness, _STRICTEST)
+        # Finer ticks pay once rounding costs more than the prizes still gain.
+        blur = min(self._estimate(), horizon) - soonest
         is_blurred = (
-            min(self._estimate(), horizon) - soonest > 2 * tolerance * self._deadline
-            or endings.steps < _OVERHEAD
+            blur > max(2 * tolerance * self._deadline, self.bound - before) or endings.steps < _OVERHEAD
         )
         if is_blurred and self._deadline / width > self._ticks / 1.5 and endings.steps < _LONGEST_PROOF / 2:
             self._ticks = min(1.5 * self._ticks, _MOST_TICKS)

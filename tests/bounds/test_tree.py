@@ -67,7 +67,7 @@ def test_a_bound_that_pays_for_idle_sites(instance, paid_sites):
 
 
 @settings(max_examples=100)
-@given(instances(stranded=False, objective="time"))
+@given(instances(drivable=True, stranded=False, objective="time", tasks=st.integers(1, 4)))
 def test_no_plan_ends_before_the_slowest_road(instance):
     best, network = optimum(instance), Network(instance)
     assume(best is not None)

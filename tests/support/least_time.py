@@ -8,6 +8,7 @@ from itertools import takewhile
 import clearway
 from clearway.bounds.least_time.deepening import deepen
 from clearway.bounds.least_time.job_sets import coding_of
+from clearway.bounds.slowest_road import slowest_road
 from clearway.bounds.timing.timed_network import job_counts, timed_network
 from clearway.bounds.vehicle_routes.tree import RouteTree
 from clearway.core.incumbent import Incumbent
@@ -34,7 +35,13 @@ def _routes(incumbent):
     return RouteTree(incumbent, timed_network(incumbent.network)).rounds()
 
 
-STAGES = {"schedules": _schedules, "routes": _routes, "guided": _guided}
+def _slowest_road(incumbent):
+    if incumbent.network.site_limit.any():
+        incumbent.raise_bound(slowest_road(incumbent.network), "slowest road")
+    yield
+
+
+STAGES = {"schedules": _schedules, "routes": _routes, "guided": _guided, "slowest road": _slowest_road}
 
 
 def run_stage(stage, instance, *, above=None, paid_sites=None, seconds=math.inf, rounds=math.inf):
