@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.network import Bools, Floats
 from .algebra import Expression, Model, total, weighted
-from .graph import APPROACH, Graph
-from .solutions import Answer
+from .graph import APPROACH, HAUL, Graph
+from .solutions import Answer, Trip
 
 _CUTS_A_ROUND = 4
 _VIOLATION = 0.05
@@ -75,3 +76,62 @@ def first_entry_cuts(
 
 def _worth(delays: Floats, most: float) -> Floats:
     return np.isfinite(delays) * 1.0 if most == math.inf else np.maximum(1 - delays / most, 0)
+
+
+def stuck_trips_cuts(m: Model, g: Graph, answer: Answer, ceiling: float) -> Iterator[Expression]:
+    """A single vehicle ends one trip before it begins another. Cut off a whole answer that gets stuck so.
+
+    Let S be the jobs of the trips that cannot be ended, and let each of these get as far as its set R. The
+    first job done in S is in no R, or else the vehicle leaves that R while the rest of S is blocked.
+    """
+    if g.vehicles > 1 or not g.drives:
+        return
+    trips, distance, stuck = answer.trips(), g.bypass, set(g.jobs)
+    while trips:
+        attempts = [_attempt(g, answer, trip, distance) for trip in trips]
+        ended = [at for at, attempt in enumerate(attempts) if attempt.delay == 0]
+        if not ended:
+            break
+        distance = attempts[ended[0]].distance
+        stuck -= set(attempts[ended[0]].jobs)
+        del trips[ended[0]]
+    else:
+        return
+    most = min(attempt.delay for attempt in attempts)
+    most = most if most == math.inf else min(most, ceiling)
+    first = stuck.difference(*(attempt.jobs for attempt in attempts))
+    worth, done = _worth(g.delays(distance), most), [i for i in g.nodes if i // 2 not in stuck]
+    terms = []
+    for j in (j for j in g.nodes if j // 2 in first):
+        terms += [(worth[d, g.entry[j]], m.x_start[d, j]) for d in g.depots]
+        terms += [(worth[h, g.entry[j]], m.x_resume[h, j]) for h in g.sites]
+        terms += [(worth[g.exit[i], g.entry[j]], m.x[i, j]) for i in done if (i, j) in m.x]
+    for jobs, reached, _ in attempts:
+        worth = _worth(g.delays(reached), most)
+        for i in (i for job in jobs for i in g.nodes_of(job)):
+            onward = (j for j in g.nodes if j // 2 not in jobs and (i, j) in m.x)
+            terms += [(worth[g.exit[i], g.entry[j]], m.x[i, j]) for j in onward]
+            terms += [(worth[g.exit[i], h] if len(m.delay) else 1, m.x_haul[i, h]) for h in g.sites]
+    yield (
+        weighted(terms) >= 1 if most == math.inf else most * weighted(terms) + total(m.delay.values()) >= most
+    )
+
+
+class _Attempt(NamedTuple):
+    """The jobs that a trip gets done, the distances then, and the delay that stops it, or 0 if none does."""
+
+    jobs: list[int]
+    distance: Floats
+    delay: float
+
+
+def _attempt(g: Graph, answer: Answer, trip: Trip, distance: Floats) -> _Attempt:
+    jobs: list[int] = []
+    place = trip.origin
+    for node in trip.nodes:
+        if (delay := g.delays(distance)[place, g.entry[node]]) > answer.delay[APPROACH, node // 2] + 1e-4:
+            return _Attempt(jobs, distance, float(delay))
+        jobs.append(node // 2)
+        place, distance = int(g.exit[node]), g.with_road(distance, node // 2)
+    delay = g.delays(distance)[place, trip.site] if g.network.access == "detour" else 0.0
+    return _Attempt(jobs, distance, float(delay) if delay > answer.delay[HAUL, jobs[-1]] + 1e-4 else 0.0)

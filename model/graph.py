@@ -69,6 +69,23 @@ class Graph:
         return np.maximum(np.ceil(debris / self.network.load_limit * (1 - SUM_NOISE)), 1)
 
     @cached_property
+    def packing_weights(self) -> Floats:
+        """Rows of weights for the roads, of which no trip holds more than 1. The first row is their debris.
+
+        In each other row, the roads below some share of a load count for nothing, and those that leave no
+        room for that share count in full (Martello and Toth's bound for bin packing).
+        """
+        share = self.network.demand / self.network.load_limit
+        least = np.unique(np.r_[0, np.minimum(share, 0.5)])[:, None]
+        fills = share + least > 1 + 1e-12
+        _, first = np.unique(fills.sum(axis=1), return_index=True)
+        return np.where(fills, 1.0, share * (share >= least))[first]
+
+    def trips_for(self, roads: Bools) -> Floats:
+        """The fewest trips that clear each set of roads, as far as `packing_weights` tell."""
+        return self.trips((roads @ self.packing_weights.T).max(axis=-1) * self.network.load_limit)
+
+    @cached_property
     def drives(self) -> list[tuple[int, int]]:
         """The kind and the job of each drive that debris can hinder."""
         kinds = {"free": [], "direct": [APPROACH], "detour": [APPROACH, HAUL] + [HOME] * self.clocked}

@@ -18,7 +18,7 @@ from .access import access_cuts
 from .algebra import Expression, Model
 from .branching import Brancher
 from .building import LAYERS, LOADS, ORDER, has_layer, needed_layers
-from .first_entries import first_entry_cuts
+from .first_entries import first_entry_cuts, stuck_trips_cuts
 from .graph import Graph
 from .referee import Referee
 from .relaxation import Branches, MilpSolver, Relaxation
@@ -141,12 +141,11 @@ class CutLoop:
         return added
 
     def _violated(self, values: Floats, in_tree: bool) -> list[Expression]:
-        """Cuts for a linear solution. Below the choice of sites, only capacity cuts repay their search."""
+        """Cuts for a linear solution. Below the choice of sites, the road cuts do not repay their search."""
         answer, sets = self.relaxation.answer(values), self._sets
-        cuts = list(sets.capacity_cuts(answer))
-        if in_tree:
-            return cuts
-        cuts += [*sets.road_cuts(answer, values[self._traffic]), *sets.connectivity_cuts(answer)]
+        cuts = sets.capacity_cuts(answer)
+        if not in_tree:
+            cuts += [*sets.road_cuts(answer, values[self._traffic]), *sets.connectivity_cuts(answer)]
         ordered = ORDER in self.relaxation.layers
         return cuts or list(
             first_entry_cuts(self.model, self.graph, answer, ordered, self.relaxation.ceiling)
@@ -256,7 +255,8 @@ class CutLoop:
             return []
         if g.network.access == "detour" and (ordered := sequenced(g, answer, any_delay=True)) is not None:
             self.referee.see(ordered, None)
-        return list(first_entry_cuts(m, g, answer, False, relaxation.ceiling))
+        ceiling = relaxation.ceiling
+        return [*first_entry_cuts(m, g, answer, False, ceiling), *stuck_trips_cuts(m, g, answer, ceiling)]
 
     def _is_loose(self) -> bool:
         return self.relaxation.is_loose(self.referee.cutoff)

@@ -26,7 +26,7 @@ def capacity_cut(m: Model, g: Graph, inside: Bools) -> Expression:
 
     For a large S, the same is said in fewer terms about the other roads.
     """
-    trips = int(g.trips(g.network.demand[inside].sum()))
+    trips = int(g.trips_for(inside))
     roads, others = np.flatnonzero(inside).tolist(), np.flatnonzero(~inside).tolist()
     if len(roads) <= len(others) + 2 * len(g.sites):
         return _joined(m, roads) <= len(roads) - trips
@@ -93,8 +93,17 @@ class SetCuts:
         self._road_seeds = np.vstack([self._roads_touching(cuts), self._road_seeds])[: 2 * _SEEDS]
         return self._road_rows(cuts)
 
-    def capacity_cuts(self, answer: Answer) -> Iterator[Expression]:
+    def capacity_cuts(self, answer: Answer) -> list[Expression]:
         """Capacity cuts on sets of roads, which a partly open site does not weaken."""
+        g = self._g
+        sets = self._overloaded_sets(answer, g.packing_weights[0])
+        if len(sets) == 0 and len(g.packing_weights) > 1:
+            sets = self._overloaded_sets(answer, self._rng.choice(g.packing_weights[1:]))
+        self._road_seeds = np.vstack([sets, self._road_seeds])[:_SEEDS]
+        return [capacity_cut(self._m, g, inside) for inside in sets]
+
+    def _overloaded_sets(self, answer: Answer, weights: Floats) -> Bools:
+        """The sets whose capacity cuts are most violated, from walks that give the roads these weights."""
         g, size = self._g, len(self._g.roads)
         joined = _by_job(answer.x)[:size, :size]
         # All sites are one more node. Each road has a loop, which carries its debris.
@@ -104,17 +113,15 @@ class SetCuts:
         support = SupportGraph(
             np.vstack([ends, loops]),
             np.r_[ties[ties > 1e-7], np.zeros(size)],
-            np.r_[np.zeros(len(ends)), g.network.demand / g.network.load_limit],
+            np.r_[np.zeros(len(ends)), weights],
             np.r_[np.zeros(size), 1.0],
         )
         walked = capacity_sets(support, np.pad(self._road_seeds, ((0, 0), (0, 1))), self._rng)[:, :size]
         sets = distinct(np.vstack([walked, self._road_seeds]))
         sets = sets[sets.any(axis=1)]
-        excess = ((sets @ joined) * sets).sum(axis=1) - sets.sum(axis=1) + g.trips(sets @ g.network.demand)
+        excess = ((sets @ joined) * sets).sum(axis=1) - sets.sum(axis=1) + g.trips_for(sets)
         best = np.lexsort((sets.sum(axis=1), -excess.round(6)))[:_CUTS_A_ROUND]
-        sets = sets[best[excess[best] > VIOLATION]]
-        self._road_seeds = np.vstack([sets, self._road_seeds])[:_SEEDS]
-        return (capacity_cut(self._m, g, inside) for inside in sets)
+        return sets[best[excess[best] > VIOLATION]]
 
     def connectivity_cuts(self, answer: Answer) -> Iterator[Expression]:
         """Cuts on the sets of jobs and sites that the vehicles, coming from a last node, hardly reach."""

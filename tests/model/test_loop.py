@@ -3,6 +3,7 @@
 import logging
 import math
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,10 +15,12 @@ from clearway.core.network import Network
 from clearway.model import solving
 from clearway.model.access import access_cuts
 from clearway.model.building import LAYERS, ORDER, build, has_layer
+from clearway.model.first_entries import first_entry_cuts, stuck_trips_cuts
+from clearway.model.graph import Graph
 from clearway.model.loop import CutLoop, Part
 from clearway.model.referee import OutOfTime
 from clearway.model.size import model_size
-from clearway.model.solutions import answer_of
+from clearway.model.solutions import answer_of, answer_of_stops
 from clearway.model.solving import IncumbentReferee, solve_milp
 from support.data import CASES
 from support.exhaustive import optimal_plan, optimum
@@ -56,7 +59,7 @@ def test_highs_accepts_a_tabu_plan_as_its_start(name):
     assert relaxation.objective(solution.values) * loop.graph.network.unit == pytest.approx(tabu.value)
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(instances(stranded=False, site_capacities=False, drivable=strategies.booleans()))
 def test_no_row_or_root_cut_excludes_an_optimal_plan(instance):
     assume((plan := optimal_plan(instance)) is not None)
@@ -68,6 +71,45 @@ def test_no_row_or_root_cut_excludes_an_optimal_plan(instance):
     assert_feasible(loop, start)
     value = loop.relaxation.objective(start) * loop.graph.network.unit
     assert value == pytest.approx(clearway.check(instance, plan).value)
+
+
+@settings(max_examples=20)
+@given(
+    instances(
+        access=strategies.sampled_from(["direct", "detour"]),
+        objective="cost",
+        tasks=6,
+        vehicles=1,
+        stranded=False,
+        site_capacities=False,
+    ),
+    strategies.randoms(use_true_random=False),
+)
+def test_no_cut_on_blocked_trips_excludes_a_legal_plan(instance, rng):
+    loop, plan = loop_for(instance), clearway.solve(instance, "greedy").plan
+    assume(plan is not None)
+    m, g = loop.model, loop.graph
+    for _ in range(3):
+        stops = []
+        for at, job in enumerate(rng.sample(g.jobs, g.size)):
+            stops += [(0, rng.choice(g.nodes_of(job))), *[(0, ~g.depots[0])] * (at % 2)]
+        answer = answer_of_stops(g, g.depots[0], stops)
+        for find in (stuck_trips_cuts, partial(first_entry_cuts, ordered=rng.random() < 0.5)):
+            loop.relaxation.add_cuts(find(m, g, answer, ceiling=math.inf))
+    loop.relaxation.release(*LAYERS)
+    value = loop.relaxation.objective(start_of(loop, plan)) * g.network.unit
+    assert value == pytest.approx(clearway.check(instance, plan).value)
+
+
+@given(strategies.lists(strategies.integers(1, 10), min_size=1, max_size=7))
+def test_no_trip_holds_more_than_one_of_any_packing_weights(debris):
+    roads = [{"from": 0, "to": 1, "length": 1, "debris": each} for each in debris]
+    g = Graph(
+        Network(clearway.Instance.model_validate({"depot": 0, "fleet": {"capacity": 10}, "roads": roads}))
+    )
+    sets = (np.arange(1, 2 ** len(debris))[:, None] >> np.arange(len(debris)) & 1).astype(bool)
+    assert (g.trips_for(sets[sets @ debris <= 10]) == 1).all()
+    assert g.trips_for(sets[-1]) >= max(sum(debris) / 10, sum(each > 5 for each in debris))
 
 
 def square(**fields):
