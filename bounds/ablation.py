@@ -25,7 +25,7 @@ def bound_by_stage(instance: Instance, seconds: float) -> dict[str, float]:
     warm_up()
     incumbent = Incumbent(Network(instance), seconds)
     siting = Siting(incumbent.network)
-    incumbent.raise_bound(0.0, "nothing")
+    incumbent.raise_bound(0.0, "the trivial bound")
     stages, bounds = _stages(incumbent, siting), {}
     for stage in STAGES:
         try:

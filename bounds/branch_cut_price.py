@@ -13,7 +13,7 @@ from .column_generation.generation import CONVERGED, ROUGH, ColumnGeneration
 from .column_generation.labeller import Labeller, TooManyLabels
 from .column_generation.pricing import Pricer
 from .enumeration.whole_solutions import PlanMaker, is_whole
-from .enumeration.widening import GapCloser
+from .enumeration.widening import FEW_ROUTES, MOST_ROUTES, GapCloser
 from .routes.cuts import DRIVERS, Cuts
 from .routes.legs import Legs
 from .routes.master import Columns, Master, Mix
@@ -25,9 +25,10 @@ from .separation.walls import deadlocks, wall_cuts
 
 FEW_TASKS = 12  # So few that every route can be listed, whatever the sites and with no plan to beat.
 _SUBSET_ROWS, _WALLS, _LARGEST_WALL = 30, 30, 16
-_SLOW = 0.02  # A round of cuts that closes less of the gap counts against more.
+_SLOW = 0.04  # A round of cuts that closes less of the gap counts against more.
 _NARROWER = 0.85  # Legs are fixed again, and a list tried again, once the gap has shrunk to this share.
-_TRIALS = 6
+_DEAR_LABELS = 20_000  # With so many, a round of cuts takes as long as a list that turns out too long.
+_TRIALS = 16
 
 
 class Lift(NamedTuple):
@@ -75,13 +76,13 @@ class RouteNode:
         yield from self.cut(subset_rows=True, walls=True, lists=True)
         if self.generation.solution is None:
             return []
-        if not self._is_solved and self._is_listable and (self.is_first or self.incumbent.plan is None):
-            yield from self._list(by_steps=True)
+        if not self._is_solved and self._is_listable:
+            yield from self._list(MOST_ROUTES, by_steps=self.incumbent.plan is None)
         if not self._is_solved and (branches := self._branches()):
             return branches
         while not self._is_solved:
             cutoff = self.closer.cutoff
-            yield from self._list(by_steps=True)
+            yield from self._list(MOST_ROUTES, by_steps=True)
             while self.closer.cutoff == cutoff:
                 yield None
         return []
@@ -164,11 +165,14 @@ class RouteNode:
                 return
             yield Lift(self.bound, "column generation")
         if self.incumbent.plan is not None or self.shared.legs.network.task_count <= FEW_TASKS:
-            yield from self._list(by_steps=self.shared.legs.network.task_count <= FEW_TASKS)
+            most = MOST_ROUTES if generation.pricer.labels > _DEAR_LABELS else FEW_ROUTES
+            yield from self._list(most, by_steps=self.shared.legs.network.task_count <= FEW_TASKS)
 
-    def _list(self, *, by_steps: bool) -> Generator[Lift, None, None]:
+    def _list(self, most: int, *, by_steps: bool) -> Generator[Lift, None, None]:
         def bounds() -> Iterable[float]:
-            self._is_solved = yield from self.closer.rounds(self.generation, self.bound, by_steps=by_steps)
+            self._is_solved = yield from self.closer.rounds(
+                self.generation, self.bound, most, by_steps=by_steps
+            )
 
         yield from self._lifted(bounds(), "route listing")
 
@@ -178,10 +182,10 @@ class RouteNode:
         assert solution is not None
         master, rows, values = generation.master, generation.master.rows, solution.mix.values
         sides: list[RouteRows] = []
+        gap = min(self._gap, 0.05 * solution.objective) + 1e-6
         if rows.siting.undecided(rows.block, values) is None:
             sides = self._by_drivers(rows, solution.mix) or [
-                rows.with_cuts(side)
-                for side in best_split(master, solution, self.incumbent.remaining, _TRIALS, pairs=False)
+                rows.with_cuts(side) for side in best_split(master, solution, gap, _TRIALS, pairs=False)
             ]
         if not sides and (column := rows.siting.undecided(rows.block, values, fractional=False)) is not None:
             sides = [replace(rows, block=rows.siting.decided(rows.block, column, value)) for value in (0, 1)]

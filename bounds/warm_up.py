@@ -1,5 +1,6 @@
 """Compiling or loading the bounds' kernels, by running each of them on a tiny instance."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -12,20 +13,27 @@ from .enumeration.enumerator import Enumerator
 from .road_cuts.warm_up import warm_up_road_cuts
 from .routes.cuts import Cuts
 from .routes.legs import Legs
-from .routes.master import Mix
+from .routes.master import Columns, Master, Mix
 from .routes.prices import Prices
 from .routes.rows import RouteRows
 from .separation.borders import odd_cuts
 from .separation.subset_rows import subset_row_cuts
 from .separation.walls import deadlocks, wall_cuts
 from .siting import Siting
+from .tree import MOST_ROUTED_TASKS
+
+
+def warm_up(tasks: int = 0) -> None:
+    """The kernels that an instance with so many tasks may need."""
+    warm_up_road_cuts()
+    if tasks <= MOST_ROUTED_TASKS:
+        _warm_up_routes()
 
 
 @cache
-def warm_up() -> None:
+def _warm_up_routes() -> None:
     roads = [{"from": "A", "to": "B", "length": 1, "debris": 1}, {"from": "B", "to": "C", "length": 1}]
     network = Network(Instance.model_validate({"depot": "A", "fleet": {"capacity": 1}, "roads": roads}))
-    warm_up_road_cuts()
     siting, legs, task = Siting(network), Legs(network), np.ones((1, 1), np.bool_)
     cuts = Cuts.joined([Cuts.walls(legs, task), odd_cuts(legs, (legs.node == 0)[None])])
     rows = RouteRows.of(siting, legs, siting.root()).minding(task[0]).with_cuts(cuts)
@@ -43,3 +51,6 @@ def warm_up() -> None:
     subset_row_cuts(rows, mix, 1, limited=True)
     wall_cuts(rows, rows.ways, mix, rng, 1, 1)
     deadlocks(rows, rows.ways, mix, rng)
+    master = Master(rows, Columns(routes), 9.0)
+    if (solution := master.solve(math.inf)) is not None:
+        master.gains(cuts, solution, 1.0)

@@ -14,6 +14,7 @@ from .network import Floats, Ints
 
 _Status = highspy.HighsModelStatus
 _BASIS_STATUSES = {status.value: status for status in highspy.HighsBasisStatus.__members__.values()}
+BASIC = highspy.HighsBasisStatus.kBasic.value
 Ending = Literal["optimal", "infeasible", "stopped"]
 
 _OPTIONS: dict[str, bool | int | float | str] = {
@@ -161,22 +162,6 @@ class Program:
         solution = self._highs.getSolution()
         arrays = (np.array(each) for each in (solution.col_value, solution.row_dual, solution.col_dual))
         return LpSolution(ending, self._highs.getObjectiveValue(), *arrays)
-
-    def objectives_with(self, rows: Any, lower: Floats, upper: Floats, seconds: float) -> Floats:
-        """The LP's objective, or infinity, with each of some rows in turn. The program stays as it was."""
-        deadline, objectives = time.monotonic() + seconds, np.full(len(lower), math.inf)
-        before, added = self._highs.getBasis(), self.add_rows(rows)
-        basis = self._highs.getBasis()
-        self.configure(simplex_strategy=DUAL_SIMPLEX)
-        for at, row in enumerate(added):
-            self._highs.changeRowBounds(row, lower[at], upper[at])
-            if self._run_lp(deadline - time.monotonic()) == "optimal":
-                objectives[at] = self._highs.getObjectiveValue()
-            self._highs.changeRowBounds(row, -math.inf, math.inf)
-            self._highs.setBasis(basis)
-        self.delete_rows(added)
-        self._highs.setBasis(before)
-        return objectives
 
     def estimates_within(self, columns: ArrayLike, bounds: Floats, steps: int) -> Floats:
         """The LP's objective after a few dual steps, with each column in turn within a row of `bounds`.

@@ -1,5 +1,6 @@
 """The `exact` method: who runs when, until plan and bound meet."""
 
+import math
 import threading
 import time
 
@@ -8,14 +9,18 @@ from ..bounds.site_packing import pack
 from ..bounds.slowest_road import slowest_road
 from ..bounds.tree import BoundTree
 from ..core.incumbent import Incumbent
+from ..heuristics.groups.search import GROUPS_FROM
 from ..heuristics.memetic.search import Search
 from ..heuristics.stopping import Stop
 from ..model.size import MAX_SIZE, model_size
+from ..plans.result import relative_gap
 from .tabu_start import tabu_start
 from .workers import surviving
 
 _MOST_MILP_TASKS = 25  # The paper's model closes no gap on more roads than this.
 _SHORTEST_TURN = 0.2
+_LONG_TURN = 0.45  # Of the time limit.
+_LEAST_SHARE, _MOST_SHARE = 0.15, 0.85  # Of one core, for the search.
 
 
 def first_bound(incumbent: Incumbent) -> None:
@@ -46,7 +51,8 @@ class Director:
 
     def run(self) -> None:
         try:
-            tabu_start(self.incumbent, self._seed)
+            if self.incumbent.start_value is None:
+                tabu_start(self.incumbent, self._seed)
         finally:
             self._has_start.set()
         if not surviving(self.incumbent, self._prove):
@@ -59,7 +65,7 @@ class Director:
 
     def _prove(self) -> None:
         incumbent, network = self.incumbent, self.incumbent.network
-        incumbent.raise_bound(0.0, "nothing", root=True)
+        incumbent.raise_bound(0.0, "the trivial bound", root=True)
         if incumbent.plan is None and not incumbent.finished:
             pack(incumbent, incumbent.remaining / 4, self._give_way)
         if incumbent.finished:
@@ -92,9 +98,18 @@ class Director:
         """Let the search have its turn if one is due, and say whether the run is over."""
         if self._alone and not self.incumbent.finished:
             elapsed = time.monotonic() - self._began
-            if self._searched < self._search_share(elapsed) * elapsed:
+            if self._has_one_turn:
+                if elapsed > (1 - _LONG_TURN) * self.incumbent.time_limit:
+                    self._take_turn()
+            elif self._searched < self._search_share(elapsed) * elapsed:
                 self._take_turn()
         return self.incumbent.finished
+
+    @property
+    def _has_one_turn(self) -> bool:
+        """A search of a large plan cools down once, and needs no bound. So it comes last, in one piece."""
+        network = self.incumbent.network
+        return self._wants_plan and network.task_count >= GROUPS_FROM and self.incumbent.time_limit < math.inf
 
     def _search_share(self, elapsed: float) -> float:
         """More time goes to the side that closed more of the gap in the second half of the run so far."""
@@ -106,7 +121,10 @@ class Director:
             return 0.5
         by_plan = earlier[0].value - now.value
         by_bound = (now.lower_bound or 0) - (earlier[0].lower_bound or 0)
-        return 0.3 + 0.6 * by_plan / (by_plan + by_bound) if by_plan + by_bound > 0 else 0.5
+        merit = by_plan / (by_plan + by_bound) if by_plan + by_bound > 0 else 0.2
+        # Beside a wide gap, a proof is far off, and the plan is what the user will take away.
+        least = _LEAST_SHARE + min(20 * (relative_gap(now.value, now.lower_bound) or 0.0), 0.25)
+        return least + (_MOST_SHARE - least) * merit
 
     def _take_turn(self) -> None:
         began = time.monotonic()
@@ -114,5 +132,6 @@ class Director:
         shortest = min(_SHORTEST_TURN, 0.005 * self.incumbent.network.task_count)
         seconds = max((began - self._began) * (0.4 if self._wants_plan else 0.05), shortest)
         # A turn that would leave only a scrap of the time takes it all, and so can plan for its end.
-        self._search.run(Stop(seconds=seconds) if self.incumbent.remaining > 1.5 * seconds else Stop())
+        is_last = self._has_one_turn or self.incumbent.remaining <= 1.5 * seconds
+        self._search.run(Stop() if is_last else Stop(seconds=seconds))
         self._searched += time.monotonic() - began

@@ -15,12 +15,14 @@ from ..heuristics.tabu import tabu
 from ..heuristics.warm_up import warm_up
 from ..instances.problem import Instance
 from .progress import Listener, Progress
+from .tabu_start import tabu_start
 from .workers import Job, Worker, run_jobs
 
 Method = Literal["exact", "milp", "tabu", "search", "greedy"]
 
 # Far apart, so that the threads of one seed never repeat those of another.
 _SEED_STRIDE = 1_000_003
+_FEW_TASKS = 12
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,29 @@ class Settings:
 
 def prepare(settings: Settings, instance: Instance, progress: Listener | None = None) -> float:
     """Load or compile the method's kernels. Returns the seconds spent compiling."""
+    return _compiling(partial(_warm_up, settings, instance), progress)
+
+
+def open_proof(incumbent: Incumbent, settings: Settings, progress: Listener | None = None) -> None:
+    """On few roads the tabu start and the road cuts often meet, which spares much compiling."""
+    network = incumbent.network
+    if settings.proves and network.task_count <= _FEW_TASKS and not network.timed:
+        from ..bounds.road_cuts.warm_up import warm_up_road_cuts
+        from .exact import first_bound
+
+        incumbent.discount(
+            _compiling(partial(warm_up, "tabu"), progress) + _compiling(warm_up_road_cuts, progress)
+        )
+        for job in (partial(tabu_start, incumbent, settings.seed), partial(first_bound, incumbent)):
+            run_jobs(incumbent, [job], settings.method, progress)
+
+
+def _compiling(job: Job, progress: Listener | None) -> float:
     announcements: list[Progress] = []
     with watch_compilation(
         lambda: announcements.append(Progress(0, None, None, None, 0, "compiling"))
     ) as watch:
-        worker, ended = Worker(partial(_warm_up, settings, instance), daemon=True), False
+        worker, ended = Worker(job, daemon=True), False
         while not ended:
             ended = worker.wait(0.1)
             if announcements and progress is not None:
@@ -84,7 +104,7 @@ def _warm_up(settings: Settings, instance: Instance) -> None:
     if settings.proves or settings.needs_gap:
         from ..bounds.warm_up import warm_up as warm_up_bounds
 
-        warm_up_bounds()
+        warm_up_bounds(len(roads))
     if settings.proves and instance.objective == "time":
         from ..bounds.least_time.prover import warm_up as warm_up_least_time
 

@@ -16,7 +16,7 @@ from ..plans.checker import check
 from ..plans.plan import Plan, as_plan
 from ..plans.result import Result
 from .checkpoints import with_checkpoints
-from .methods import Method, Settings, prepare, run
+from .methods import Method, Settings, open_proof, prepare, run
 from .notebooks import listening
 from .outcome import make_result, result_of
 from .progress import Interrupted, Listener
@@ -123,9 +123,11 @@ def _solve(
             incumbent.declare_infeasible(reason, "site capacities")
         else:
             with listening(progress) as listener:
-                incumbent.discount(prepare(settings, instance, listener))
-                so_far = partial(result_of, incumbent, settings)
-                run(incumbent, settings, with_checkpoints(listener, checkpoint, so_far))
+                open_proof(incumbent, settings, listener)
+                if not incumbent.proven:
+                    incumbent.discount(prepare(settings, instance, listener))
+                    so_far = partial(result_of, incumbent, settings)
+                    run(incumbent, settings, with_checkpoints(listener, checkpoint, so_far))
     except KeyboardInterrupt:
         raise Interrupted(result_of(incumbent, settings)) from None
     return result_of(incumbent, settings)

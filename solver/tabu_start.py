@@ -6,7 +6,8 @@ from ..heuristics.stopping import Stop
 from ..heuristics.tabu import tabu
 
 _LONGEST = 2.0  # Seconds.
-_STEPS, _STEPS_AMONG_TIES = 15, 200  # For each task.
+_STEPS, _STEPS_AMONG_TIES = 15, 70  # For each task.
+_RESTARTS = 4
 _FEW_TASKS = 12
 _NUDGE = 1e-6  # Of a site's distance from the depot.
 
@@ -16,7 +17,8 @@ def tabu_start(incumbent: Incumbent, seed: int) -> None:
     if network.task_count <= _FEW_TASKS and network.site_cost.any() and network.site_count > 1:
         # On few roads several sets of sites often tie. The start is usually the answer: take the nearest.
         nudged = Incumbent(_with_far_sites_dearer(network))
-        tabu(nudged, seed, Stop(seconds, _STEPS_AMONG_TIES * network.task_count))
+        for restart in range(_RESTARTS):
+            tabu(nudged, seed + restart, Stop(seconds / _RESTARTS, _STEPS_AMONG_TIES * network.task_count))
         incumbent.count("iterations", nudged.work["iterations"])
         if nudged.plan is not None:
             incumbent.offer(nudged.plan, "tabu")

@@ -2,6 +2,7 @@
 
     python tests/soak.py 5000 --methods exact bound --log soak.jsonl
 
+Odd seeds mix in the rules for drivable plans.
 Each run is appended to the log as it ends, so the same command resumes. Exits 1 if any claim was false.
 """
 
@@ -13,17 +14,19 @@ from pathlib import Path
 
 import clearway
 from support.exhaustive import optimum
-from support.random_instances import random_instance, rescaled
+from support.random_instances import lopsided, random_instance, rescaled
 
 METHODS = ("exact", "milp", "bound", "tabu", "search", "greedy")
 # Factors for the lengths, costs and times, and for the tonnes.
 UNITS = {"plain": (1, 1), "small": (1e-6, 1), "large": (1e6, 1), "light": (1, 1e-6), "heavy": (1, 1e6)}
+LOPSIDED = "lopsided"  # In place of units: with a length or a cost of 1e7 to 1e15.
 SEARCH_ITERATIONS = 2000
 
 
 def units_of(seed):
-    """Every seed runs in its own units, and every fifth also in one of the others in turn."""
-    return ("plain",) if seed % 5 else ("plain", list(UNITS)[1 + seed // 5 % (len(UNITS) - 1)])
+    """Every seed runs in its own units. Every fifth also runs in one of the others, and as many lopsided."""
+    others = {0: [list(UNITS)[1 + seed // 5 % (len(UNITS) - 1)]], 3: [LOPSIDED]}
+    return ["plain", *others.get(seed % 5, [])]
 
 
 def false_claims(instance, result, best):
@@ -45,8 +48,9 @@ def false_claims(instance, result, best):
 
 def trial(seed, method, units, time_limit):
     """One run, as a line of the log."""
-    value, tonnes = UNITS[units]
-    plain = random_instance(seed)
+    value, tonnes = UNITS.get(units, (1, 1))
+    plain = random_instance(seed, drivable=seed % 2 == 1)
+    plain = lopsided(plain, seed) if units == LOPSIDED else plain
     instance, best = rescaled(plain, value, tonnes), optimum(plain)
     best = best and best * value
     run = {"seed": seed, "method": method, "units": units}

@@ -16,7 +16,7 @@ _SMOOTHING = 0.8  # The weight of the best duals so far in those that are priced
 _BREADTHS = (1, 6, EVERY_LABEL)
 _CHEAP_LABELS = 20_000  # Exact pricing with so few labels is no slower than a broad guess.
 CONVERGED = 1e-8
-ROUGH = 2e-4  # While cuts are still coming, the LP need be solved no closer than this.
+ROUGH = 4e-4  # While cuts are still coming, the LP need be solved no closer than this.
 
 
 class ColumnGeneration:

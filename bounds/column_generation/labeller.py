@@ -54,9 +54,8 @@ class Labeller:
     ) -> Graph:
         """For exact labelling with no ceiling. `leg` is by tail and head, and `prize` by task."""
         into = np.ascontiguousarray(leg[:, : self.legs.task_points].T + prize.repeat(2)[:, None])
-        return Graph(
-            into, self.no_ceiling, self.weights.task, memory, ways or self.open_ways, states, EVERY_LABEL
-        )
+        ways, weights = ways or self.open_ways, self.weights
+        return Graph(into, self.no_ceiling, weights.task, memory, ways, states, EVERY_LABEL, weights.capacity)
 
     def label(self, graph: Graph, most: int = MOST_LABELS) -> Labels:
         places, sites = self.legs.task_points, self.legs.network.site_count

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.compiled import inline, inner, lean_kernel
 from ...core.network import Floats, Ints
-from ..routes.cut_states import CutStates, advanced, breached, handicap, price
+from ..routes.cut_states import CutStates, advanced, breached, lead_after, price
 from ..routes.ways import SAME, Ways
 from .ng_memory import NgMemory, remembered
 
@@ -22,7 +22,8 @@ class Graph(NamedTuple):
     """`into[q, p]` is the cost of the shortest leg from point `p` into place `q`, and of the task there.
 
     A label is kept only if it costs less than the `ceiling` for its place and weight, and if fewer than
-    `breadth` cheaper ones are kept there.
+    `breadth` cheaper ones are kept there. Beyond the weight `penalised_to`, labels drop their state and pay
+    no more penalties, which makes them few, and too cheap.
     """
 
     into: Floats
@@ -32,6 +33,7 @@ class Graph(NamedTuple):
     ways: Ways
     states: CutStates
     breadth: int
+    penalised_to: int
 
 
 class Labels(NamedTuple):
@@ -102,7 +104,12 @@ def _extend(graph: Graph, fronts: Fronts, labels: Labels, place: int, before: in
             if mask > 0:
                 labels.reach[place, weight] = min(labels.reach[place, weight], cost)
                 fronts.draft[MEMORY], fronts.draft[WEIGHT], fronts.draft[PARENT] = mask, weight, label
-                _try_options(graph, fronts, labels, label, place, cost, ceiling)
+                if weight <= graph.penalised_to:
+                    _try_options(graph, fronts, labels, label, place, cost, ceiling)
+                else:
+                    for field in range(OPTION, len(fronts.draft)):
+                        fronts.draft[field] = 0
+                    _admit(graph.states, fronts, place, cost, graph.breadth)
                 ceiling, tried = min(ceiling, fronts.enough[place]), tried + 1
     return tried
 
@@ -117,7 +124,9 @@ def _try_options(
     for word in range(len(states.flags)):
         fronts.breaches[word] = states.walls[word]
     for option in range(first, last):
-        left = 0
+        left, total = 0, cost + (ways.extra[option] - ways.extra[first])
+        if total >= ceiling:
+            break
         for word in range(len(states.flags)):
             breaches = fronts.breaches[word] & breached(
                 states, word, labels.row[label, STATE + word], ways.way[option]
@@ -126,7 +135,6 @@ def _try_options(
             fronts.breaches[word], left = breaches, left | breaches
         if left and option + 1 < last and ways.extra[option + 1] <= ways.extra[option] + SAME:
             continue
-        total = cost + (ways.extra[option] - ways.extra[first])
         if is_new:
             fronts.draft[OPTION], is_new = option, False
             for word in range(len(states.flags)):
@@ -149,8 +157,11 @@ def _admit(states: CutStates, fronts: Fronts, place: int, cost: float, breadth: 
         if fronts.row[place, at, MEMORY] & ~draft[MEMORY] == 0:
             lead = cost - fronts.cost[place, at]
             for word in range(len(states.flags)):
-                if lead >= 0:
-                    lead -= handicap(states, word, fronts.row[place, at, STATE + word], draft[STATE + word])
+                lead = lead_after(
+                    states, word, fronts.row[place, at, STATE + word], draft[STATE + word], lead
+                )
+                if lead < 0:
+                    break
             if lead >= 0:
                 return
         at += 1
@@ -164,8 +175,9 @@ def _insert(states: CutStates, fronts: Fronts, place: int, at: int, cost: float,
     for other in range(at, fronts.size[place]):
         lead = costs[other] - cost if draft[MEMORY] & ~rows[other, MEMORY] == 0 else -1.0
         for word in range(len(states.flags)):
-            if lead >= 0:
-                lead -= handicap(states, word, draft[STATE + word], rows[other, STATE + word])
+            if lead < 0:
+                break
+            lead = lead_after(states, word, draft[STATE + word], rows[other, STATE + word], lead)
         if lead < 0:
             if size < other:
                 _move(costs, rows, other, size)
@@ -180,7 +192,7 @@ def _insert(states: CutStates, fronts: Fronts, place: int, at: int, cost: float,
         fronts.enough[place] = min(fronts.enough[place], costs[breadth - 1])
     if draft[MEMORY] == 1:  # It remembers only its own task.
         for word in range(len(states.flags)):
-            cost += handicap(states, word, draft[STATE + word], 0)
+            cost += price(states, word, draft[STATE + word] & states.flags[word])
         fronts.enough[place] = min(fronts.enough[place], cost)
 
 

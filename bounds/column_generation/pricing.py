@@ -18,7 +18,8 @@ from .ng_memory import NgMemory
 
 _NEW_ROUTES = 60
 _FEW_LABELS = 5_000  # So few that bounds from the other end would cost more time than they save.
-_SEVERAL_LABELS = 60_000  # So many that those bounds should know about the cuts.
+_HALF, _FIXING = 0.5, 0.7
+_SEVERAL_LABELS = 40_000  # So many that those bounds should know about the cuts.
 _MANY_LABELS = 150_000  # With more than these, a longer memory would cost more time than it is worth.
 
 
@@ -78,7 +79,12 @@ class Pricer:
             is_pruned = breadth > 1 and self._unpruned > _FEW_LABELS
             if is_pruned:
                 rest = self.backward(
-                    prices, sites, 0.0, with_cuts=breadth == EVERY_LABEL and self.labels > _SEVERAL_LABELS
+                    prices,
+                    sites,
+                    0.0,
+                    _HALF
+                    if breadth == EVERY_LABEL and self.labels > _SEVERAL_LABELS and prices.paid.size
+                    else 0,
                 )
                 graph = graph._replace(ceiling=self.labeller.ceiling(rest, prices.task[sites[0]], 0.0))
             labels = self.labeller.label(graph)
@@ -95,29 +101,30 @@ class Pricer:
         bound = rows.block.dual_bound(duals) + float(shortfall)
         return Priced(duals, bound, routes.take(np.argsort(costs, kind="stable")[:_NEW_ROUTES]))
 
-    def backward(self, prices: Prices, sites: Ints, limit: float, *, with_cuts: bool) -> Labels:
+    def backward(self, prices: Prices, sites: Ints, limit: float, penalised: float) -> Labels:
         """Labels from the ends of routes at `sites`, which are no dearer than any that stay within `limit`.
 
-        They are quickly made with the first memory and no penalties. If `with_cuts`, such labels from the
-        origins prune a closer relaxation, which lacks only what legs lose at the walls.
+        They are quickly made with the first memory and no penalties. Such labels from the origins can prune
+        a closer relaxation, which pays for the cuts over a `penalised` share of the capacity.
         """
         labeller, rows, prize = self.labeller, prices.rows, prices.task[sites[0]]
         leg, free = (
             _ending_at(prices, sites),
             rows.states(Cuts.none(rows.legs), np.zeros(0), labeller.open_ways),
         )
-        if not with_cuts:
+        if not penalised:
             return labeller.label(labeller.graph(leg.T, prize, self._first_memory, free))
         ahead = labeller.label(labeller.graph(leg, prize, self._first_memory, free))
         graph = labeller.graph(leg.T, prize, self.memory, prices.states.without_ways())
-        return labeller.label(graph._replace(ceiling=labeller.ceiling(ahead, prize, limit)))
+        ceiling, penalised_to = labeller.ceiling(ahead, prize, limit), int(penalised * graph.penalised_to)
+        return labeller.label(graph._replace(ceiling=ceiling, penalised_to=penalised_to))
 
     def fix_legs(self, rows: RouteRows, priced: Priced, cutoff: float) -> None:
         """Disallow the legs that no plan within `cutoff` can use, by the reduced costs of exact pricing."""
         prices, labeller, gap = self.prices(rows, priced.duals), self.labeller, cutoff - priced.bound
         useful = np.zeros_like(self.allowed)
         for sites in alike_sites(prices):
-            behind = self.backward(prices, sites, gap, with_cuts=True)
+            behind = self.backward(prices, sites, gap, _FIXING)
             graph = self._forward(prices, sites)
             ahead = labeller.label(
                 graph._replace(ceiling=labeller.ceiling(behind, prices.task[sites[0]], gap))

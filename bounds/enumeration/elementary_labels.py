@@ -12,6 +12,7 @@ from ..routes.ways import MOST_WAYS, WORD, Ways
 # differently. `CODE` is a hash of the tasks cleared. Three bit sets follow, from `DONE`.
 POINT, PARENT, OPTION, ROOM, TAG, CODE, NEXT, DONE = range(8)
 BEATEN = -1  # As a point.
+BANDS = 16
 _STEP = 3000  # Labels extended in one call.
 _SAME = 1e-10
 
@@ -42,7 +43,10 @@ class Steps(NamedTuple):
 
 
 class Completions(NamedTuple):
-    """The ng-routes from each place to the end, cheapest first, and their least cost by weight allowed."""
+    """The ng-routes from each place to the end, and their `least` cost by weight allowed and place.
+
+    They are listed by place, then by one of the `BANDS` of weight, and then cheapest first.
+    """
 
     least: Floats
     first: Ints
@@ -102,22 +106,28 @@ def _may_clear(steps: Steps, partials: Partials, label: int, task: int) -> bool:
 def _least_to_finish(
     steps: Steps, completions: Completions, partials: Partials, label: int, place: int, spare: float
 ) -> float:
-    """The cheapest ng-route from the place that fits and remembers no task done, if within `spare`."""
-    clash, least = 0, math.inf
+    """The cheapest ng-route from the place that fits and remembers no task done, if within `spare`.
+
+    Any will do that leaves enough to spare for every option of the leg.
+    """
+    ways, room, clash, least = steps.ways, partials.row[label, ROOM], 0, math.inf
+    leg = place * ways.points + partials.row[label, POINT]
+    enough = spare - ways.extra[ways.first[leg + 1] - 1]
     for bit in range(completions.remembers.shape[1]):
         task = completions.remembers[place >> 1, bit]
         if task < 0:
             break
         clash |= (partials.row[label, DONE + task // WORD] >> (task % WORD) & 1) << bit
-    for at in range(completions.first[place], completions.first[place + 1]):
-        cost = completions.cost[at]
-        if cost > spare or cost >= least:
-            break
-        if completions.weight[at] <= partials.row[label, ROOM] and completions.memory[at] & clash == 0:
-            for word in range(completions.state.shape[1]):
-                both = completions.state[at, word] & partials.row[label, steps.state + word]
-                cost += price(steps.states, word, both)
-            least = min(least, cost)
+    for band in range(place * BANDS + room * BANDS // len(completions.least), place * BANDS - 1, -1):
+        for at in range(completions.first[band], completions.first[band + 1]):
+            cost = completions.cost[at]
+            if cost > spare or cost >= least or least <= enough:
+                break
+            if completions.memory[at] & clash == 0 and completions.weight[at] <= room:
+                for word in range(completions.state.shape[1]):
+                    both = completions.state[at, word] & partials.row[label, steps.state + word]
+                    cost += price(steps.states, word, both)
+                least = min(least, cost)
     return least
 
 

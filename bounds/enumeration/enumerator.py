@@ -16,6 +16,7 @@ from ..routes.routes import Routes
 from ..routes.rows import RouteRows
 from ..routes.ways import word_count
 from .elementary_labels import (
+    BANDS,
     DONE,
     OPTION,
     PARENT,
@@ -28,7 +29,8 @@ from .elementary_labels import (
     extend_some,
 )
 
-_PARTIALS_A_ROUTE = 10
+_PARTIALS_A_ROUTE = 7
+_PENALISED = 0.8
 
 
 class Enumerator:
@@ -62,9 +64,10 @@ class Enumerator:
         return routes
 
     def _completions(self, sites: Ints, gap: float) -> Completions:
-        labels, legs = self.pricer.backward(self.prices, sites, gap, with_cuts=True), self.rows.legs
-        order = np.lexsort((labels.cost, labels.point))
-        first, row = np.searchsorted(labels.point[order], np.arange(legs.task_points + 1)), labels.row[order]
+        labels, legs = self.pricer.backward(self.prices, sites, gap, _PENALISED), self.rows.legs
+        band = labels.point * BANDS + labels.row[:, WEIGHT] * BANDS // (self.labeller.weights.capacity + 1)
+        order = np.lexsort((labels.cost, band))
+        first, row = np.searchsorted(band[order], np.arange(legs.task_points * BANDS + 1)), labels.row[order]
         fields = (np.ascontiguousarray(part) for part in (row[:, WEIGHT], row[:, MEMORY], row[:, STATE:]))
         least = np.ascontiguousarray(least_costs(labels, legs.point_count).T)
         return Completions(least, first, labels.cost[order], *fields, self.pricer.memory.tasks)  # type: ignore[call-arg]

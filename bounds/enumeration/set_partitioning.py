@@ -24,7 +24,7 @@ from .whole_solutions import PlanMaker, is_whole
 _FIRST_ROUTES = 500
 _SLOW = 0.03  # A round of cuts that closes less of the gap is not worth another.
 _SUBSET_ROWS, _WALLS, _LARGEST_WALL = 40, 30, 20
-_TRIALS = 4
+_TRIALS = 8
 
 
 class SetPartitioning:
@@ -103,7 +103,7 @@ class SetPartitioning:
             return [
                 lp.pool(replace(rows, block=siting.decided(rows.block, column, value))) for value in (0, 1)
             ]
-        sides = best_split(lp.master, solution, self.incumbent.remaining, _TRIALS, pairs=True)
+        sides = best_split(lp.master, solution, self.target - lp.bound, _TRIALS, pairs=True)
         halves = [lp.pool(rows.with_cuts(side)) for side in sides]
         return halves or lp.split_on_fraction(solution.mix) or lp.split_on_route(solution)
 

@@ -1,90 +1,91 @@
 """Closing a node's gap by listing routes: which roads to mind, how wide to go, and when to give up."""
 
 import math
+from collections import defaultdict
 from collections.abc import Generator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.network import Bools
 from ..column_generation.generation import ColumnGeneration
 from ..column_generation.labeller import TooManyLabels
+from ..routes.cuts import WALL
 from ..routes.routes import Routes
 from ..routes.ways import Ways, mindable
 from .enumerator import Enumerator
 from .set_partitioning import SetPartitioning
 from .whole_solutions import PlanMaker
 
-MOST_ROUTES = 200_000
+MOST_ROUTES, FEW_ROUTES = 400_000, 20_000
 _FIRST_GAP = 5e-4  # As a share of the bound.
 _WIDER = 1.5
-_FIRST_SIZE = 10_000  # A list that does not reach the best plan is worth solving at about this size.
+_PROBE = 0.45  # A long list will not fit unless a short one does at this share of its gap.
+_NARROWER = 0.85  # After a list was too long, the next is tried at this share of its gap.
+_LIGHT_WALLS = 0.1  # Walls that earn less than this share of the gap leave hope that access is no matter.
 
-Bounds = Generator[float, None, bool]
+
+class _Attempt(NamedTuple):
+    """A list of at `most` so many routes. `by_steps`, it may stop short of the cutoff."""
+
+    minded: Bools
+    most: int
+    by_steps: bool
 
 
 class GapCloser:
     """Lists routes and solves the list. It remembers which gaps were too wide, and which roads mattered.
 
-    A list is far shorter if few roads are minded. So at first only the walls' roads are, then all of them,
-    and if that list is too long, those that have barred a solution.
+    Where paths tie, a list that minds every blocked road can be far too long. It then minds only the roads of
+    the walls, and those that have barred a solution.
     """
 
     def __init__(self, maker: PlanMaker, ceiling: float) -> None:
         self.maker, self.incumbent, self._ceiling = maker, maker.incumbent, ceiling
         self._all = mindable(maker.legs.network)
         self._mattered = np.zeros_like(self._all)
-        self.access_matters = False
-        self._too_wide = {False: math.inf, True: math.inf}  # By whether all roads are minded.
+        self._too_wide = defaultdict[tuple[bool, int], float](lambda: math.inf)
 
     @property
     def cutoff(self) -> float:
         return min(self.incumbent.cutoff * self.maker.legs.network.effort_divisor, self._ceiling)
 
-    def rounds(self, generation: ColumnGeneration, bound: float, *, by_steps: bool) -> Bounds:
-        """Yield bounds on the effort. Returns true if the node is solved, so that no branch could lift them.
-
-        Unless `by_steps`, only a list that reaches the best plan is wanted.
-        """
-        rows, duals = generation.master.rows, generation.best.duals
-        walled = rows.cuts.take(np.flatnonzero(duals[rows.first_cut :])).walled_tasks(rows.legs)
-        may_mind_all = True
-        while True:
-            some = (walled | self._mattered) & self._all
-            minds_all = (may_mind_all and self.access_matters) or bool((some == self._all).all())
-            bound, unminded = yield from self._widen(
-                generation, bound, self._all if minds_all else some, by_steps
-            )
-            if unminded is None:
-                if not minds_all or (some == self._all).all():
-                    return False
-                may_mind_all = False
-            elif minds_all or bound >= self.cutoff:
-                return True
-            elif not may_mind_all and not (unminded & ~some).any():
-                return False
-            else:
-                self.access_matters, self._mattered = True, self._mattered | unminded
+    def rounds(
+        self, generation: ColumnGeneration, bound: float, most: int, *, by_steps: bool
+    ) -> Generator[float, None, bool]:
+        """Yield bounds on the effort. Returns true if no branch could lift them any further."""
+        bound, unminded = yield from self._widen(generation, bound, _Attempt(self._all, most, by_steps))
+        if unminded is not None:
+            return True
+        rows, on_cuts = generation.master.rows, generation.best.duals[generation.master.rows.first_cut :]
+        walled = rows.cuts.take(np.flatnonzero(on_cuts)).walled_tasks(rows.legs)
+        is_light = on_cuts[rows.cuts.kind == WALL].sum() < _LIGHT_WALLS * (
+            self.cutoff - generation.best.bound
+        )
+        while is_light and ((some := (walled | self._mattered) & self._all) != self._all).any():
+            bound, unminded = yield from self._widen(generation, bound, _Attempt(some, most, by_steps))
+            if unminded is None or not (unminded & ~some).any():
+                break
+            self._mattered |= unminded
+        return bound >= self.cutoff
 
     def _widen(
-        self, generation: ColumnGeneration, bound: float, minded: Bools, by_steps: bool
+        self, generation: ColumnGeneration, bound: float, attempt: _Attempt
     ) -> Generator[float, None, tuple[float, Bools | None]]:
         """The new bound and, if a list was solved, the roads that should be minded next."""
-        rows, best, minds_all = generation.master.rows, generation.best, bool((minded == self._all).all())
-        least_gap = (bound if by_steps else self.cutoff) - best.bound
-        if least_gap > 0.8 * self._too_wide[minds_all]:
+        rows, best, size = generation.master.rows, generation.best, FEW_ROUTES
+        if (bound if attempt.by_steps else self.cutoff) - best.bound > self._widest(attempt):
             return bound, None
         kept = np.flatnonzero((best.duals[rows.first_cut :] != 0) | rows.cuts.is_branch)
         duals = np.append(best.duals[: rows.first_cut], best.duals[rows.first_cut + kept])
-        ways = self.maker.real_ways if minds_all else Ways.minding(rows.legs, minded)
-        rows, size = replace(rows.keeping_cuts(kept), ways=ways), _FIRST_SIZE
+        ways = self.maker.real_ways if self._kind(attempt)[0] else Ways.minding(rows.legs, attempt.minded)
+        rows = replace(rows.keeping_cuts(kept), ways=ways)
         try:
             enumerator = Enumerator(rows, duals, generation.pricer)
         except TooManyLabels:
             return bound, None
-        while (
-            widest := (yield from self._list(enumerator, bound, size if by_steps else 0, minds_all))
-        ) is not None:
+        while (widest := (yield from self._list(enumerator, bound, attempt, size))) is not None:
             partition = SetPartitioning(self.maker, widest[1], widest[0])
             for lifted in partition.rounds(rows, duals):
                 yield (bound := max(bound, lifted))
@@ -94,16 +95,18 @@ class GapCloser:
         return bound, None
 
     def _list(
-        self, enumerator: Enumerator, bound: float, size: int, minds_all: bool
+        self, enumerator: Enumerator, bound: float, attempt: _Attempt, size: int
     ) -> Generator[float, None, tuple[float, Routes] | None]:
-        """A target and its list, which reaches the best plan or has about `size` routes, if that is not 0."""
+        """A target and its list, which reaches the cutoff or else has about `size` routes."""
         base, widest = enumerator.bound, None
-        gap = max((bound - base) * 1.15, _FIRST_GAP * base, 1e-3) if size else math.inf
-        while (target := self._target(base, gap)) - base <= 0.8 * self._too_wide[minds_all]:
+        gap = max((bound - base) * 1.15, _FIRST_GAP * base, 1e-3) if attempt.by_steps else math.inf
+        while (target := self._target(base, gap)) - base <= self._widest(attempt):
             try:
-                routes = enumerator.within(target, MOST_ROUTES)
+                if attempt.most > FEW_ROUTES and widest is None:
+                    enumerator.within(base + _PROBE * (target - base), FEW_ROUTES)
+                routes = enumerator.within(target, attempt.most)
             except TooManyLabels:
-                self._too_wide[minds_all] = target - base
+                self._too_wide[self._kind(attempt)] = target - base
                 break
             last, widest = widest, (target, routes)
             if target >= self.cutoff or (
@@ -113,6 +116,12 @@ class GapCloser:
             gap = _WIDER * (target - base)
             yield bound
         return widest
+
+    def _kind(self, attempt: _Attempt) -> tuple[bool, int]:
+        return bool((attempt.minded == self._all).all()), attempt.most
+
+    def _widest(self, attempt: _Attempt) -> float:
+        return _NARROWER * self._too_wide[self._kind(attempt)]
 
     def _target(self, base: float, gap: float) -> float:
         """Only a target just past a value that plans can have lifts the rounded bound."""

@@ -130,10 +130,13 @@ def price(states: CutStates, word: int, flags: int) -> float:
 
 
 @inline
-def handicap(states: CutStates, word: int, state: int, other: int) -> float:
-    """The most that a route may yet pay beyond one in the `other` state."""
+def lead_after(states: CutStates, word: int, state: int, other: int, lead: float) -> float:
+    """A route's lead, less the most that it may yet pay beyond one in the `other` state. Or any deficit."""
     worse, roads = state & ~other, states.roads[word]
-    return price(states, word, (((worse & roads) + roads) | worse) & states.flags[word])
+    flags = (((worse & roads) + roads) | worse) & states.flags[word]
+    while flags and lead >= 0:
+        lead, flags = lead - states.penalty[word, trailing_zeros(flags)], flags & (flags - 1)
+    return lead
 
 
 @inline

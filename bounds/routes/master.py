@@ -5,11 +5,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...core.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, Basis
+from ...core.highs import BASIC, DUAL_SIMPLEX, PRIMAL_SIMPLEX, Basis
 from ...core.network import Floats, Ints
 from .cuts import Cuts
 from .routes import Routes
 from .rows import RouteRows
+from .tableau import Variables, gains
 
 USED = 1e-7  # A smaller share of a column is round-off.
 
@@ -135,9 +136,24 @@ class Master:
         self._program.configure(simplex_strategy=DUAL_SIMPLEX)
         self.rows = self.rows.with_cuts(cuts)
 
-    def trials(self, cuts: Cuts, seconds: float) -> Floats:
-        """The objective with each cut in turn and no new routes: estimates, not bounds."""
-        return self._program.objectives_with(self._entries(cuts), cuts.floor, cuts.ceiling, seconds)
+    def gains(self, cuts: Cuts, solution: MasterSolution, enough: float) -> Floats:
+        """What each cut in turn would add to the objective, with no new routes: estimates, not bounds."""
+        block, basis, routes = self.rows.block, self._program.basis(), self.routes
+        assert basis is not None
+        is_tight = basis.rows != BASIC
+        is_tight[: self.rows.first_cut] = True
+        is_tight[self.rows.first_cut :] |= self.rows.cuts.is_branch
+        own = np.hstack([block.matrix.toarray(), self.rows.stand_in()[:, None], self.rows.entries(routes)])
+        matrix = np.vstack([own[is_tight], self._entries(cuts)])
+        values = np.r_[solution.mix.values, 0.0, solution.shares]
+        variables = Variables(
+            np.r_[values, (matrix * values).sum(axis=1)],
+            np.r_[block.lower, np.zeros(routes.size + 1), block.floor[is_tight], cuts.floor],
+            np.r_[block.upper, np.full(routes.size + 1, math.inf), block.ceiling[is_tight], cuts.ceiling],
+            np.r_[basis.columns == BASIC, basis.rows[is_tight] == BASIC, np.ones(cuts.size, np.bool_)],
+        )
+        cost = np.r_[block.cost, self.penalty, routes.cost(self.rows.legs)]
+        return gains(matrix, cost, variables, cuts.size, enough)
 
     def keep_cuts(self, kept: Ints) -> None:
         self._program.delete_rows(self.rows.first_cut + np.setdiff1d(np.arange(self.rows.cuts.size), kept))

@@ -13,10 +13,11 @@ Split = tuple[Cuts, Cuts]  # The side with fewer and the side with more, row by 
 
 
 def best_split(
-    master: Master, solution: MasterSolution, seconds: float, trials: int, *, pairs: bool
+    master: Master, solution: MasterSolution, gap: float, trials: int, *, pairs: bool
 ) -> list[Cuts]:
     """The two sides, or none if every count is whole. `trials` splits of each kind are tried on the LP.
 
+    A side that closes the `gap` to the cutoff is as good as any.
     Only a complete list of routes can be split on `pairs` of tasks, since pricing cannot reward a pair.
     """
     rows, mix = master.rows, solution.mix
@@ -25,20 +26,19 @@ def best_split(
     fewer, more = (Cuts.joined(list(side)).as_branches() for side in zip(*splits, strict=True))
     if fewer.size == 0:
         return []
-    gains = master.trials(Cuts.joined([fewer, more]), seconds) - solution.objective
-    best = (
-        np.maximum(gains, 1e-6 * solution.objective + 1e-9).reshape(2, -1).prod(axis=0).argmax(keepdims=True)
-    )
+    gains = master.gains(Cuts.joined([fewer, more]), solution, gap)
+    best = np.maximum(gains, 1e-3 * gap).reshape(2, -1).prod(axis=0).argmax(keepdims=True)
     return [fewer.take(best), more.take(best)]
 
 
 def _borders(rows: RouteRows, mix: Mix) -> list[Bools]:
-    """Around each node; around a leg's two nodes, and those of cuts; and around a leg's two points."""
+    """Around a node or a site; around a leg's two nodes, and those of cuts; and around a leg's two points."""
     legs, ends = rows.legs, mix.flow(rows)[0]
     nodes = legs.node == np.arange(legs.network.terminal_count)[:, None]
     points = np.eye(legs.point_count, dtype=np.bool_)
     larger = np.vstack([nodes[legs.node[ends]].any(axis=1), rows.cuts.points[rows.cuts.is_border]])
-    return [nodes, distinct(larger), points[ends].max(axis=1)]
+    sites = points[legs.task_points :]
+    return [np.vstack([nodes, sites]), distinct(larger), points[ends].max(axis=1)]
 
 
 def _on_borders(rows: RouteRows, mix: Mix, points: Bools, trials: int) -> Split:

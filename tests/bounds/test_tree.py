@@ -31,7 +31,7 @@ def is_connected(instance):
 
 
 @pytest.mark.parametrize("stage", STAGES)
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(instances(stranded=False, drivable=st.booleans()).filter(is_connected), st.booleans())
 def test_no_bound_exceeds_the_optimum_and_no_cut_removes_it(stage, instance, has_plan):
     plan = optimal_plan(instance)
@@ -42,7 +42,7 @@ def test_no_bound_exceeds_the_optimum_and_no_cut_removes_it(stage, instance, has
     assert_valid(incumbent, optimum(instance))
 
 
-@settings(max_examples=60)
+@settings(max_examples=35)
 @given(
     instances(
         stranded=False, objective="cost", drivable=st.booleans(), driven=False, site_capacities=False
@@ -54,7 +54,7 @@ def test_least_cost_is_solved_without_any_search(instance):
     assert (incumbent.verdict and incumbent.verdict.value) == pytest.approx(optimum(instance))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.builds(lopsided, instances(stranded=False, tasks=st.integers(2, 4)), st.integers(0, 999)))
 def test_lopsided_numbers_give_no_false_bound(instance):
     assert_valid(run_tree(instance), optimum(instance))

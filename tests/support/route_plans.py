@@ -9,7 +9,7 @@ import numpy as np
 
 from clearway import check
 from clearway.bounds import tree
-from clearway.bounds.enumeration import widening
+from clearway.bounds.enumeration.widening import GapCloser
 from clearway.bounds.road_cuts.cutting_planes import RoadCutBound
 from clearway.bounds.road_cuts.inequalities import crossings_needed
 from clearway.bounds.routes.cuts import WALL
@@ -26,7 +26,7 @@ NOISE = 1e-7
 # What is switched off so that a stage has to do the work of those after it.
 STAGES = {
     "road cuts": [(tree, "MOST_ROUTED_TASKS", 0)],
-    "branch-cut-and-price": [(widening, "MOST_ROUTES", -1)],
+    "branch-cut-and-price": [(GapCloser, "rounds", lambda *_, **__: iter(()))],
     "route listing": [],
 }
 
