@@ -15,7 +15,7 @@ import clearway
 from clearway.solver.screening import out_of_reach
 from support.exhaustive import optimum
 from support.least_time import STAGES, random_streets, run_stage
-from support.random_instances import random_instance, rescaled
+from support.random_instances import lopsided, random_instance, rescaled
 
 # Factors for the lengths and times, and for the tonnes.
 UNITS = ((1, 1), (1, 1), (1, 1), (1e-6, 1), (1e6, 1), (1, 1e-6), (1, 1e6))
@@ -23,6 +23,7 @@ UNITS = ((1, 1), (1, 1), (1, 1), (1e-6, 1), (1e6, 1), (1, 1e-6), (1, 1e6))
 
 def tiny_case(seed):
     plain = random_instance(seed, drivable=seed % 3 > 0, objective="time")
+    plain = lopsided(plain, seed) if seed % 11 == 0 else plain
     value, tonnes = UNITS[seed % len(UNITS)]
     best = optimum(plain)
     return rescaled(plain, value, tonnes), best and best * value

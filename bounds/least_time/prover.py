@@ -19,11 +19,11 @@ from .schedules import METHOD
 from .workloads import TooManyWorkloads
 
 _SHORTEST_TURN, _TURN = 0.05, 0.15  # Seconds, and a share of the run so far.
-_MOST_TASKS, _MOST_TERMINALS = 200, 300
+_MOST_TASKS, _MOST_TERMINALS, _MOST_JOBS_A_VEHICLE = 200, 400, 150
 _MOST_SEARCHED_JOBS = 120
 _FEW_SETS = 20_000  # Of jobs that one vehicle might do: so few that the search needs no guide.
 # Shares of the time for bounds, while another method has the best bound, and while this one has.
-_AT_FIRST, _ONE_VEHICLE, _BRANCHING = (0.75, 0.95), (0.3, 0.9), (0.15, 0.6)
+_AT_FIRST, _ONE_VEHICLE, _SEARCHING, _BRANCHING = (0.75, 0.95), (0.3, 0.9), (0.5, 0.95), (0.15, 0.6)
 _SEARCH_TURNS = 10  # For each turn of the routes.
 
 
@@ -50,9 +50,11 @@ class LeastTime:
 
     def _prove(self, should_stop: Check) -> Iterator[None]:
         incumbent, network = self._incumbent, self._incumbent.network
-        if network.terminal_count > _MOST_TERMINALS or network.task_count > _MOST_TASKS:
+        counts = job_counts(network)
+        is_large = network.terminal_count > _MOST_TERMINALS or network.task_count > _MOST_TASKS
+        if is_large or counts.sum() > _MOST_JOBS_A_VEHICLE * network.vehicles:
             return
-        timed, counts = timed_network(network), job_counts(network)
+        timed = timed_network(network)
         coding = coding_of(counts) if counts.sum() <= _MOST_SEARCHED_JOBS else None
         tree = RouteTree(incumbent, timed)
         routes = tree.rounds()
@@ -61,8 +63,7 @@ class LeastTime:
             yield from search
         if not incumbent.proven and (coding or timed.vehicles > 1):
             yield from takewhile(lambda _: not tree.is_warm, routes)
-            if not coding:
-                self._shares = _BRANCHING
+            self._shares = min(self._shares, _SEARCHING if coding else _BRANCHING)
             yield from _in_turns({routes: 1, search: _SEARCH_TURNS})
 
 

@@ -118,7 +118,8 @@ def _soonest_finishes(timed: TimedNetwork, start: Progress, earliest: Earliest) 
 
 
 def _labels(count: int) -> Labels:
-    return Labels(np.zeros(count, np.int16), *np.zeros((3, count)), np.zeros(count, np.int32))
+    latest, load, prize = np.zeros((3, count))
+    return Labels(np.zeros(count, np.int16), latest, load, prize, np.zeros(count, np.int32))
 
 
 def _grown(table: Workloads, stops: int) -> Workloads:

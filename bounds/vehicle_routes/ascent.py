@@ -50,7 +50,7 @@ def ascend(demands: Demands, earns: Floats, bonus: Floats, idling: float, pull: 
 
     def objective(step: Floats) -> tuple[float, Floats]:
         value, weights = softmax(step)
-        value, gradient = value + step @ step / 2, weights @ slopes + step
+        value, gradient = value + float(step @ step) / 2, weights @ slopes + step
         if has_tolls:
             by_amount = np.zeros(len(centre))
             hauls, by_amount[demands.sites] = demands.smoothed_hauls(amounts_at(step), idling, softness)

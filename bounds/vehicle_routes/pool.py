@@ -50,11 +50,11 @@ class RoutePool(NamedTuple):
         return [tuple(moves[: moves.index(moves[-1])]) for moves in self.moves.tolist()]
 
     def take(self, rows: Ints) -> Self:
-        return self._make(each[rows] for each in self)
+        return type(self)(self.moves[rows], self.legs[rows], self.finishes[rows], self.earns[rows])
 
     def joined(self, other: Self) -> Self:
         width = max(self.moves.shape[1], other.moves.shape[1])
-        return self._make(map(np.concatenate, zip(self._padded(width), other._padded(width), strict=True)))
+        return type(self)(*map(np.vstack, zip(self._padded(width), other._padded(width), strict=True)))
 
     def _padded(self, width: int) -> Self:
         if width == self.moves.shape[1]:

@@ -61,14 +61,17 @@ def find_quota(network: Network, guide: Guide, deadline: float, tuning: int) -> 
     demands, amounts = Demands(unlimited, timed, links, findings.cuts), findings.amounts.copy()
     amounts[demands.sites] = 0
     if tuning:
-        start = replace(findings, amounts=amounts, deadline=deadline, strictness=_STRICTNESS, ticks=_TICKS)
+        habits = replace(findings.habits, ticks=_TICKS)
+        start = replace(findings, amounts=amounts, habits=habits, deadline=deadline, strictness=_STRICTNESS)
         generation = RouteGeneration(Incumbent(unlimited), timed, links, moves, start)
         yield from generation.tune(tuning)
         amounts = generation.findings().amounts
-    amounts = amounts / findings.slope
+    amounts = amounts / findings.habits.slope
     width = whole_grains(network, timed, deadline / _TICKS)
     ticks, prizes = Ticks.of(timed, moves, job_counts(network), width, proves=True), demands.prizes(amounts)
-    rules = Rules(timed, moves, Arcs.of(timed, moves), ticks, findings.memory.near(timed, _NEAR), NO_SLACK)
+    rules = Rules(
+        timed, moves, Arcs.of(timed, moves), ticks, findings.habits.memory.near(timed, _NEAR), NO_SLACK
+    )
     if (endings := (yield from label_routes(rules, prizes, deadline))) is None:
         return no_quota(timed)
     collected = np.minimum(endings.prize, deadline - endings.loss)[endings.clock <= deadline]

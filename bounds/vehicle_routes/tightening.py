@@ -30,7 +30,9 @@ def broken_cuts(
         return known.take(legs[0])
     opened, depot = np.isin(sites, [*timed.sites, timed.depot]), sites == timed.depot
     separator = RoadCutSeparator(network, links.joining(np.column_stack(legs), timed.intact[legs]))
-    found = separator.violated(RoadPoint(drives[legs], opened * 1.0, depot * 1.0), known)
+    found = separator.violated(
+        RoadPoint(drives[legs], opened.astype(np.float64), depot.astype(np.float64)), known
+    )
     seen = set(_keys(known))
     return found.take(np.flatnonzero([key not in seen for key in _keys(found)])[:_NEW_CUTS])
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
-from itertools import chain, count
+from itertools import chain, count, islice
 
 import numpy as np
 
+from ...core.highs import HighsFailure
 from ...core.incumbent import Incumbent
 from ...core.network import Floats
 from ..road_cuts.cutting_planes import RoadCutBound
@@ -19,12 +21,14 @@ from ..timing.timed_network import TimedNetwork, job_counts, laid_out
 from .generation import Findings, RouteGeneration
 from .memory import RouteMemory
 from .moves import Windows, timed_moves
+from .pricing import Habits
 from .quota import Guide
 from .tightening import best_split
 
 METHOD = "vehicle routes"
 _ROAD_ROUNDS = 40
-_TICKS_A_JOB, _FIRST_TICKS = 5, (60, 400)
+_TICKS_A_JOB, _FEWEST_TICKS = 5, 60
+_MOST_NODES = 300  # Each holds a few megabytes.
 # The least gain that is worth another round, as a share of the bound.
 _AT_ROOT, _IN_TREE, _AT_LEAF = 7e-4, 2e-3, 2e-4
 
@@ -83,26 +87,24 @@ class RouteTree:
         """The cuts of the equal share, and their duals, which make good first prizes."""
         siting = Siting(self._network)
         road = RoadCutBound(self._incumbent, siting, self._links, siting.root())
-        for _ in zip(range(_ROAD_ROUNDS), road.rounds(), strict=False):
-            yield
+        with suppress(HighsFailure):  # Any duals will do.
+            for _ in islice(road.rounds(), _ROAD_ROUNDS):
+                yield
         paid = np.flatnonzero(road.cut_duals > 1e-9)
         return road.cuts.take(paid), road.cut_duals[paid]
 
     def _on_layout(self, node: _Node, cuts: RoadCuts, by_cut: Floats) -> Iterator[None]:
         network = self._network
         timed, jobs = laid_out(self._timed, network, node.layout), job_counts(network)
-        if (
-            len(timed.sites) == 0
-            or PricedLoads(network, timed.sites).quickest(network.site_limit).time == math.inf
-        ):
+        priced = PricedLoads(network, timed.sites)
+        if len(timed.sites) == 0 or priced.quickest(network.site_limit).time == math.inf:
             node.bound = math.inf
             return
         by_job = np.r_[timed.length + network.clear_time, timed.load_cycle] * (jobs > 0)
         amounts = np.r_[by_job, np.zeros(len(timed.sites)), by_cut]
-        ticks = float(np.clip(_TICKS_A_JOB * jobs.sum() / timed.vehicles, *_FIRST_TICKS))
-        yield from self._on_routes(
-            node, timed, Findings(cuts, amounts, 0.0, RouteMemory.least(timed), [], 1.0, ticks)
-        )
+        ticks = max(_TICKS_A_JOB * float(jobs.sum()) / timed.vehicles, _FEWEST_TICKS)
+        start = Findings(cuts, amounts, Habits(RouteMemory.least(timed), ticks))
+        yield from self._on_routes(node, timed, start)
 
     def _on_routes(self, node: _Node, timed: TimedNetwork, start: Findings) -> Iterator[None]:
         loads = self._network.driven_loads
@@ -122,6 +124,8 @@ class RouteTree:
             self.is_warm = True
             if not node.layout.is_settled(self._network):
                 self._split_sites(node, timed, findings, -mix @ pool.earns[:, generation.demands.sites])
+            elif len(self._nodes) > _MOST_NODES:
+                continue
             elif split := (yield from best_split(timed, loads, node.windows, pool, mix)):
                 for windows in node.windows.split(*split):
                     child = self._new_node(node.bound, node.layout, windows)
@@ -137,4 +141,4 @@ class RouteTree:
         by_cut = findings.amounts[2 * self._network.task_count + len(timed.sites) :]
         for layout in node.layout.split(self._network, busiest):
             child = self._new_node(node.bound, layout, node.windows)
-            child.work = self._on_layout(child, findings.cuts, by_cut / findings.slope)
+            child.work = self._on_layout(child, findings.cuts, by_cut / findings.habits.slope)
