@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from ..core.network import Floats, Ints
-from .relaxation import Relaxation
+from .relaxation import Branches, Relaxation
 
 _WHOLE = 1e-6
 _TRIED = 8  # At one node.
@@ -25,6 +25,7 @@ class Brancher:
         self._sums = columns([*m.adjacent.values(), *m.traffic.values()])
         ours = (m.x, m.x_start, m.x_haul, m.x_resume, m.x_home, m.y, m.depot, m.full_loads)
         self._integers = columns(each for variable in ours for each in variable.values())
+        self._arcs: list[int] = columns([*m.x.values(), *m.x_haul.values()]).tolist()
         # For each column that was tried: the gain by unit of change, downwards and upwards.
         self._gains: dict[int, list[Floats]] = defaultdict(list)
 
@@ -40,12 +41,21 @@ class Brancher:
                 return int(columns[np.abs(values[columns] - 0.5).argmin()])
         return None
 
-    def column(self, values: Floats) -> int | None:
-        """The most promising column of the last linear solution, unless all are whole."""
+    def route_column(self, values: Floats) -> int | None:
+        """The most promising column of the routes in the last linear solution, unless all are whole."""
         for columns in (self._sums, self._integers):
             if len(columns := _fractional(columns, values)):
                 return self._best(columns, values)
         return None
+
+    def other_column(self, values: Floats) -> int | None:
+        """The most fractional of all integer columns, unless all are whole."""
+        columns = _fractional(self._relaxation.integers_in_use, values)
+        return int(columns[np.abs(values[columns] % 1 - 0.5).argmin()]) if len(columns) else None
+
+    def routes(self, values: Floats) -> Branches:
+        """The branches that fix a solution's trips, but not their order."""
+        return {column: (round(values[column]),) * 2 for column in self._arcs}
 
     def _best(self, columns: Ints, values: Floats) -> int:
         change = np.column_stack([values[columns] % 1, -values[columns] % 1])

@@ -1,8 +1,7 @@
 """The solve-and-cut loop.
 
-While the routes alone are in question, it branches and cuts on their linear relaxation. Once their order or
-anything else matters, it hands the model to a MILP solver. Those take no lazy constraints, so each round
-solves anew with the cuts so far.
+It branches and cuts on the linear relaxation by itself, or hands the model to a MILP solver where that is
+quicker or was asked for. Those take no lazy constraints, so each round solves anew with the cuts so far.
 """
 
 import math
@@ -23,12 +22,15 @@ from .graph import Graph
 from .referee import Referee
 from .relaxation import Branches, MilpSolver, Relaxation
 from .sequencing import sequenced
+from .size import FEW_ROADS
 from .set_cuts import SetCuts, overload_cuts
+from .tightening import step_cuts
 
 # Cutting ends when this many rounds have gained less than this share.
 _TAIL, _TAIL_IN_TREE = (8, 2e-4), (2, 5e-4)
 _DIVE = 0.5  # A branch is followed while its bound is within this share of the gap.
 _MOST_UNORDERED = 30  # Routes that found no legal order, before the order's rows are brought in.
+_SECONDS_FOR_ROUTES = 1.0
 _TOO_COARSE = (
     "The numbers span too much, or the solver's tolerances are too coarse, for the MILP to prove more"
 )
@@ -60,6 +62,7 @@ class CutLoop:
         self._traffic = self.relaxation.matrix.columns(model.traffic.values())
         self._open: list[Part] = []
         self._unordered: list[Part] = []
+        self._tried: set[int] = set()
         self._settled, self._had_round = math.inf, False
 
     def run(self) -> None:
@@ -97,7 +100,9 @@ class CutLoop:
 
     @property
     def _branches_itself(self) -> bool:
-        return self._solver is None and not self.relaxation.layers and not self._brancher.has_other_integers
+        """A MILP solver is better on a few jobs with many kinds of integers, and on a clock."""
+        plain = not self.relaxation.layers and not self._brancher.has_other_integers
+        return self._solver is None and not self.graph.clocked and (plain or self.graph.size > FEW_ROADS)
 
     def _work_on(self, part: Part) -> list[Part] | None:
         """The parts that are left of a part after one step, or None if it holds nothing of interest."""
@@ -146,22 +151,38 @@ class CutLoop:
         cuts = sets.capacity_cuts(answer)
         if not in_tree:
             cuts += [*sets.road_cuts(answer, values[self._traffic]), *sets.connectivity_cuts(answer)]
-        ordered = ORDER in self.relaxation.layers
+        if ordered := ORDER in self.relaxation.layers:
+            cuts += step_cuts(self.model, self.graph, answer)
         return cuts or list(
             first_entry_cuts(self.model, self.graph, answer, ordered, self.relaxation.ceiling)
         )
 
     def _branch(self, part: Part, values: Floats) -> list[Part] | None:
         self.referee.count("nodes", 1)
-        if (column := self._brancher.column(values)) is not None:
+        if (column := self._brancher.route_column(values)) is not None:
+            return self._split(part, column, values)
+        if (column := self._brancher.other_column(values)) is not None:
+            self._try_routes(values)
             return self._split(part, column, values)
         cuts = self._replay(values)
         if self.referee.settles(part.bound):
             return None
         if self.relaxation.restore_cuts(values) + self._add(cuts) or self._is_loose():
             return [part]
+        if ORDER in self.relaxation.layers:
+            return self._solve_round(part)
         self._unordered.append(part)
         return []
+
+    def _try_routes(self, values: Floats) -> None:
+        """Let HiGHS look for the rest of a solution whose routes are whole, once for each such routes."""
+        routes = self._brancher.routes(values)
+        if (key := hash(tuple(routes.values()))) not in self._tried:
+            self._tried.add(key)
+            seconds = min(self.referee.remaining, _SECONDS_FOR_ROUTES)
+            found = self.relaxation.solve_milp(routes, seconds, cutoff=self.referee.cutoff).values
+            if found is not None:
+                self._add(self._replay(found))
 
     def _order_is_due(self) -> bool:
         """Whether routes that found no order now hold the bound down."""
@@ -172,16 +193,18 @@ class CutLoop:
         return passed or len(self._unordered) >= _MOST_UNORDERED
 
     def _bring_in_order(self) -> None:
-        """Give up the tree below each choice of sites, since a MILP solver grows its own."""
+        """Release the order's rows. A MILP solver grows its own tree below each choice of sites."""
         unordered, self._unordered = self._unordered, []
         if self.referee.settles(min(unordered).bound):  # A later plan was as good.
             self._settled = min(self._settled, min(unordered).bound)
             return
-        merged: dict[int, Part] = {}
-        for part in sorted([*self._open, *unordered]):
-            merged.setdefault(id(part.siting), Part(part.bound, part.siting))
-        self._open = list(merged.values())  # In order, and so a heap.
         self.relaxation.release(LOADS, ORDER)
+        self._open = sorted([*self._open, *unordered])  # In order, and so a heap.
+        if not self._branches_itself:
+            merged: dict[int, Part] = {}
+            for part in self._open:
+                merged.setdefault(id(part.siting), Part(part.bound, part.siting))
+            self._open = list(merged.values())
 
     def _solve_round(self, part: Part) -> list[Part] | None:
         """Let the MILP solver search a part with the cuts so far."""

@@ -1,15 +1,17 @@
 """Rows that every plan satisfies anyway, and that make the model quicker to solve."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import combinations, permutations, product
 
 import numpy as np
 import pyomo.environ as pyo
 
 from .access import standing_wall_cuts
-from .algebra import Model, Rows, total
+from .algebra import Expression, Model, Rows, total
 from .graph import APPROACH, HAUL, HOME, Graph
 from .size import FEW_ROADS
+from .solutions import Answer
 from .variables import is_open, moves, resumes, shares_trip, starts, unloads
 
 
@@ -88,6 +90,21 @@ def order_is_transitive(m: Model, g: Graph) -> Rows:
     else:
         for e, f, w in combinations(g.jobs, 3):
             yield (e, f, w), (1, m.before[e, f] + m.before[f, w] + m.before[w, e], 2)
+
+
+def step_cuts(m: Model, g: Graph, answer: Answer) -> Iterator[Expression]:
+    """A job that is among the first t is some vehicle's first, or follows one that is among the first t - 1.
+
+    Each job e before it may be counted by `follows` or by `by`, and the cut takes the smaller in `answer`.
+    """
+    started = answer.x_start.reshape(-1, g.size, 2).sum(axis=(0, 2))
+    follows, earlier = answer.follows[:, :, None], answer.by[:, None, :-1]
+    excess = answer.by[:, 1:] - started[:, None] - np.minimum(follows, earlier).sum(axis=0)
+    for f, t in enumerate((excess.argmax(axis=1) + 1).tolist()):
+        if excess[f, t - 1] > 0.05:
+            others = [e for e in g.jobs if e != f and t > 1]
+            ways = (m.follows[e, f] if answer.follows[e, f] <= answer.by[e, t - 1] else m.by[e, t - 1] for e in others)
+            yield m.by[f, t] <= starts(m, g, f) + total(ways)
 
 
 def first_road_first(m: Model, g: Graph) -> Rows:
