@@ -18,11 +18,12 @@ from ..scratch import PRICES, Scratch, new_scratch
 from ..search_data import Problem
 from ..search_state import SearchState
 from ..team import Team
-from .choice import group_around
+from .choice import group_around, group_size
 from .merging import merge
 from .subproblem import Subproblem
 
 _SWEEPS = 40  # The iterations for each task of a group, in one visit.
+_LEAST_VISIT = 0.4  # For each task of the whole plan, since cutting a group out takes a pass over it.
 _STRETCHES = 8
 _WHOLE_SHARE = 0.2  # The work on the whole plan, for each unit of work on groups.
 _WHOLE_TURN = 20_000  # in iterations on a group
@@ -68,13 +69,15 @@ class GroupAnnealer:
     def work_on(self, shared: SharedAnneal) -> Iterator[None]:
         share = _WHOLE_SHARE * (len(self._problem.sites) > 1)
         while not shared.is_over:
+            in_all = min(shared.done + max(self._clock.left_in_all, 0) * self._team.size, shared.iterations)
+            sweeps = in_all / len(shared.visits)
             if self._owed_to_whole >= _WHOLE_TURN:
                 self._owed_to_whole = 0
                 yield from self._anneal_whole(shared)
-            elif part := self._claim(shared):
+            elif part := self._claim(shared, group_size(self._problem, shared.routes, sweeps)):
                 # In a short anneal, too, each task should have a few visits.
-                left = min(self._clock.left_in_all * self._team.size, shared.iterations)
-                iterations = min(max(left / len(shared.visits) / 10, 4), _SWEEPS) * len(part.tasks)
+                iterations = min(max(sweeps / 10, 4), _SWEEPS) * len(part.tasks)
+                iterations = max(iterations, _LEAST_VISIT * len(shared.visits))
                 yield from self._anneal_group(shared, part, iterations)
                 shared.claimed[part.tasks] = False
                 self._owed_to_whole += share * iterations
@@ -83,12 +86,18 @@ class GroupAnnealer:
             yield
         self._searcher.keep(shared.routes)
 
-    def _claim(self, shared: SharedAnneal) -> Subproblem | None:
+    def _claim(self, shared: SharedAnneal, size: float) -> Subproblem | None:
         """A group around a task that has had few visits, of trips that no other thread is working on."""
         with self._team.lock:
             visits = shared.visits + 3 * self._searcher.rng.random(len(shared.visits))
             centre = int(np.where(shared.claimed, np.inf, visits).argmin())
-            part = group_around(self._searcher, shared.routes, centre, shared.claimed)
+            part = group_around(
+                self._searcher,
+                shared.routes,
+                centre,
+                min(size, len(visits) / self._team.size),
+                shared.claimed,
+            )
             shared.visits[centre] += 1
             if part is not None:
                 shared.claimed[part.tasks] = True

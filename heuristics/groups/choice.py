@@ -4,21 +4,31 @@ import numpy as np
 
 from ...core.network import Bools, Ints
 from ..routes import Routes
+from ..search_data import Problem
 from ..search_state import SearchState
 from .excursions import Pieces, Precedence
 from .subproblem import Subproblem
 
-# A group has about so many tasks, and at least so many trips. Where order matters, a move costs more.
+# A group has at least about so many tasks and so many trips. Where order matters, a move costs more.
 _TASKS, _SHARE_IF_ORDERED, _TRIPS = 220, 0.6, 6
+_MOST_GROWTH = 2.4
 
 
-def group_around(searcher: SearchState, routes: Routes, centre: int, claimed: Bools) -> Subproblem | None:
+def group_size(problem: Problem, routes: Routes, sweeps: float) -> float:
+    """Larger groups are slower, but pack their trips better. `sweeps` are the iterations for each task."""
+    tasks, enough = (_TASKS * _SHARE_IF_ORDERED, 3000) if problem.rules.ordered else (_TASKS, 300)
+    growth = min(max(sweeps / enough, 1) ** 0.4, _MOST_GROWTH)
+    return float(max(tasks, _TRIPS * len(problem.tasks) / routes.totals.trips) * growth)
+
+
+def group_around(
+    searcher: SearchState, routes: Routes, centre: int, size: float, claimed: Bools
+) -> Subproblem | None:
     """The excursions that pass nearest to a task and have no `claimed` task, unless they are very few."""
     problem, rng, tasks = searcher.problem, searcher.rng, len(claimed)
     nodes = routes.stops["enter"]
     pieces = Pieces(problem, routes, nodes[problem.rules.first_unload + routes.stops["trip"][centre]])
-    size = _TASKS * (_SHARE_IF_ORDERED if problem.rules.ordered else 1)
-    size = max(size, _TRIPS * tasks / routes.totals.trips) * rng.uniform(0.7, 1.3)
+    size *= rng.uniform(0.7, 1.3)
     apart = np.full(len(pieces.size), np.inf)
     np.minimum.at(apart, pieces.of_task, problem.distance[nodes[centre], nodes[:tasks]])
     apart *= rng.uniform(1, 2, len(apart))

@@ -50,7 +50,7 @@ def test_the_plan_gains_what_its_group_gains(access, is_drivable):
     whole = searcher.evaluated(construct(searcher.problem, searcher.scratch, searcher.rng))
     values, nothing = [whole.totals.value], np.zeros(len(searcher.problem.tasks), dtype=bool)
     for centre in range(0, len(nothing), 9):
-        if part := choice.group_around(searcher, whole, centre, nothing):
+        if part := choice.group_around(searcher, whole, centre, 30, nothing):
             problem, scratch = part.problem, new_scratch(part.problem)
             evaluate(problem, part.start, new_routes(problem), scratch, 0)
             assert part.start.totals.blocked == 0
