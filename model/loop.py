@@ -22,8 +22,8 @@ from .graph import Graph
 from .referee import Referee
 from .relaxation import Branches, MilpSolver, Relaxation
 from .sequencing import sequenced
-from .size import FEW_ROADS
 from .set_cuts import SetCuts, overload_cuts
+from .size import FEW_ROADS
 from .tightening import step_cuts
 
 # Cutting ends when this many rounds have gained less than this share.

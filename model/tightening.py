@@ -103,7 +103,10 @@ def step_cuts(m: Model, g: Graph, answer: Answer) -> Iterator[Expression]:
     for f, t in enumerate((excess.argmax(axis=1) + 1).tolist()):
         if excess[f, t - 1] > 0.05:
             others = [e for e in g.jobs if e != f and t > 1]
-            ways = (m.follows[e, f] if answer.follows[e, f] <= answer.by[e, t - 1] else m.by[e, t - 1] for e in others)
+            ways = (
+                m.follows[e, f] if answer.follows[e, f] <= answer.by[e, t - 1] else m.by[e, t - 1]
+                for e in others
+            )
             yield m.by[f, t] <= starts(m, g, f) + total(ways)
 
 
