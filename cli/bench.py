@@ -129,8 +129,8 @@ def results(
         list[str] | None,
         typer.Argument(
             metavar="[STUDY]...",
-            help="proofs, ladder, bmcv, cases, bounds, heuristics, warm-start, cuts, access or pyvrp; "
-            "by default all.",
+            help="proofs, ladder, bmcv, cases, bounds, mixed, cities, heuristics, warm-start, cuts, access "
+            "or pyvrp; by default all.",
         ),
     ] = None,
     *,

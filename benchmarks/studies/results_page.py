@@ -19,15 +19,21 @@ LADDER = Grid("ladder", "exact", None, 60)
 BMCV = (Grid("bmcv", "exact", "free", 60), Grid("bmcv", "exact", "direct", 60))
 ACCESS = (
     PROOFS,
-    Grid("egl", "exact", "direct", 20),
+    Grid("egl", "exact", "direct", 60),
     Grid("gdb kshs val", "exact", "detour", 4),
-    Grid("egl", "exact", "detour", 10),
+    Grid("egl", "exact", "detour", 60),
 )
 BOUNDS = (Grid("egl", "greedy", "free", 20, bounded=True), Grid("bmcv", "greedy", "free", 8, bounded=True))
 CASES = Grid("tokyo-east tokyo-west-1 tokyo-west-2 tokyo-west-3 egl-e1-A", "exact", "direct", 60)
 HEURISTICS = Grid("gdb8 gdb23 val4C val10D egl-e1-A egl-e4-C egl-s4-C", "greedy tabu search", "direct", 2, 3)
 WARM_START = Grid("ladder-cost-small", "milp tabu+milp", None, 60)
 CUTS = Grid("gdb8 kshs4 val2C val6C egl-e1-A egl-s1-A", "bound-by-stage", "direct", 20)
+MIXED = Grid("mval lpr", "exact", "free", 30)
+CITIES = (
+    Grid("Hefei-10 Beijing-10 K1_g-2", "search", "free", 60),
+    Grid("Hefei-10", "search", "detour", 60),
+    Grid("Hefei-6 Hefei-10 Beijing-2 Beijing-4", "exact", "free", 60),
+)
 PEER = Grid("val10D egl-e2-B egl-s1-A egl-s4-C C01 E09", "search pyvrp", "free", 10, 3)
 
 
@@ -43,12 +49,7 @@ def ladder(runner: StudyRunner) -> Table:
 
 
 def bmcv(runner: StudyRunner) -> Table:
-    groups = [([str(grid.access)], runner.runs(grid)) for grid in BMCV]
-    for _, runs in groups:
-        for run in runs[runs["access"] == "free"].itertuples():
-            refuse_contradiction(
-                run.instance, run.lower_bound, "exact", run.published_upper_free, "the literature"
-            )
+    groups = [([str(grid.access)], _held_to_published_plans(runner.runs(grid))) for grid in BMCV]
     return _proofs("Proofs on bmcv", ["Access"], groups)
 
 
@@ -70,15 +71,33 @@ def cases(runner: StudyRunner) -> Table:
 
 def bounds(runner: StudyRunner) -> Table:
     rows = []
-    for family, runs in _by_set(pd.concat([runner.runs(grid) for grid in BOUNDS])):
-        for run in runs.itertuples():
-            refuse_contradiction(
-                run.instance, run.lower_bound, "bound", run.published_upper_free, "the literature"
-            )
+    for family, runs in _by_set(_held_to_published_plans(pd.concat(map(runner.runs, BOUNDS)))):
         short = 1 - runs["lower_bound"] / runs["published_lower_free"]
         rows.append([family, tally(short <= 0), percent(short.mean()), percent(short.max())])
     header = ["Set", "At or above the published bound", "Mean shortfall %", "Worst %"]
     return Table("Bounds", "The shortfall of `bound` from the best published lower bound.", header, rows)
+
+
+def mixed(runner: StudyRunner) -> Table:
+    rows = []
+    for family, runs in _by_set(_held_to_published_plans(runner.runs(MIXED))):
+        above = runs["value"] / runs["published_upper_free"] - 1
+        below = 1 - runs["own_bound"] / runs["published_lower_free"]
+        means = (percent(each.mean(skipna=False)) for each in (above, below))
+        rows.append([family, tally(runs["own_status"] == "optimal"), *means])
+    header = ["Set", "Proven", "Plan above the published plan %", "Bound below the published bound %"]
+    return Table("Mixed", "Means over each set. A negative figure beats the published one.", header, rows)
+
+
+def cities(runner: StudyRunner) -> Table:
+    rows = []
+    for run in _held_to_published_plans(pd.concat(map(runner.runs, CITIES))).itertuples():
+        best = run.published_upper_free
+        shares = map(percent, (run.value / best - 1, 1 - run.own_bound / best))
+        rows.append([run.instance, run.method, run.access, number(best), number(run.value), *shares])
+    header = ["Instance", "Method", "Access", "Published", "Plan", "Plan above %", "Bound below %"]
+    note = "The plan and the bound against the best published plan for `free` access."
+    return Table("Cities", note, header, rows, labels=3)
 
 
 def heuristics(runner: StudyRunner) -> Table:
@@ -139,6 +158,7 @@ def access(runner: StudyRunner) -> Table:
                     tally(least > 0),
                     percent(least.mean()),
                     percent(found.mean()),
+                    percent(runs["gap"].mean(skipna=False)),
                 ]
             )
     header = [
@@ -148,6 +168,7 @@ def access(runner: StudyRunner) -> Table:
         "Proven to cost more",
         "Mean bound over free %",
         "Mean plan over free %",
+        "Mean gap %",
     ]
     note = "Plans and bounds against the best published value for `free` access."
     return Table("Access", note, header, rows, labels=2)
@@ -162,7 +183,10 @@ def pyvrp(runner: StudyRunner) -> Table:
 
 STUDIES: dict[str, Callable[[StudyRunner], Table]] = {
     study.__name__.replace("_", "-"): study
-    for study in (proofs, ladder, bmcv, cases, bounds, heuristics, warm_start, cuts, access, pyvrp)
+    for study in (
+        *(proofs, ladder, bmcv, cases, bounds, mixed, cities),
+        *(heuristics, warm_start, cuts, access, pyvrp),
+    )
 }
 
 
@@ -198,6 +222,14 @@ def _held_to_known_plans(runs: pd.DataFrame) -> pd.DataFrame:
     for run in runs.itertuples():
         known = rungs()[run.instance].known_value
         refuse_contradiction(run.instance, run.own_bound, run.method, known, "the ladder's file")
+    return runs
+
+
+def _held_to_published_plans(runs: pd.DataFrame) -> pd.DataFrame:
+    """Runs on public instances, none of whose bounds for `free` access exceeds a published plan."""
+    for run in runs[runs["access"] == "free"].itertuples():
+        published = run.published_upper_free
+        refuse_contradiction(run.instance, run.lower_bound, "Clearway", published, "the literature")
     return runs
 
 
