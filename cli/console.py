@@ -12,7 +12,7 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from ..instances.errors import InputWarning
+from ..instances.errors import InputWarning, labelled
 
 WIDTH, HEIGHT = 80, 24  # of a terminal
 
@@ -41,13 +41,13 @@ def say_json(document: dict[str, Any]) -> None:
 
 @contextmanager
 def speaking_plainly() -> Iterator[None]:
-    """Show each warning as one line, and escape what the console cannot encode rather than fail on it."""
+    """Show each warning as plain text, and escape what the console cannot encode rather than fail on it."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: note(*f"warning: {message}".splitlines())
+        warnings.showwarning = lambda message, *_, **__: note(*labelled(message).splitlines())
         yield
 
 

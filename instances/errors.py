@@ -13,9 +13,22 @@ class InputError(ValueError):
 class InputWarning(UserWarning):
     """Input that was read, but with something left out or changed."""
 
+    _routine = False
+
 
 def warn(source: str, message: str) -> None:
     warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
+
+
+def inform(source: str, message: str) -> None:
+    """Report a routine step, which needs no action. The command line calls it a note."""
+    routine = InputWarning(f"{source}: {message}")
+    routine._routine = True
+    warnings.warn(routine, stacklevel=2)
+
+
+def labelled(warning: Warning | str) -> str:
+    return f"{'note' if getattr(warning, '_routine', False) else 'warning'}: {warning}"
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
-from .errors import InputError, listed, shown, suggestion, warn
+from .errors import InputError, inform, listed, shown, suggestion
 from .problem import Draft
 from .street_spelling import names_of, words_of
 
@@ -131,7 +131,7 @@ class Places:
             xs, ys = self._axes(points)
             width = self._distance((min(xs), min(ys)), (max(xs), max(ys)))
             if distance <= max(width if points is home or not unit else 0, 1000 if unit else 0):
-                warn(self._source, f"{where} is placed at node {shown(node)}, {distance:,.0f}{unit} away")
+                inform(self._source, f"{where} is placed at node {shown(node)}, {distance:,.0f}{unit} away")
                 return node
         extent = f"x from {min(xs):g} to {max(xs):g}, y from {min(ys):g} to {max(ys):g}"
         raise InputError(f"{where} is far outside the map, which has {extent}")
@@ -166,7 +166,7 @@ class Places:
             raise InputError(f"{where}: they meet at the nodes {listed(corners)}; give one, or a coordinate")
         home = {node for part in self._home() for node in ends(part)}
         node = next((node for node in corners if node in home), corners[0])
-        warn(self._source, f"{where} is node {shown(node)}")
+        inform(self._source, f"{where} is node {shown(node)}")
         return node
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .errors import InputError, counted, listed, located, shown, warn
+from .errors import InputError, counted, inform, listed, located, shown, warn
 from .options import Options, Settings
 from .places import Places, connected_parts, ends
 from .problem import Draft, Instance, Units
@@ -58,7 +58,7 @@ def complete(draft: Draft, options: Options, source: str, only_to_show: bool = F
             f"the speed {speed:g} is in {units.length}/{units.time}; did you mean --speed {speed:g}km/h?",
         )
     if options.get("drivable"):
-        warn(source, "\n  ".join(["the plan will assume:", *assumptions(instance)]))
+        inform(source, "\n  ".join(["the plan will assume:", *assumptions(instance)]))
     return instance
 
 

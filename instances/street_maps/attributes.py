@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..errors import listed, located, shown, warn
+from ..errors import inform, listed, located, shown, warn
 from ..options import Layout
 from ..tables.cells import Cells, as_text, could_be_truth, parse_cells
 from ..tables.columns import DEBRIS_FIELDS, GIS_IDS, ROADS, plain, road_choices
@@ -34,7 +34,7 @@ def read_fields(
         way.fields |= fields
         way.aliases += [value for name in OSM_IDS for value in values(way.attributes.get(name))]
     if closed := [way.fields["id"] for way in ways if way.fields.get("closed")]:
-        warn(source, f"closed to all traffic, as {shown(columns['closed'])} says: {listed(closed)}")
+        inform(source, f"closed to all traffic, as {shown(columns['closed'])} says: {listed(closed)}")
     return set(columns)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..errors import InputError, counted, listed, warn
+from ..errors import InputError, counted, inform, listed, warn
 from ..options import Layout
 from ..places import Point
 from ..problem import Draft
@@ -49,7 +49,9 @@ def read_layer(layer: Layer, layout: Layout, source: str) -> Draft:
                 f"{source}: features with debris must be lines, and these are not: {listed(heaps)}. "
                 "Points can be given as a survey, with --debris"
             )
-        warn(source, f"left out {counted(len(shapeless), 'feature')} with no line, such as points and areas")
+        inform(
+            source, f"left out {counted(len(shapeless), 'feature')} with no line, such as points and areas"
+        )
     crs = layout.get("crs") or layer.crs
     degrees = iter(to_degrees([course for _, courses in read for course in courses], crs, source))
     every = [part for way, courses in read for part in _split(way, [next(degrees) for _ in courses])]

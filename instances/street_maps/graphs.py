@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
-from ..errors import InputError, counted, library_errors, shown, warn
+from ..errors import InputError, counted, inform, library_errors, shown
 from ..extras import require
 from ..options import Layout
 from ..places import LONGITUDE_LATITUDE, Point
@@ -92,7 +92,7 @@ def read_graph(graph: Any, layout: Layout, source: str, merge: bool = True) -> D
     if unmeasured := [way for way in ways if "length" not in way.fields]:
         for way in unmeasured:
             way.fields["length"] = _length(way, points, bool(crs), source)
-        warn(source, f"the length of {counted(len(unmeasured), 'edge')} is taken from the coordinates")
+        inform(source, f"the length of {counted(len(unmeasured), 'edge')} is taken from the coordinates")
     if merge:
         ways = merge_opposite_arcs(ways, graph.is_directed(), source)
     return as_draft(ways, every, points, layout, source) | ({"crs": LONGITUDE_LATITUDE} if crs else {})

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
-from ..errors import counted, warn
+from ..errors import counted, inform
 from ..extras import require
 from ..options import Layout
 from ..places import LONGITUDE_LATITUDE, flattening
@@ -27,7 +27,9 @@ def cut_into_roads(ways: list[Way], every: list[Way], layout: Layout, source: st
         cut += len(parts) > 1 and bool(way.fields.get("debris"))
     if len(roads) > len(ways):
         shared = f"; the debris of {cut:,} is shared by length" if cut else ""
-        warn(source, f"cut {counted(len(ways), 'way')} into {len(roads):,} roads at their junctions{shared}")
+        inform(
+            source, f"cut {counted(len(ways), 'way')} into {len(roads):,} roads at their junctions{shared}"
+        )
     roads = merge_opposite_arcs(roads, False, source)
     points = {road.nodes[end]: road.course[end] for road in roads for end in (0, -1)}
     return as_draft(roads, every, points, layout, source) | {"crs": LONGITUDE_LATITUDE}
@@ -36,7 +38,7 @@ def cut_into_roads(ways: list[Way], every: list[Way], layout: Layout, source: st
 def name_nodes(ways: list[Way], source: str) -> None:
     """Give one node to all the points at one place. Ends are numbered first, in the order of the file."""
     if closed := _close_gaps(ways):
-        warn(source, f"joined {counted(closed, 'loose end')} to a line within {_GAP_METRES} m")
+        inform(source, f"joined {counted(closed, 'loose end')} to a line within {_GAP_METRES} m")
     ends = [way.course[end] for way in ways for end in (0, -1)]
     points = dict.fromkeys([*ends, *(point for way in ways for point in way.course)])
     names = {point: str(number) for number, point in enumerate(points, 1)}

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import counted, listed, warn
+from ..errors import counted, inform, listed, warn
 from ..options import Layout
 from ..tables.columns import plain
 from .ways import OSM_IDS, Way, values
@@ -66,7 +66,7 @@ def for_trucks(ways: list[Way], layout: Layout, source: str) -> list[Way]:
         if kind:
             spared.append(way.fields.get("id", way.place))
     if dropped:
-        warn(source, f"left out {tally(dropped)}; --all-ways keeps them")
+        inform(source, f"left out {tally(dropped)}; --all-ways keeps them")
     if spared:
         warn(
             source,

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, library_errors, listed, shown, warn
+from ..errors import InputError, inform, library_errors, listed, shown, warn
 from ..extras import require
 from ..options import Layout
 from .datasets import staged
@@ -83,12 +83,12 @@ def _choose(fits: dict[str, bool], shape: str, are_folders: bool, layout: Layout
         raise InputError(f"{source}: none of the layers {listed(fits)} holds {things}")
     likely = fitting if len(fitting) == 1 else list(filter(_STREET_LAYERS.fullmatch, fitting))
     if len(likely) != 1 and are_folders:
-        warn(source, f"read the folders {listed(fitting)} together; --layer chooses one")
+        inform(source, f"read the folders {listed(fitting)} together; --layer chooses one")
         return fitting
     if len(likely) != 1:
         raise InputError(f"{source}: the layers {listed(fitting)} all hold {things}; choose one with --layer")
     if len(fits) > 1:
-        warn(source, f"read the layer {shown(likely[0])} of {len(fits)}; --layer chooses another")
+        inform(source, f"read the layer {shown(likely[0])} of {len(fits)}; --layer chooses another")
     return likely
 
 

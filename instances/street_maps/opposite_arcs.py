@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from ..errors import counted, listed, warn
+from ..errors import counted, inform, listed, warn
 from ..tables.directions import Direction
 from .ways import Way
 
@@ -35,7 +35,7 @@ def merge_opposite_arcs(ways: list[Way], directed: bool, source: str) -> list[Wa
             uneven.append(f"{opposite.fields['id']}: {kept:g}, not {other:g}")
         _absorb(opposite, way)
     if merged := len(ways) - len(roads):
-        warn(source, f"merged {counted(merged, 'arc')} with another along the same street")
+        inform(source, f"merged {counted(merged, 'arc')} with another along the same street")
     if uneven:
         warn(source, f"the arcs have different lengths, and the first is kept, on: {listed(uneven)}")
     if copied:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from ..errors import InputError, counted, warn
+from ..errors import InputError, counted, inform, warn
 from ..options import Layout
 from ..places import Point
 from ..problem import Draft
@@ -36,7 +36,7 @@ def read_osm(extract: Extract, layout: Layout, source: str) -> Draft:
     read_fields(streets, (), layout, source)
     streets = [way for way in streets if "highway" in way.attributes or way.fields.get("debris")]
     if others := len(every) - len(streets) + passed_over:
-        warn(source, f"left out {counted(others, 'way')} with no highway tag, such as buildings")
+        inform(source, f"left out {counted(others, 'way')} with no highway tag, such as buildings")
     streets = for_trucks(streets, layout, source)
     read_directions(streets, layout, source)
     if clipped := sum(not way.nodes or not points.keys() >= set(way.nodes) for way in streets):

@@ -5,7 +5,7 @@ import os
 from collections import Counter
 from typing import Any
 
-from ..errors import InputError, counted, listed, shown, warn
+from ..errors import InputError, counted, inform, listed, shown, warn
 from ..files.disk import PathLike
 from ..options import Layout
 from ..problem import Draft
@@ -147,9 +147,9 @@ def _add(entries: list[Entry], pace: float | None, path: str) -> None:
             mentions[road["id"]] += bool(row.get("debris"))
             _add_share(road, share)
     if shared:
-        warn(path, f"the debris is shared by length among the roads of: {listed(shared)}")
+        inform(path, f"the debris is shared by length among the roads of: {listed(shared)}")
     if repeated := [road for road, count in mentions.items() if count > 1]:
-        warn(path, f"the debris of several rows is added up on: {listed(repeated)}")
+        inform(path, f"the debris of several rows is added up on: {listed(repeated)}")
 
 
 def _add_share(road: dict[str, Any], share: dict[str, Any]) -> None:

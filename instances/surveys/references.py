@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..errors import InputError, counted, listed, located, refuse_all, shown, warn
+from ..errors import InputError, counted, inform, listed, located, refuse_all, shown, warn
 from ..files.disk import PathLike
 from ..options import Layout
 from ..places import LONGITUDE_LATITUDE, Point, courses
@@ -118,7 +118,7 @@ class RoadFinder:
         ]
         if len(named) == len(wanted) > 0:
             table.columns |= dict(zip(wanted, named, strict=True))
-            warn(self._path, f"read as cross streets: {listed(table.headings[at] for at in named)}")
+            inform(self._path, f"read as cross streets: {listed(table.headings[at] for at in named)}")
 
     def _find(self, place: str, row: Mapping[str, Any]) -> Roads:
         street, name = row.get("street"), row.get("id")
@@ -228,14 +228,14 @@ class RoadFinder:
                 len(lines) > _DISTANCES_SHOWN
             )
             heading = f"{counted(len(lines), 'point')} placed on the nearest road, the farthest first:"
-            warn(self._path, "\n  ".join([heading, *lines[:_DISTANCES_SHOWN], *more]))
+            inform(self._path, "\n  ".join([heading, *lines[:_DISTANCES_SHOWN], *more]))
         if self._unnamed:
             warn(
                 self._path,
                 f"no street has these names, so only their points are used: {listed(self._unnamed)}",
             )
         if "_streets" in vars(self) and (completed := self._streets.completed):
-            warn(
+            inform(
                 self._path,
                 f"names were completed: {listed(f'{a} as {b}' for a, b in completed.items())}",
             )

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from ..errors import InputError, listed, shown, warn
+from ..errors import InputError, inform, listed, shown, warn
 from ..road_index import RoadIndex
 from ..street_maps.stated_ends import end_pairs
 from ..street_maps.ways import values
@@ -63,7 +63,7 @@ class RoadIds:
                 "choose with --column id=NAME"
             )
         if found != own:
-            warn(
+            inform(
                 table, f"its ids are taken as the attribute {shown(name)} of {self._source}, not as positions"
             )
         return found

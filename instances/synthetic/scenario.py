@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import networkx as nx
 
 from .. import limits
-from ..errors import InputError, counted, located, shown, warn
+from ..errors import InputError, counted, inform, located, shown, warn
 from ..files.disk import PathLike
 from ..options import Options, refuse_unknown
 from ..places import Places, drivable_parts, ends
@@ -64,7 +64,9 @@ def generate(
             f"has only {len(main):,}"
         )
     if apart := len(draft["roads"]) - len(main):
-        warn(source, f"cut off, closed or with no way back, and so given no debris: {counted(apart, 'road')}")
+        inform(
+            source, f"cut off, closed or with no way back, and so given no debris: {counted(apart, 'road')}"
+        )
     _block(sorted(main, key=lambda _: random.random())[:blocked], random)
     count = options.pop("sites") if isinstance(options.get("sites"), int) else None
     with located(source):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
 from typing import Any
 
-from ..errors import InputError, counted, listed, located, shown, warn
+from ..errors import InputError, counted, inform, listed, located, shown, warn
 from ..options import Layout
 from .cells import NO, YES, Cells, UnusableCell, as_text, readings
 from .columns import ROADS, plain
@@ -164,7 +164,7 @@ def direct(
             if road.get("geometry"):
                 road["geometry"] = road["geometry"][::-1]
     if shut := [road["id"] for road, direction in limited if direction is Direction.NEITHER]:
-        warn(source, f"closed, as the file allows neither direction: {listed(shut)}")
+        inform(source, f"closed, as the file allows neither direction: {listed(shut)}")
 
 
 def _split(cell: Any) -> list[str]:

@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError, listed, shown, warn
+from ..errors import InputError, inform, listed, shown, warn
 from ..options import Layout
 from .cells import Cells, could_be_truth
 from .columns import GIS_IDS, ROADS, looks_like_id, plain, road_choices
@@ -74,7 +74,7 @@ def _review_columns(table: Table, choices: dict[str, str], source: str) -> None:
             heading, at = table.heading("id"), columns.pop("id")
             if "name" not in columns.keys() | choices and name not in GIS_IDS:
                 columns["name"] = at
-            warn(source, f"the values of {shown(heading)} repeat, so the roads are numbered by their rows")
+            inform(source, f"the values of {shown(heading)} repeat, so the roads are numbered by their rows")
     length = table.heading("length")
     costs = [heading for heading in table.headings if plain(heading) == "cost" and heading != length]
     if costs and "length" not in choices and plain(length) != "length":

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import shown, warn
+from ..errors import inform, shown, warn
 from ..options import Layout
 from ..problem import Draft, Units
 
@@ -44,7 +44,7 @@ def convert_units(
             for row in rows:
                 if field in row:
                     row[field] = round(row[field] * sizes[stated] / sizes[target], 9)
-            warn(source, f"{shown(heading)} is converted to {target}")
+            inform(source, f"{shown(heading)} is converted to {target}")
 
 
 def without_unit(cell: Any, field: str, heading: str) -> Any:

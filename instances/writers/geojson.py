@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..errors import counted, warn
+from ..errors import counted, inform, warn
 from ..files.disk import PathLike, write_json
 from ..places import LONGITUDE_LATITUDE, courses
 from ..problem import Instance
@@ -17,7 +17,7 @@ def write_geojson(instance: Instance, path: PathLike) -> None:
     if instance.crs not in (None, LONGITUDE_LATITUDE):
         document["crs"] = {"type": "name", "properties": {"name": instance.crs}}
     write_json(path, document | {"features": features, OWN_KEY: fields})
-    warn(
+    inform(
         str(path),
         "GeoJSON has no place for the depot, the fleet, the sites and the rules. They are kept under "
         f"{OWN_KEY!r}, which Clearway reads back, but which other programs do not show and may drop",

@@ -2,6 +2,7 @@ import pytest
 
 import clearway
 from clearway.cli.main import run
+from support.commands import command
 from support.data import DATA
 
 ROADS = str(DATA / "samples" / "roads.csv")
@@ -31,3 +32,12 @@ def test_generate_gives_what_the_library_does(tmp_path):
     options = "--roads 40 --blocked 9 --sites 2 --seed 5 --vehicles 3"
     assert run(["generate", *options.split(), "--out", str(tmp_path / "town.json")]) == 0
     assert clearway.read(tmp_path / "town.json") == clearway.generate(40, 9, sites=2, seed=5, vehicles=3)
+
+
+def test_routine_steps_are_notes_and_doubts_are_warnings(tmp_path):
+    roads = tmp_path / "roads.csv"
+    roads.write_text("road,from,to,length,debris,oneway\nMain,A,B,4,7,yes\nMain,B,A,5,0,no\n")
+    ending = command("convert", roads, "--depot", "A", "--capacity", "10", "--out", tmp_path / "out.json")
+    said = {line.split(": ")[0]: line for line in ending.err.splitlines()}
+    assert "numbered by their rows" in said["note"]
+    assert "read as two-way" in said["warning"]
