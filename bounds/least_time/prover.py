@@ -6,6 +6,8 @@ from contextlib import suppress
 from functools import cache
 from itertools import takewhile
 
+import numpy as np
+
 from ...core.incumbent import Check, Incumbent
 from ...core.network import Network
 from ...instances.problem import Instance
@@ -16,6 +18,7 @@ from ..vehicle_routes.tree import RouteTree
 from .deepening import deepen
 from .job_sets import Coding, coding_of, count_sets
 from .schedules import METHOD
+from .sharing import FEW_WORKLOADS, losses
 from .workloads import TooManyWorkloads
 
 _SHORTEST_TURN, _TURN = 0.05, 0.15  # Seconds, and a share of the run so far.
@@ -97,3 +100,4 @@ def warm_up() -> None:
     any(tree.is_warm for _ in tree.rounds())
     assert coding is not None
     list(_search(incumbent, timed, coding, tree.guides, lambda: False))
+    losses(coding, np.full(FEW_WORKLOADS, coding.everything), timed.vehicles, lambda: True)

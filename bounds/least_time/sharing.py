@@ -10,7 +10,7 @@ from ...core.incumbent import Check
 from ...core.network import Bools, Floats, Ints
 from .job_sets import BITS, Coding, is_within
 
-_FEW = 300  # Workloads that are quicker to search than to price.
+FEW_WORKLOADS = 300  # So few that they are quicker to search than to price.
 _ROWS_A_ROUND = 40
 _MOST_STEPS = 30_000_000  # Of one search: some tens of milliseconds.
 _STEPS_AFTER_SUCCESS = 100  # For each candidate.
@@ -65,7 +65,7 @@ def losses(coding: Coding, codes: Ints, vehicles: int, should_stop: Check) -> tu
     what it lacks of the greatest prize. That holds for any prizes, however inexact the LP.
     """
     prizes = np.zeros(len(codes))
-    if len(codes) < _FEW:
+    if len(codes) < FEW_WORKLOADS:
         return prizes, 0.0
     unit, field = (each[coding.field > 0] for each in (coding.unit, coding.field))
     counts = (coding.everything & field) // unit
