@@ -4,7 +4,7 @@ Listing a plan's stops as they finish makes no leg later, so that order loses no
 road, so it is listed with its vehicle's next stop, or at the very end.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,17 @@ class _Node(NamedTuple):
     candidates: Candidates
 
 
+_Option = tuple[float, int, int, int]  # A next stop's finish, vehicle, stop and way, as in a `Timetable`.
+
+
+def _state(node: _Node) -> Hashable:
+    """Many orders of stops end in one state. A road's opening matters until every clock is past it."""
+    progress = node.progress
+    fleet = sorted(zip(progress.clock.tolist(), progress.node.tolist(), progress.load.tolist(), strict=True))
+    moments = np.maximum(np.concatenate([progress.opened, progress.aboard]), fleet[0][0])
+    return node.move.left, *fleet, node.room.tobytes(), moments.tobytes()
+
+
 class ScheduleSearch:
     """The search under one layout, for plans whose value is at most `target` and under the incumbent's."""
 
@@ -48,7 +59,7 @@ class ScheduleSearch:
         self._priced = PricedLoads(network, self._timed.sites)
         self._is_limited = is_limited(network)
         self._room = np.where(self._is_limited, network.site_limit, np.inf)
-        self._seen: set[tuple[object, ...]] = set()
+        self._seen: set[Hashable] = set()
         self.is_possible = False
 
     def prepare(self, guide: Guide | None, tuning: int, should_stop: Check) -> Iterator[None]:
@@ -76,12 +87,15 @@ class ScheduleSearch:
 
     def run(self) -> Iterator[None]:
         """Offer ever better plans. At the end there is none left to find."""
-        stack = [self._children(self._root)]
+        stack = [iter([self._root])]
         while stack:
-            if (child := next(stack[-1], None)) is None:
+            if (node := next(stack[-1], None)) is None:
                 stack.pop()
-            elif self._is_new(child):
-                stack.append(self._children(child))
+            elif self._is_new(_state(node)) and (count := self._look_ahead(node)):
+                if node.move.left:
+                    stack.append(self._children(*self._next_stops(node, count)))
+                else:
+                    yield from self._go_home(node)
             yield
 
     def _deadline(self, room: Floats) -> float:
@@ -93,14 +107,7 @@ class ScheduleSearch:
         arguments = node.progress, node.move, node.candidates, self._after, self._deadline(node.room)
         return look_ahead(self._timed, self._table, self._ahead, *arguments, self._slack)
 
-    def _is_new(self, node: _Node) -> bool:
-        """Many orders of stops end in one state. A road's opening matters until every clock is past it."""
-        progress = node.progress
-        fleet = sorted(
-            zip(progress.clock.tolist(), progress.node.tolist(), progress.load.tolist(), strict=True)
-        )
-        moments = np.maximum(np.concatenate([progress.opened, progress.aboard]), fleet[0][0])
-        key = node.move.left, *fleet, node.room.tobytes(), moments.tobytes()
+    def _is_new(self, key: Hashable) -> bool:
         if key in self._seen:
             return False
         if len(self._seen) >= _MOST_REMEMBERED:
@@ -108,19 +115,16 @@ class ScheduleSearch:
         self._seen.add(key)
         return True
 
-    def _children(self, node: _Node) -> Iterator[_Node]:
-        if (count := self._look_ahead(node)) == 0:
-            return
-        if node.move.left == 0:
-            self._go_home(node, self._ahead.times.home[: node.move.set_out].tolist())
-            return
+    def _next_stops(self, node: _Node, count: int) -> tuple[_Node, list[_Option]]:
+        """Copy out what the last look ahead found: the node with its `count` candidates, and its options."""
         node = node._replace(candidates=Candidates._make(each[:count].copy() for each in self._after))
         where = self._ahead.promising[: node.move.set_out + 1].nonzero()
-        options = zip(
-            self._ahead.times.finish[where].tolist(), *(each.tolist() for each in where), strict=True
-        )
+        columns = (each.tolist() for each in (self._ahead.times.finish[where], *where))
+        return node, sorted(zip(*columns, strict=True))
+
+    def _children(self, node: _Node, options: list[_Option]) -> Iterator[_Node]:
         unloaded = set()
-        for finish, vehicle, stop, way in sorted(options):
+        for finish, vehicle, stop, way in options:
             # Nothing beats an unload that comes no later, at a site that cannot fill up.
             if (vehicle, stop) in unloaded:
                 continue
@@ -135,6 +139,7 @@ class ScheduleSearch:
             return node
         site, room = int(self._timed.sites[way - 1]), node.room.copy()
         load = node.progress.load[vehicle]
+        # A driven load is booked at the load limit, so that nothing joins it, but it weighs the capacity.
         room[site] -= self._network.capacity if load == self._timed.load_limit else load
         return node._replace(room=room, stops=(*node.stops, (vehicle, ~site))) if room[site] >= 0 else None
 
@@ -157,21 +162,21 @@ class ScheduleSearch:
             progress, move, node.room, (*node.stops, (vehicle, int(stops.place[stop]))), node.candidates
         )
 
-    def _go_home(self, node: _Node, home: list[list[float]]) -> None:
-        """Try the last unloads. `home` is when each vehicle would be back, by way of each site."""
-        endings = [(0.0, node)]
-        for vehicle, times in enumerate(home):
-            by_room: dict[bytes, tuple[float, _Node]] = {}
-            for latest, before in endings:
-                for way, time in enumerate(times):
-                    after = self._unloaded(before, vehicle, way)
-                    if after is not None and (end := max(latest, time)) <= self._deadline(after.room):
-                        known = by_room.get(after.room.tobytes())
-                        by_room[after.room.tobytes()] = known if known and known[0] <= end else (end, after)
-            endings = list(by_room.values())
-        if endings:
-            values = [end + self._priced.quickest(each.room).time for end, each in endings]
-            self._offer(endings[int(np.argmin(values))][1], min(values))
+    def _go_home(self, node: _Node) -> Iterator[None]:
+        """Try each vehicle's last unload at each site. `end` is when the last one is home, at the soonest."""
+        home = self._ahead.times.home[: node.move.set_out].copy()
+        stack = [(0, float(home.min(axis=1).max()), node)]
+        while stack:
+            vehicle, end, before = stack.pop()
+            if end > self._deadline(before.room):
+                continue
+            if vehicle == len(home):
+                self._offer(before, end + self._priced.quickest(before.room).time)
+            elif self._is_new((node.stops, vehicle, end, before.room.tobytes())):
+                for way in np.argsort(-home[vehicle]).tolist():
+                    if (after := self._unloaded(before, vehicle, way)) is not None:
+                        stack.append((vehicle + 1, max(end, home.item(vehicle, way)), after))
+            yield
 
     def _offer(self, node: _Node, value: float) -> None:
         plan = NumberedPlan(self._timed.depot, node.stops, self._priced.quickest(node.room).counts)

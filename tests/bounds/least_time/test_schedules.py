@@ -98,3 +98,13 @@ def test_a_table_that_outgrows_its_memory_hands_over_to_the_routes(monkeypatch):
         pass
     assert incumbent.plan is None
     assert 0 < incumbent.lower <= rung.known_value
+
+
+def test_many_vehicles_share_out_sites_that_are_short_of_room():
+    """Their last unloads can be dealt out in 3 ** 16 ways, of which no two leave the same room."""
+    roads = [{"from": "hub", "to": at, "length": 10, "debris": 1 + 2.0**-at} for at in range(1, 17)]
+    roads += [{"from": "hub", "to": site, "length": 1} for site in "abc"]
+    sites = [{"node": "hub", "capacity": 0}, *({"node": site, "capacity": 12} for site in "abc")]
+    fleet = {"capacity": 9, "vehicles": 16}
+    fields = {"depot": "hub", "objective": "time", "fleet": fleet, "sites": sites, "roads": roads}
+    assert_proves(proved(clearway.Instance.model_validate(fields)), 22)
