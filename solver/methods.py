@@ -1,6 +1,7 @@
 """Which jobs each method runs. The models are imported only by the methods that need them."""
 
 import os
+import time
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
@@ -67,7 +68,9 @@ def open_proof(incumbent: Incumbent, settings: Settings, progress: Listener | No
 
 
 def _compiling(job: Job, progress: Listener | None) -> float:
+    """The job's seconds if it had to compile, since on a first run its imports are slow too. Otherwise 0."""
     announcements: list[Progress] = []
+    began = time.monotonic()
     with watch_compilation(
         lambda: announcements.append(Progress(0, None, None, None, 0, "compiling"))
     ) as watch:
@@ -76,7 +79,7 @@ def _compiling(job: Job, progress: Listener | None) -> float:
             ended = worker.wait(0.1)
             if announcements and progress is not None:
                 progress(announcements.pop())
-    return watch.seconds
+    return time.monotonic() - began if watch.seconds else 0.0
 
 
 def run(incumbent: Incumbent, settings: Settings, progress: Listener | None = None) -> None:
