@@ -13,16 +13,24 @@ from .ways import OSM_IDS, Way, values
 _FOOTWAYS = {
     *("footway", "steps", "pedestrian", "cycleway", "bridleway", "via_ferrata", "escalator"),
     *("footpath", "walkway", "sidewalk", "crosswalk", "stairs", "stairway"),
+    *("bike_path", "cycle_path", "cycle_track", "foot_path", "bridle_path", "boardwalk"),
 }
 # These values of OSM's highway tag may mean something else elsewhere: Path also ends the names of streets.
 _OTHER_HIGHWAYS = {
     *("path", "raceway", "corridor", "elevator", "platform", "bus_stop"),
     *("construction", "planned", "proposed", "abandoned", "razed", "no"),
 }
-_NOT_ROADS = {
+_RAILS_AND_FERRIES = {
     *("rail", "railway", "railroad", "light_rail", "narrow_gauge", "subway", "tram", "monorail", "funicular"),
-    *("major_rail", "minor_rail", "standard_gauge", "miniature_railway", "rack"),
-    *("ferry", "ferry_route", "water", "waterway", "river", "stream", "canal", "drain", "ditch", "coastline"),
+    *("major_rail", "minor_rail", "standard_gauge", "miniature_railway", "tramway"),
+    *("rail_line", "railway_line", "railroad_line", "railway_track", "railroad_track"),
+    *("ferry", "ferry_route", "ferry_line", "ferry_crossing", "ferry_connection", "car_ferry"),
+}
+_NOT_ROADS = {
+    *_RAILS_AND_FERRIES,
+    *("rack", "bus_guideway"),
+    *("water", "waterway", "river", "stream", "canal", "drain", "ditch"),
+    *("coastline", "shoreline", "riverbank"),
     *("aerialway", "cable_car", "chair_lift", "drag_lift", "gondola", "pipeline"),
     *("fence", "wall", "hedge", "retaining_wall", "runway", "taxiway"),
 }
@@ -42,6 +50,7 @@ _TELLING = {
 # Attributes that may say what a line is, in a layer from any source.
 _DESCRIPTION = re.compile(
     r"(sub|f|road|rd|way|link|line|route|feature|feat|facility)?(class|type|kind|category)|featurecla|mode"
+    r"|formofway|(road)?function|descriptivegroup|theme|layer"
 )
 # The feature classes of the US Census Bureau's TIGER files.
 _TIGER = {
@@ -72,7 +81,22 @@ def for_trucks(ways: list[Way], layout: Layout, source: str) -> list[Way]:
             source,
             f"kept {counted(len(spared), 'way')} not for trucks, for the debris there: {listed(spared)}",
         )
+    _report_doubts(kept, source)
     return kept
+
+
+def _report_doubts(ways: list[Way], source: str) -> None:
+    """An unknown attribute may say what a line is, but may also hold part of a name, as in Dunn Ferry."""
+    doubtful = [
+        f"{way.fields.get('id', way.place)}: {name} is {cell}"
+        for way in ways
+        if not values(way.attributes.get("highway")) and not way.fields.get("debris")
+        for name, cell in way.attributes.items()
+        if isinstance(cell, str) and cell.lower().replace(" ", "_") in _RAILS_AND_FERRIES
+        if "name" not in plain(str(name))
+    ]
+    if doubtful:
+        warn(source, f"these are read as roads, so remove any that are not from the map: {listed(doubtful)}")
 
 
 def unfit_kinds(ways: list[Way]) -> list[str | None]:

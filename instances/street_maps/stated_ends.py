@@ -17,7 +17,9 @@ _ENDS = (
     "from/to frm/to fr/to f/t start/end begin/end beg/end source/target src/dst src/tgt origin/destination "
     "tail/head u/v i/j a/b 1/2 ref/nref von/nach 始点/終点 起点/終点"
 )
-_JUNCTION = re.compile(r".*(node|junction|vertex|intersection|knoten).*|(nod|nd|jnct|jct|int|in|)(id|no|i)?")
+_JUNCTION = re.compile(
+    r".*(node|junction|vertex|intersection|knoten).*|(nod|nd|tn|v|jnct|jct|int|in|)(id|no|i)?"
+)
 _SAME_PLACE_METRES = 15
 
 

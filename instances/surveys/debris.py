@@ -26,9 +26,8 @@ def joined(draft: Draft, layout: Layout, source: str) -> Draft:
     mode = layout.get("debris_mode") or "merge"
     if mode not in MODES:
         raise InputError(f"--debris-mode must be one of {', '.join(MODES)}, not {shown(mode)}")
-    for path in survey_paths(layout):
-        join(draft, index, path, mode, layout, source)
-        mode = "merge" if mode == "replace" else mode
+    for at, path in enumerate(survey_paths(layout)):
+        join(draft, index, path, "follow" if at and mode != "add" else mode, layout, source)
     return draft
 
 
@@ -48,6 +47,7 @@ def join(
 ) -> tuple[float, float]:
     """Join one survey. Returns the tonnes that it gives, and those dropped from the roads that it closes.
 
+    Besides the `MODES` there is "follow", which merges a survey with earlier ones of the same command.
     New debris takes `pace` to clear for each tonne. In real units that defaults to the pace of the old.
     """
     finder = RoadFinder(draft, index, path, layout, source)
@@ -108,6 +108,10 @@ def _make_room(roads: Roads, entries: list[Entry], mode: str, retimed: bool, pat
     if mode == "replace" and old:
         extent = f"{sum(road['debris'] for road in old):,.10g} on {counted(len(old), 'road')}"
         warn(path, f"this replaces all the debris that {source} has: {extent}")
+    elif mode == "follow":
+        if replaced:
+            again = listed(road["id"] for road in replaced)
+            warn(path, f"this replaces the earlier debris on {again}; --debris-mode add keeps both")
     elif old:
         done = [f"replaces it on {listed(road['id'] for road in replaced)}"] * bool(replaced)
         done += [f"keeps it on {counted(len(old) - len(replaced), 'other road')}"] * (

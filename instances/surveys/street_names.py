@@ -16,6 +16,7 @@ Roads = list[dict[str, Any]]
 _JOG_METRES = 40
 _PHRASES = (
     r"(.+?)[\s,(]+(?:between|from|btwn?)\s+(.+?)\s+(?:and|to|&)\s+(.+?)\)?",
+    r"(.+?)\s*[,:(]\s*(.+?)\s+(?:and|to|&|[-\u2013/])\s+(.+?)\)?",
     r"(.+?)\s+(?:at|and|&|@)\s+(.+)",
 )
 _DEAD_END = ("end", "deadend", "theend", "culdesac")

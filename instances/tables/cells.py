@@ -19,7 +19,7 @@ NO = ("false", "f", "no", "n", "0", "falsch", "nein", "faux", "non", "いいえ"
 
 _NUMERIC = (*AMOUNTS, "capacity", "fixed_cost", "unload_cost", "unload_time", "removed", "remaining")
 _FLAGS = ("blocked", "closed", "cleared")
-_NOTHING = ("-", "\u2013", "\u2014")
+_NOTHING = ("-", "\u2013", "\u2014", "NULL", "<Null>")  # The last two are from QGIS and ArcGIS.
 _NO_LIMIT = ("unlimited", "no limit", "inf", "infinite", "\u221e")
 _ERROR_VALUE = re.compile(r"#(N/?[ADV]|N/B|DIV/0!|[A-Z\xa1\xbf\xc0-\xde_]{3,12}[!?])|Err:\d{3}")
 
@@ -119,6 +119,14 @@ class _Numbers:
         self._readings = {text: readings(as_text(text)) for text in texts}
         self._stated = _MARKS.get(decimal or "")
         self._seen = {mark for each in self._readings.values() if len(each) == 1 for mark in each}
+        coordinates = (as_text(cells.get(name)) for _, cells in records for name in ("lat", "lon"))
+        # Coordinates are often pasted in from elsewhere, so they count only where the commas separate cells.
+        if (
+            delimiter == ","
+            and not self._seen
+            and any(readings(each).keys() == {"."} for each in coordinates)
+        ):
+            self._seen = {"."}
         self._usual = "," if delimiter == ";" else "."
         self._source = source
         self._reported = False

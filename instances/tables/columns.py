@@ -23,8 +23,9 @@ def plain(heading: str) -> str:
 
 
 def looks_like_id(heading: str) -> bool:
+    words = re.sub(r"(?<=[a-z])(?=N)", " ", heading)  # as in SegmentNo
     return bool(
-        re.search(r"(id|key)(_\d)?$|[\W_](no|nr|num|number|code)\W*$|^id[\W_]|^(no|nr)\W*$", heading, re.I)
+        re.search(r"(id|key)(_\d)?$|[\W_](no|nr|num|number|code)\W*$|^id[\W_]|^(no|nr)\W*$", words, re.I)
     )
 
 
@@ -116,8 +117,8 @@ ROADS = Vocabulary(
 )
 
 _POINT = {
-    "lon": "longitude lng long gpslon gpslongitude 経度|x xcoord pointx easting",
-    "lat": "latitude gpslat gpslatitude 緯度|y ycoord pointy northing",
+    "lon": "longitude lng long gpslon gpslongitude locationlongitude 経度|x xcoord pointx easting",
+    "lat": "latitude gpslat gpslatitude locationlatitude 緯度|y ycoord pointy northing",
     "point": "gps coordinates coords latlon latlng latlong lonlat|position|wkt|geometry",
 }
 
@@ -137,9 +138,9 @@ SURVEY = Vocabulary(
         **ROAD_REFERENCES,
         **{field: ROADS.names[field] for field in DEBRIS_FIELDS},
         "debris": ROADS.names["debris"] + "|tonnage estimateddebris debrisweight"
-        "|estimate estimated amount weight quantity",
+        "|est estimate estimated estdebris debrisestimate amount weight quantity",
         "closed": ROADS.names["closed"],
-        "status": "state",
+        "status": "roadstatus|state",
     }
 )
 
@@ -152,7 +153,7 @@ REPORTS = Vocabulary(
         "cleared": "done finished complete completed iscleared 完了",
         "site": "disposalsite sitename takento unloadedat destination 搬入先",
         "closed": ROADS.names["closed"],
-        "status": "state",
+        "status": "roadstatus|state",
     },
     prefix="done_",
 )

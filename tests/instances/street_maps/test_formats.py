@@ -137,6 +137,8 @@ def test_the_first_page_of_an_arcgis_query_is_refused(read, save):
         ({"class": "residential"}, {"class": "path"}),
         ({"ROAD_TYPE": "Path"}, {"ROAD_TYPE": "Ferry Route"}),
         ({"BIKE_TYPE": "cycleway"}, {"FEATURE_TYPE": "Stairs"}),
+        ({"TYPE": "Trail"}, {"TYPE": "Rail Line"}),
+        ({"formOfWay": "Single Carriageway"}, {"formOfWay": "Ferry"}),
     ],
 )
 def test_other_lines_are_no_roads(read, save, road, other):
@@ -144,6 +146,12 @@ def test_other_lines_are_no_roads(read, save, road, other):
     assert [road.id for road in read(file).roads] == ["1"]
     assert "left out 1 way" in read.said
     assert len(read(file, all_ways=True).roads) == 2
+
+
+def test_a_line_that_may_be_a_ferry_is_reported(read, save):
+    instance = read(save(in_a_row({"ST_NAME": "Railroad"}, {"DESCR": "Ferry"})))
+    assert len(instance.roads) == 2
+    assert "2: DESCR is Ferry" in read.said and "Railroad" not in read.said
 
 
 def test_the_tags_of_other_things_do_no_harm(read, save):
@@ -167,6 +175,8 @@ def test_a_word_under_waste_is_no_debris(read, save):
         ("start_node", "end_node"),
         ("node1", "node2"),
         ("src", "dst"),
+        ("TNIDF", "TNIDT"),
+        ("start_vid", "end_vid"),
         ("f_node_cnn", "t_node_cnn"),
     ],
 )

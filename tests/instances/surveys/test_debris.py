@@ -26,6 +26,10 @@ def heaps(instance):
         ("street,lat,lon,debris\nMill Lane,0.0004,10.001,6", {"mill-west": 6}),
         ("street,start,finish,debris\nHigh St,Elm Road,Oak Ave,6", {"high-1": 6}),
         ("location,debris\nHigh St between Elm Road and Oak Ave,6", {"high-1": 6}),
+        ("location,debris\nHigh St (Elm Road - Oak Ave),6", {"high-1": 6}),
+        ('location,debris\n"High St, Elm Road to Oak Ave",6', {"high-1": 6}),
+        ("street,Est. Tonnes\nOak,6\nElm,NULL", {"oak": 6}),
+        ("location-Latitude,location-Longitude,debris\n0.0005,10.0011,6", {"elm": 6}),
         ("street,from,to,debris\nHigh Road,Mill Lane,dead end,6", {"spur": 6}),
         ("street,estimated tonnes\nOak,6 t", {"oak": 6}),
         ("street,status,debris\nOak,closed,6", {"oak": 6}),
@@ -120,6 +124,15 @@ def test_a_second_survey(surveyed, read, save, mode, expected, said):
     assert all(road.clear_time == 3 * road.debris for road in second.roads)
 
 
+@pytest.mark.parametrize("mode", ["merge", "replace"])
+def test_surveys_that_are_given_together_count_as_one(read, save, town, mode):
+    surveys = [save("id,debris\noak,1\nelm,2", "monday.csv"), save("id,debris\nelm,3\nspur,4", "tuesday.csv")]
+    instance = read(town, debris=surveys, debris_mode=mode, depot="1", capacity=10)
+    assert heaps(instance) == {"oak": 1, "elm": 3, "spur": 4}
+    assert "tuesday.csv: this replaces the earlier debris on 'elm'" in read.said
+    assert "--debris-mode replace" not in read.said
+
+
 def test_a_street_is_found_by_its_id_in_an_instance_file(surveyed, read, save, town):
     assert heaps(surveyed("id,debris\nhigh,8", save(read(town).to_dict()))) == {
         "high-1": 2,
@@ -130,7 +143,14 @@ def test_a_street_is_found_by_its_id_in_an_instance_file(surveyed, read, save, t
 
 @pytest.mark.parametrize(
     ("attribute", "heading"),
-    [("OBJECTID", "id"), ("gid", "id"), ("SEG_ID", "id"), ("SEG_ID", "seg id"), ("FID", "FID")],
+    [
+        ("OBJECTID", "id"),
+        ("gid", "id"),
+        ("SEG_ID", "id"),
+        ("SEG_ID", "seg id"),
+        ("FID", "FID"),
+        ("SegNo", "id"),
+    ],
 )
 def test_a_survey_is_joined_by_the_ids_of_the_map_and_not_by_position(surveyed, save, attribute, heading):
     file = save(in_a_row(*({attribute: n, "id": None, "name": f"St {n}"} for n in (3, 1, 2))))

@@ -18,6 +18,10 @@ def test_sites_stand_at_nodes_or_points(sites, read):
     assert "site 'Park' at 10.0001, 0.001 is placed at node '3', 11 m away" in read.said
 
 
+def test_the_coordinates_settle_the_decimal_mark(sites):
+    assert sites('name,lat,lon,capacity\nPark,0.001,10.0001,"1,500"\n') == [("Park", "3", 1500, 0)]
+
+
 def test_a_location_is_a_node_or_a_point(sites):
     text = "site;location;capacity\nQuarry;2;unlimited\nPark;0.001, 10.0001;5 t\n"
     assert sites(text) == [("Quarry", "2", None, 0), ("Park", "3", 5, 0)]
