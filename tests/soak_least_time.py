@@ -10,8 +10,12 @@ import argparse
 import math
 import sys
 from collections import Counter
+from contextlib import contextmanager, nullcontext
+from typing import NamedTuple
+from unittest.mock import patch
 
 import clearway
+from clearway.bounds.least_time import deepening, sharing
 from clearway.solver.screening import out_of_reach
 from support.exhaustive import optimum
 from support.least_time import STAGES, random_streets, run_stage
@@ -21,40 +25,64 @@ from support.random_instances import lopsided, random_instance, rescaled
 UNITS = ((1, 1), (1, 1), (1, 1), (1e-6, 1), (1e6, 1), (1, 1e-6), (1, 1e6))
 
 
+class Case(NamedTuple):
+    """`best` is the value of the best plan that is known, if any. It `is_exact` if no plan is better."""
+
+    instance: clearway.Instance
+    best: float | None
+    is_exact: bool
+    paid_sites: int | None = None
+
+
 def tiny_case(seed):
     plain = random_instance(seed, drivable=seed % 3 > 0, objective="time")
     plain = lopsided(plain, seed) if seed % 11 == 0 else plain
     value, tonnes = UNITS[seed % len(UNITS)]
-    best = optimum(plain)
-    return rescaled(plain, value, tonnes), best and best * value
+    is_study = seed % 5 == 0 and len(plain.sites) > 1 and plain.max_sites is None
+    paid_sites = 1 + seed // 5 % 2 if is_study else None
+    best = optimum(plain, paid_sites)
+    return Case(rescaled(plain, value, tonnes), best and best * value, True, paid_sites)
 
 
 def streets_case(seed):
     instance = random_streets(seed)
-    return instance, clearway.solve(instance, "search", threads=1, iterations=3000).value
+    return Case(instance, clearway.solve(instance, "search", threads=1, iterations=3000).value, False)
 
 
-def soak(seed, make_case, seconds):
+def false_claim(case, bound, value):
+    """A `bound` of infinity says that there is no plan."""
+    least = math.inf if case.best is None else case.best
+    if bound > least * (1 + 1e-6):
+        return f"the bound {bound!r} exceeds {least!r}"
+    if case.is_exact and value is not None and value < least * (1 - 1e-9):
+        return f"the plan {value!r} beats the optimum {least!r}"
+    return None
+
+
+def soak(case, seconds):
     """Yields the stage of each run, whether its bound reached the best value, and its fault, if any."""
-    instance, best = make_case(seed)
-    if out_of_reach(instance) or not any(road.debris for road in instance.roads):
+    if out_of_reach(case.instance) or not any(road.debris for road in case.instance.roads):
         return
     for stage in STAGES:
-        for above in (None, best) if best else (None,):
+        for has_plan in (False, True) if case.best else (False,):
+            options = {"above": case.best if has_plan else None, "paid_sites": case.paid_sites}
             try:
-                result = run_stage(stage, instance, above=above, seconds=seconds).snapshot()
+                incumbent = run_stage(stage, case.instance, seconds=seconds, **options)
             except Exception as error:  # A crash on one seed must not hide the others.
                 yield stage, False, repr(error)
                 continue
-            least, bound = math.inf if best is None else best, result.lower_bound
-            bound = math.inf if bound is None and result.value is None and best is None else bound or 0
-            is_false = bound > least * (1 + 1e-6)
-            is_beaten = result.value is not None and result.value < least * (1 - 1e-9)
-            fault = f"the bound {bound!r} exceeds {best!r}" if is_false else None
-            if is_beaten and make_case is tiny_case:
-                fault = f"the plan {result.value!r} beats the optimum {best!r}"
-            best = result.value if is_beaten else best
-            yield stage, bound >= (best or 0) * (1 - 1e-6), fault
+            bound, value = incumbent.lower * incumbent.network.unit, incumbent.snapshot().value
+            fault = false_claim(case, bound, value)
+            if not case.is_exact and value is not None and (case.best is None or value < case.best):
+                case = case._replace(best=value)
+            yield stage, bound >= (math.inf if case.best is None else case.best) * (1 - 1e-6), fault
+
+
+@contextmanager
+def as_if_large():
+    """Price the workloads and fit the prizes to each deadline, which a quick search would skip."""
+    with patch.object(sharing, "FEW_WORKLOADS", 1), patch.object(deepening, "_QUICK", 1e-9):
+        yield
 
 
 def main(arguments=None):
@@ -67,8 +95,10 @@ def main(arguments=None):
     counts = {stage: Counter() for stage in STAGES}
     try:
         for seed in range(options.first, options.first + options.count):
-            make_case = streets_case if options.streets else tiny_case
-            for stage, is_reached, fault in soak(seed, make_case, options.seconds):
+            case = streets_case(seed) if options.streets else tiny_case(seed)
+            with as_if_large() if seed % 2 else nullcontext():
+                runs = list(soak(case, options.seconds))
+            for stage, is_reached, fault in runs:
                 counts[stage].update(runs=1, reached=int(is_reached), false=int(bool(fault)))
                 if fault:
                     print(f"FALSE: seed {seed}, {stage}: {fault}", flush=True)
