@@ -4,7 +4,8 @@
 - In a `sh` block, each `clearway` command must exit 0. Its time limit is cut short.
 - In a `console` block, each `$ clearway` command must also print the lines shown, seconds aside. `...`
   stands for anything.
-- A block marked `csv NAME` is saved under that name. If the folder has such a file, the block must equal it.
+- A block marked `csv NAME` or `json NAME` is saved under that name. If the folder has such a file, the block
+  must equal it.
 - A block after the line `<!-- not run -->` is left out.
 """
 
@@ -18,7 +19,7 @@ import pytest
 from support.commands import command
 from support.data import ROOT
 
-PAGES = ("README.md", "docs/api.md", "docs/commands.md", "docs/inputs.md")
+PAGES = ("README.md", "docs/api.md", "docs/commands.md", "docs/inputs.md", "docs/maps.md", "docs/problem.md")
 IN_MILLBROOK = ("docs/planning.md", "docs/streets.md", "docs/surveys.md")
 BLOCK = re.compile(r"^(<!-- not run -->\n+)?```(\w*) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
@@ -36,7 +37,7 @@ def run_commands(block):
             assert ending.status == 0, f"{line}\n{ending.err}"
 
 
-def save_table(name, block):
+def save_file(name, block):
     if Path(name).exists():
         assert Path(name).read_text(encoding="utf-8") == block
     Path(name).write_text(block, encoding="utf-8")
@@ -63,7 +64,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     blocks = BLOCK.findall((ROOT / page).read_text(encoding="utf-8"))
     assert any(kind in runners and not left_out for left_out, kind, _, _ in blocks)
     for left_out, kind, name, block in blocks:
-        if kind == "csv" and name:
-            save_table(name, block)
+        if kind in ("csv", "json") and name:
+            save_file(name, block)
         elif kind in runners and not left_out:
             runners[kind](block)
