@@ -16,7 +16,7 @@ from .enumeration.whole_solutions import PlanMaker, is_whole
 from .enumeration.widening import FEW_ROUTES, MOST_ROUTES, GapCloser
 from .routes.cuts import DRIVERS, Cuts
 from .routes.legs import Legs
-from .routes.master import Columns, Master, Mix
+from .routes.master import USED, Columns, Master, Mix
 from .routes.rows import RouteRows
 from .separation.borders import border_cuts
 from .separation.branching import best_split
@@ -99,9 +99,7 @@ class RouteNode:
             is_slow, last = bound - last < _SLOW * min(self._gap, 0.01 * bound), bound
             cuts = border_cuts(rows, mix, self.shared.rng)
             if is_whole(rows, mix):
-                if cuts.size == 0 and not self.shared.maker.offer(rows, mix) and walls:
-                    cuts = deadlocks(rows, self.shared.maker.real_ways, mix, self.shared.rng)
-                if cuts.size and generation.tighten(cuts, keep_all=is_slow):
+                if self._cut_off_whole(rows, mix, cuts, walls=walls, keep_all=is_slow):
                     continue
                 break
             border_patience -= is_slow
@@ -121,6 +119,20 @@ class RouteNode:
                 break
         if not self._is_solved:
             yield from self._lifted(generation.converge(CONVERGED), method)
+
+    def _cut_off_whole(self, rows: RouteRows, mix: Mix, cuts: Cuts, *, walls: bool, keep_all: bool) -> bool:
+        """Offer a whole solution as a plan, or else cut it off. Says whether that made progress.
+
+        A wall makes none if pricing takes it back, or if the LP's ways are too lenient to see it broken.
+        """
+        generation, maker = self.generation, self.shared.maker
+        if cuts.size == 0 and not maker.offer(rows, mix) and walls and not generation.is_saturated:
+            cuts = deadlocks(rows, maker.real_ways, mix, self.shared.rng)
+        if cuts.size == 0:
+            return False
+        generation.tighten(cuts, keep_all=keep_all)
+        tightened = generation.master.rows
+        return tightened.ways is not rows.ways or bool(mix.violation(tightened, cuts).max() > USED)
 
     @property
     def _gap(self) -> float:
@@ -189,11 +201,15 @@ class RouteNode:
             ]
         if not sides and (column := rows.siting.undecided(rows.block, values, fractional=False)) is not None:
             sides = [replace(rows, block=rows.siting.decided(rows.block, column, value)) for value in (0, 1)]
-        columns = master.columns
-        columns = columns.take(np.flatnonzero(generation.pricer.could_make(columns.routes)))
-        duals = generation.best.duals
+        columns, duals, pricer = master.columns, generation.best.duals, generation.pricer
+        is_current = pricer.could_make(columns.routes)
         return [
-            Branch(side, columns, np.pad(duals, (0, side.block.height - len(duals))), generation.pricer)
+            Branch(
+                side,
+                columns.take(np.flatnonzero(is_current & side.usable(columns.routes))),
+                np.pad(duals, (0, side.block.height - len(duals))),
+                pricer,
+            )
             for side in sides
         ]
 

@@ -15,6 +15,7 @@ from .pricing import Priced, Pricer
 _SMOOTHING = 0.8  # The weight of the best duals so far in those that are priced (Wentges).
 _BREADTHS = (1, 6, EVERY_LABEL)
 _CHEAP_LABELS = 20_000  # Exact pricing with so few labels is no slower than a broad guess.
+_SPARE_ROUTES = 200  # The LP keeps these, and three for each task.
 CONVERGED = 1e-8
 ROUGH = 4e-4  # While cuts are still coming, the LP need be solved no closer than this.
 
@@ -95,13 +96,13 @@ class ColumnGeneration:
         stage, centre = 0, self._price(self.best.duals, _BREADTHS[-1 if self.bound == -math.inf else 0])
         while True:
             yield self.bound
-            self.solution = solution = self.master.solve(self.incumbent.remaining)
+            solution = self.master.solve(self.incumbent.remaining)
             self.incumbent.count("rounds")
             if solution is None or solution.objective == math.inf:
                 self.solution = None
                 yield self.bound if solution is None else math.inf
                 return
-            self._drop_dear_routes(solution)
+            self.solution = solution = self._drop_dear_routes(solution)
             enough, added, weight = solution.objective * (1 - precision), 0, _SMOOTHING
             while not added:
                 is_exact = stage == len(_BREADTHS) - 1
@@ -132,11 +133,14 @@ class ColumnGeneration:
             self.best, self.bound = max(self.best, priced, key=_bound), max(self.bound, priced.bound)
         return priced
 
-    def _drop_dear_routes(self, solution: MasterSolution) -> None:
-        room = 3 * self.master.rows.legs.network.task_count + 200
-        if self.master.routes.size > 1.5 * room:
-            order = np.argsort(solution.reduced_costs)
-            self.master.keep_routes(np.sort(order[: max(room, int((solution.reduced_costs < 1e-6).sum()))]))
+    def _drop_dear_routes(self, solution: MasterSolution) -> MasterSolution:
+        room = 3 * self.master.rows.legs.network.task_count + _SPARE_ROUTES
+        if self.master.routes.size <= 1.5 * room:
+            return solution
+        order = np.argsort(solution.reduced_costs)
+        kept = np.sort(order[: max(room, int((solution.reduced_costs < 1e-6).sum()))])
+        self.master.keep_routes(kept)
+        return solution.keeping_routes(kept)
 
 
 def _bound(priced: Priced) -> float:

@@ -63,4 +63,4 @@ def first_routes(incumbent: Incumbent, rows: RouteRows) -> Routes:
             elif place < rows.legs.task_points:
                 places.append(place)
     routes = Routes.of(trips)
-    return routes.take(np.flatnonzero(np.isfinite(routes.cost(rows.legs))))
+    return routes.take(np.flatnonzero(np.isfinite(routes.cost(rows.legs)) & rows.usable(routes)))

@@ -57,9 +57,10 @@ class PoolLp:
 
     def pool(self, rows: RouteRows | None = None, members: Ints | None = None) -> Pool:
         """The pool as it is now, or with other rows or fewer members."""
-        members = self.members if members is None else members
+        rows = rows or self.master.rows
+        members = self.members[rows.usable(self._routes)] if members is None else members
         kept = np.flatnonzero(np.isin(self._inside, members))
-        return Pool(rows or self.master.rows, members, self.master.columns.take(kept), self._inside[kept])
+        return Pool(rows, members, self.master.columns.take(kept), self._inside[kept])
 
     def split_on_column(self, column: int, value: float) -> list[Pool]:
         """A column of the block is at most `value`, or else more."""
@@ -99,8 +100,8 @@ class PoolLp:
 
     def _shrink(self, solution: MasterSolution, reduced: Floats, gap: float) -> MasterSolution:
         """Discard the routes beyond the gap, and take the dearest of the rest out of the LP."""
-        master, used = self.master, self._inside[solution.shares > 0]
-        kept = np.flatnonzero((reduced <= gap) | np.isin(self.members, used))
+        master, basic = self.master, self._inside[solution.reduced_costs < 1e-6]  # Or HiGHS loses its basis.
+        kept = np.flatnonzero((reduced <= gap) | np.isin(self.members, basic))
         if len(kept) < len(self.members):
             self.members, self._routes = self.members[kept], self._routes.take(kept)
         room = 2 * master.rows.legs.network.task_count + 200
@@ -110,4 +111,4 @@ class PoolLp:
         )
         master.keep_routes(inside)
         self._inside = self._inside[inside]
-        return solution._replace(shares=solution.shares[inside], reduced_costs=solution.reduced_costs[inside])
+        return solution.keeping_routes(inside)

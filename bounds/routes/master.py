@@ -60,6 +60,9 @@ class MasterSolution(NamedTuple):
     reduced_costs: Floats
     is_complete: bool
 
+    def keeping_routes(self, kept: Ints) -> Self:
+        return self._replace(shares=self.shares[kept], reduced_costs=self.reduced_costs[kept])
+
 
 class Columns(NamedTuple):
     """A master's routes and basis, from which a master with more rows can start."""
@@ -76,17 +79,20 @@ class Columns(NamedTuple):
 
 
 class Master:
-    """The LP's columns are the block's, then a stand-in, then the routes.
+    """The LP's columns are the block's, then the artificial ones, then the routes.
 
-    The stand-in fills whatever the routes cannot, at a `penalty`. That keeps the LP feasible, and limits only
-    the duals that it can give, never the truth of a bound made from them.
+    Artificial columns fill whatever the routes cannot, at a `penalty`. So the LP is infeasible only if no
+    further routes could help. The penalty limits the duals, never the truth of a bound made from them.
     """
 
     def __init__(self, rows: RouteRows, start: Columns, penalty: float) -> None:
         self.rows, self.routes, self.penalty = rows, Routes.of([]), penalty
         self._program = rows.block.program(presolve="off")
-        self._program.add_columns([penalty], matrix=rows.stand_in()[:, None])
-        self._first_route = rows.block.width + 1
+        artificials = rows.artificials()
+        self._artificial = self._program.add_columns(
+            np.full(artificials.shape[1], penalty), matrix=artificials
+        )
+        self._first_route = self._artificial.stop
         self.add_routes(start.routes)
         self._program.configure(simplex_strategy=DUAL_SIMPLEX)
         if start.basis is not None:
@@ -97,21 +103,23 @@ class Master:
         return Columns(self.routes, self._program.basis())
 
     def solve(self, seconds: float) -> MasterSolution | None:
-        """None if time ran out. An objective of infinity says that the choice of sites is impossible."""
+        """None if time ran out. An objective of infinity says that the block's columns have no solution."""
         solution, width = self._program.solve_lp(seconds), self.rows.block.width
         if solution.ending == "stopped":
             return None
-        shares, reduced = solution.values[width + 1 :], solution.reduced_costs[width + 1 :]
+        shares, reduced = solution.values[self._first_route :], solution.reduced_costs[self._first_route :]
         objective = solution.objective if solution.ending == "optimal" else math.inf
         mix, duals = (
             Mix.of(solution.values[:width], self.routes, shares),
             self.rows.block.signed(solution.duals),
         )
-        return MasterSolution(objective, duals, mix, shares, reduced, bool(solution.values[width] <= USED))
+        is_complete = bool(solution.values[self._artificial].max() <= USED)
+        return MasterSolution(objective, duals, mix, shares, reduced, is_complete)
 
     def raise_penalty(self) -> None:
         self.penalty *= 10
-        self._program.set_cost(self._first_route - 1, self.penalty)
+        for column in self._artificial:
+            self._program.set_cost(column, self.penalty)
 
     def add_routes(self, routes: Routes, duals: Floats | None = None) -> int:
         """Add routes, or only those that would improve on `duals`. Returns how many."""
@@ -143,16 +151,18 @@ class Master:
         is_tight = basis.rows != BASIC
         is_tight[: self.rows.first_cut] = True
         is_tight[self.rows.first_cut :] |= self.rows.cuts.is_branch
-        own = np.hstack([block.matrix.toarray(), self.rows.stand_in()[:, None], self.rows.entries(routes)])
+        own = np.hstack([block.matrix.toarray(), self.rows.artificials(), self.rows.entries(routes)])
         matrix = np.vstack([own[is_tight], self._entries(cuts)])
-        values = np.r_[solution.mix.values, 0.0, solution.shares]
+        unused = np.zeros(len(self._artificial))
+        values = np.r_[solution.mix.values, unused, solution.shares]
+        zeros = np.zeros(len(values) - block.width)
         variables = Variables(
             np.r_[values, (matrix * values).sum(axis=1)],
-            np.r_[block.lower, np.zeros(routes.size + 1), block.floor[is_tight], cuts.floor],
-            np.r_[block.upper, np.full(routes.size + 1, math.inf), block.ceiling[is_tight], cuts.ceiling],
+            np.r_[block.lower, zeros, block.floor[is_tight], cuts.floor],
+            np.r_[block.upper, zeros + math.inf, block.ceiling[is_tight], cuts.ceiling],
             np.r_[basis.columns == BASIC, basis.rows[is_tight] == BASIC, np.ones(cuts.size, np.bool_)],
         )
-        cost = np.r_[block.cost, self.penalty, routes.cost(self.rows.legs)]
+        cost = np.r_[block.cost, unused + self.penalty, routes.cost(self.rows.legs)]
         return gains(matrix, cost, variables, cuts.size, enough)
 
     def keep_cuts(self, kept: Ints) -> None:
@@ -160,5 +170,7 @@ class Master:
         self.rows = self.rows.keeping_cuts(kept)
 
     def _entries(self, cuts: Cuts) -> Floats:
-        stand_in = np.maximum(cuts.floor, 0)[:, None]
-        return np.hstack([self.rows.block_entries(cuts), stand_in, self.rows.cut_entries(cuts, self.routes)])
+        artificial = np.zeros((cuts.size, len(self._artificial)))
+        artificial[:, 0] = np.maximum(cuts.floor, 0)
+        rows = self.rows
+        return np.hstack([rows.block_entries(cuts), artificial, rows.cut_entries(cuts, self.routes)])

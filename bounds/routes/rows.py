@@ -127,16 +127,23 @@ class RouteRows:
         more = tasks & self.legs.network.blocked[: len(tasks)] & ~self.ways.minded
         return replace(self, ways=Ways.minding(self.legs, more | self.ways.minded)) if more.any() else self
 
-    def usable(self, routes: Routes) -> Ints:
-        """The routes between sites that can be open."""
-        return np.flatnonzero(~self.closed[routes.origin] & ~self.closed[routes.site])
+    def usable(self, routes: Routes) -> Bools:
+        """Which routes run between sites that can be open."""
+        return np.logical_not(self.closed[routes.origin] | self.closed[routes.site])
 
-    def stand_in(self) -> Floats:
-        """A whole plan in one column: it meets every row after the siting's."""
-        column = np.maximum(self.block.floor, 0)
-        column[: self.siting.block.height] = 0
-        column[self.layout.driven] = 1
-        return column
+    def artificials(self) -> Floats:
+        """Columns that can do all that routes could: a whole plan, and a departure and an arrival by site.
+
+        The last two serve a branch that forces a transfer, to or from a site that no route so far visits.
+        """
+        layout, sites = self.layout, np.arange(self.legs.network.site_count)
+        columns = np.zeros((self.block.height, 1 + 2 * len(sites)))
+        columns[self.siting.block.height :, 0] = np.maximum(self.block.floor[self.siting.block.height :], 0)
+        columns[layout.driven, 0] = 1
+        departures, arrivals = 1 + sites, 1 + len(sites) + sites
+        columns[layout.balance, departures] = columns[layout.arrivals, arrivals] = 1
+        columns[layout.balance, arrivals] = -1
+        return columns
 
     def block_entries(self, cuts: Cuts) -> Floats:
         """What the block's columns put into `cuts`."""

@@ -1,5 +1,6 @@
 """The route model's cuts, pricing and listing, against exhaustive search's optimal plans and brute force."""
 
+import math
 from dataclasses import replace
 from itertools import combinations, permutations, product
 from unittest.mock import patch
@@ -10,19 +11,21 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from clearway import Instance
-from clearway.bounds.column_generation import ng_memory
+from clearway.bounds.column_generation import generation, ng_memory
 from clearway.bounds.column_generation.labeller import Labeller
 from clearway.bounds.column_generation.pricing import Priced, Pricer
 from clearway.bounds.enumeration.enumerator import Enumerator
+from clearway.bounds.enumeration.pool import Pool, PoolLp
 from clearway.bounds.road_cuts.inequalities import CAPACITY, CONNECTIVITY, ODD, RoadCuts
 from clearway.bounds.road_cuts.links import Links
-from clearway.bounds.routes.cuts import EXCUSED_BORDER, Cuts
-from clearway.bounds.routes.master import Mix
+from clearway.bounds.routes.cuts import BORDER, EXCUSED_BORDER, Cuts
+from clearway.bounds.routes.master import Columns, Master, Mix
 from clearway.bounds.routes.prices import Prices
 from clearway.bounds.routes.routes import Routes
 from clearway.bounds.separation.borders import capacity_cuts, odd_cuts
 from clearway.bounds.separation.subset_rows import subset_row_cuts
 from clearway.bounds.separation.walls import deadlocks
+from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.core.numbered_plan import NumberedPlan, to_plan
 from support.exhaustive import optimal_plan
@@ -188,6 +191,32 @@ def test_the_narrowest_listing_holds_a_route_as_cheap_as_each_optimal_trip(insta
         is_alike = (own.visits(tasks)[:, trip] == listed.visits(tasks).T).all(axis=1)
         is_alike &= (listed.origin == own.origin[trip]) & (listed.site == own.site[trip])
         assert listed.cost(best.legs)[is_alike].min() <= own.cost(best.legs)[trip] + NOISE
+
+
+@settings(max_examples=30)
+@given(any_instance)
+def test_a_branch_that_forces_transfers_waits_for_the_routes_outside_the_lp(instance):
+    best = optimum(instance)
+    block, first = best.rows.block, best.siting.block.width
+    rows = replace(best.rows, block=replace(block, lower=np.r_[block.lower[:first], best.mix.values[first:]]))
+    routes, none = best.mix.routes, np.zeros(0, np.int64)
+    lp = PoolLp(routes, Pool(rows, np.arange(routes.size), Columns(routes.take(none)), none), 1.0)
+    assert lp.solve(best.effort + 1, math.inf) is not None
+    assert lp.bound <= best.effort + NOISE
+
+
+def test_splits_can_be_tried_right_after_the_lp_has_dropped_routes():
+    best = line(5, 3)
+    master, duals = Master(best.rows, Columns(every_route(best)), 99.0), np.zeros(best.rows.block.height)
+    size, pricer = master.routes.size, Pricer(Labeller(best.legs, lambda: False))
+    columns = generation.ColumnGeneration(Incumbent(best.network), master, pricer, duals)
+    list(columns.converge(generation.CONVERGED))
+    master.add_routes(every_route(best))
+    with patch.object(generation, "_SPARE_ROUTES", 0):
+        list(columns.converge(generation.CONVERGED))
+    assert master.routes.size < size
+    far_end = Cuts.of(BORDER, (best.legs.node == best.network.node_index["5"])[None], floor=3)
+    assert master.gains(far_end, columns.solution, 9.0).tolist() == [9.0]
 
 
 def test_a_listing_minds_more_roads_than_one_word_holds():

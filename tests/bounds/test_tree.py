@@ -3,19 +3,24 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from clearway import Instance, read
+from clearway.bounds import branch_cut_price
 from clearway.bounds.ablation import bound_by_stage
+from clearway.bounds.routes.cuts import Cuts
 from clearway.bounds.site_packing import pack
 from clearway.bounds.slowest_road import slowest_road
+from clearway.bounds.warm_up import warm_up
+from clearway.core.compiled import watch_compilation
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.solver.screening import out_of_reach
 from support.exhaustive import optimal_plan, optimum
-from support.random_instances import instances, lopsided
+from support.random_instances import instances, lopsided, random_instance
 from support.route_plans import STAGES, RoutePlan, auditing, run_tree
 
 
@@ -83,11 +88,40 @@ def test_packing_finds_a_plan_exactly_when_there_is_one(instance):
     assert (incumbent.plan is not None, incumbent.reason is None) == (feasible, feasible)
 
 
-def test_walls_lift_the_bound_above_the_classic_optimum():
-    # On a line, AB + CD and BC + DE fill two trips, for 14. But each of those would have to follow the other.
+def deadlocked_line():
+    """AB + CD and BC + DE fill two trips, for 14. But each of those would have to follow the other."""
     debris = {"AB": 1, "BC": 1.5, "CD": 2, "DE": 1.5}
     roads = [{"from": a, "to": b, "length": 1, "debris": tonnes} for (a, b), tonnes in debris.items()]
-    instance = Instance.model_validate({"depot": "A", "fleet": {"capacity": 3}, "roads": roads})
+    return Instance.model_validate({"depot": "A", "fleet": {"capacity": 3}, "roads": roads})
+
+
+def test_a_wall_that_cuts_nothing_off_is_not_added_for_ever(monkeypatch):
+    added = []
+
+    def harmless(rows, *_):
+        added.append(rows)
+        assert len(added) < 50
+        return Cuts.walls(rows.legs, np.ones((1, 4), np.bool_))
+
+    monkeypatch.setattr(branch_cut_price, "deadlocks", harmless)
+    monkeypatch.setattr(branch_cut_price, "wall_cuts", lambda rows, *_: Cuts.none(rows.legs))
+    assert_valid(run_tree(deadlocked_line(), "branch-cut-and-price"), optimum(deadlocked_line()))
+    assert added
+
+
+def test_nothing_is_compiled_after_the_warm_up():
+    warm_up()
+    announcements = []
+    with watch_compilation(lambda: announcements.append("compiling")):
+        for seed, stage in enumerate(list(STAGES) * 2):
+            access, vehicles = ("direct", "detour")[seed // 4], 1 + seed % 2
+            options = {"access": access, "vehicles": vehicles, "objective": "cost", "stranded": False}
+            run_tree(random_instance(seed, tasks=9, full_loads=False, **options), stage)
+    assert not announcements
+
+
+def test_walls_lift_the_bound_above_the_classic_optimum():
+    instance = deadlocked_line()
     bounds = bound_by_stage(instance, 60)
     assert bounds["+ ng-routes"] == optimum(instance.replace(access="free")) == 14
     assert 14 < bounds["+ first-trip cuts"] <= optimum(instance)

@@ -8,7 +8,9 @@ from unittest.mock import patch
 import numpy as np
 
 from clearway import check
-from clearway.bounds import tree
+from clearway.bounds import branch_cut_price, tree
+from clearway.bounds.column_generation import generation, ng_memory, pricing
+from clearway.bounds.enumeration import pool, set_partitioning
 from clearway.bounds.enumeration.widening import GapCloser
 from clearway.bounds.road_cuts.cutting_planes import RoadCutBound
 from clearway.bounds.road_cuts.inequalities import crossings_needed
@@ -28,6 +30,17 @@ STAGES = {
     "road cuts": [(tree, "MOST_ROUTED_TASKS", 0)],
     "branch-cut-and-price": [(GapCloser, "rounds", lambda *_, **__: iter(()))],
     "route listing": [],
+    # A small instance is treated as a large one is: its LPs and its pricing hold just a part of all routes.
+    "scaled down": [
+        (branch_cut_price, "FEW_TASKS", 0),
+        (generation, "_SPARE_ROUTES", -3),
+        (generation, "_CHEAP_LABELS", 0),
+        (ng_memory, "_FIRST_MEMORY", 2),
+        (pricing, "_FEW_LABELS", 0),
+        (pricing, "_SEVERAL_LABELS", 0),
+        (set_partitioning, "_FIRST_ROUTES", 1),
+        (pool, "_BATCH", 1),
+    ],
 }
 
 
