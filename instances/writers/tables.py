@@ -114,6 +114,19 @@ def _report_losses(instance: Instance, path: PathLike, has_sites: bool) -> None:
     lost += [f"the credit ({instance.credit})"] * bool(instance.credit)
     options = shlex.join(_restoring_options(instance, path, has_sites))
     warn(str(path), f"a table cannot hold {', '.join(lost[:-1])} or {lost[-1]}. Read it back with: {options}")
+    if uneven := [
+        field for field, values in _unloading(instance).items() if len(values) > 1 and not has_sites
+    ]:
+        warn(str(path), f"no option restores {listed(uneven)}, which the sites and the depot differ in")
+
+
+def _unloading(instance: Instance) -> dict[str, set[float]]:
+    """The values that the sites have for each field. A depot that is not listed unloads for nothing."""
+    unlisted = set(instance.depots) - {site.node for site in instance.sites}
+    return {
+        field: {getattr(site, field) for site in instance.sites} | ({0} if unlisted else set())
+        for field in ("unload_cost", "unload_time")
+    }
 
 
 def _is_drivable(instance: Instance) -> bool:
@@ -136,9 +149,8 @@ def _restoring_options(instance: Instance, path: PathLike, has_sites: bool) -> l
     for site in () if has_sites else instance.sites:
         figures = (_as_cell(site.fixed_cost), "" if site.capacity is None else _as_cell(site.capacity))
         words += ["--site", f"{site.node}:{figures[0]}:{figures[1]}".removesuffix(":")]
-    for field in () if has_sites else ("unload_cost", "unload_time"):
-        values = {getattr(site, field) for site in instance.sites}
-        if len(values) == 1 and any(values):
+    for field, values in _unloading(instance).items():
+        if len(values) == 1 and any(values) and not has_sites:
             words += [f"--{field.replace('_', '-')}", str(_as_cell(values.pop()))]
     words += ["--one-way"] * any(road.one_way for road in instance.roads)
     words += ["--drivable"] * _is_drivable(instance)

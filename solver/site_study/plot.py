@@ -62,9 +62,16 @@ def _draw_values(axes: Axes, study: Study, leaders: list[Scenario]) -> None:
     if study.each:
         every = [each.count for each in study.scenarios], [_or(each.value) for each in study.scenarios]
         axes.plot(*every, ".", color=_GREY, alpha=0.5, zorder=1, label="Other combinations")
-    bounds = [(e.count, e.lower_bound) for e in leaders if e.status == "feasible" and e.lower_bound]
+    bounds = [(each.count, bound) for each in leaders if (bound := _open_bound(study, each))]
     if bounds:
         axes.plot(*zip(*bounds, strict=True), "_", color=_BLUE, markersize=12, label="Lower bound")
+
+
+def _open_bound(study: Study, leader: Scenario) -> float | None:
+    """The bound on all combinations of so many sites, if one of them may yet beat the leader."""
+    rivals = [e for e in study.scenarios if e.count == leader.count and e.status in ("feasible", "unknown")]
+    bound = min((each.lower_bound or 0.0 for each in rivals), default=math.inf)
+    return bound if leader.value is not None and bound < leader.value else None
 
 
 def _mark_choices(axes: Axes, study: Study, leaders: list[Scenario]) -> None:

@@ -16,7 +16,7 @@ CITY = {
     "full_loads": "driven",
     "depot": "007",
     "fleet": {"capacity": 10, "vehicles": 2, "speed": 250},
-    "sites": [{"node": "=B", "capacity": 30, "unload_time": 2}],
+    "sites": [{"node": "=B", "capacity": 30, "unload_time": 2}, {"node": "007", "unload_time": 2}],
     "roads": [
         {"id": "1.10", "from": "007", "to": "=B", "length": 1.125, "debris": 7, "name": '=CMD("x");+1'},
         {"id": "b", "from": "=B", "to": "007", "length": 4, "one_way": True, "name": "明治通り"},
@@ -41,9 +41,12 @@ def test_a_table_reads_back_with_the_options_that_are_printed(save, tmp_path, fi
     assert "cannot hold the depot, the fleet" in said
     options = shlex.split(said.partition("Read it back with:")[2])
     assert command("convert", table, *options, "--out", back).status == 0
-    before, after = clearway.Instance.from_dict(fields), clearway.read(back)
-    assert after.sites[0] == before.sites[0]
-    assert after.replace(sites=before.sites) == before
+    assert clearway.read(back) == clearway.Instance.from_dict(fields)
+
+
+def test_one_sites_unloading_time_is_not_advised_for_the_depot(save, tmp_path):
+    said = command("convert", save(CITY | {"sites": CITY["sites"][:1]}), "--out", tmp_path / "a.csv").err
+    assert "no option restores 'unload_time'" in said and "--unload-time" not in said
 
 
 @pytest.mark.parametrize("fields", [CITY, ON_EARTH])

@@ -239,3 +239,12 @@ def test_the_plot_shows_total_and_travel(tmp_path):
     assert (lines["Total cost"], lines["Travel"]) == ([23, 18, 19], [22, 16, 16])
     found.plot(tmp_path / "study.svg")
     assert ElementTree.parse(tmp_path / "study.svg").getroot().tag.endswith("svg")
+
+
+def test_the_plots_bound_holds_for_every_combination_of_that_many_sites():
+    found = sites_with(solve_exhaustively, line(), each=True)
+    worst = max((each for each in found.scenarios if each.count == 2), key=lambda each: each.value)
+    unproven = worst.model_copy(update={"status": "feasible", "lower_bound": 11})
+    scenarios = tuple(unproven if each is worst else each for each in found.scenarios)
+    lines = chart(found.model_copy(update={"scenarios": scenarios})).axes[0].lines
+    assert [each.get_xydata().tolist() for each in lines if each.get_label() == "Lower bound"] == [[[2, 11]]]
