@@ -41,6 +41,14 @@ class Brancher:
                 return int(columns[np.abs(values[columns] - 0.5).argmin()])
         return None
 
+    def step_column(self, values: Floats) -> int | None:
+        """The likeliest job for the first step that is in doubt, if any is."""
+        by, matrix = self._relaxation.model.by, self._relaxation.matrix
+        for step in range(1, self._relaxation.graph.size):
+            if len(columns := _fractional(matrix.columns(by[:, step]), values)):
+                return int(columns[values[columns].argmax()])
+        return None
+
     def route_column(self, values: Floats) -> int | None:
         """The most promising column of the routes in the last linear solution, unless all are whole."""
         for columns in (self._sums, self._integers):
