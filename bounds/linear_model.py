@@ -9,7 +9,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..core.highs import LEAN_MILP, Program
+from ..core.incumbent import ROUND_OFF
 from ..core.network import Bools, Floats, Ints
+
+_NOISE = 1e-14  # The round-off in sums of duals, as a share of their size.
 
 
 @dataclass(frozen=True)
@@ -88,12 +91,16 @@ class LinearModel:
         return np.where(np.isinf(np.where(duals > 0, self.floor, self.ceiling)), 0.0, duals)
 
     def dual_bound(self, duals: Floats) -> float:
-        """The Lagrangian bound of any signed duals, before other columns add their reduced costs."""
+        """The Lagrangian bound of any signed duals, before other columns add their reduced costs.
+
+        Huge duals that cancel leave more round-off than a bound is allowed, so the excess is taken off.
+        """
         active = duals != 0
         sides = np.where(duals > 0, self.floor, self.ceiling)[active]
         reduced = self.cost - duals @ self.matrix
         corners = np.where(reduced > 0, self.lower, self.upper)
-        return math.fsum([self.offset, *(duals[active] * sides).tolist(), *(reduced * corners).tolist()])
+        bound = math.fsum([self.offset, *(duals[active] * sides).tolist(), *(reduced * corners).tolist()])
+        return bound - max(_NOISE * float(abs(duals).sum()) - ROUND_OFF / 10 * abs(bound), 0.0)
 
 
 def rows_of(count: int, *terms: tuple[ArrayLike, ArrayLike, ArrayLike]) -> Any:

@@ -1,21 +1,25 @@
 """The whole tree of bounds against exhaustive search. It has no optimal plan to lean on, and must end."""
 
 import math
+import re
+import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from numba.extending import is_jitted
 
 from clearway import Instance, read
 from clearway.bounds import branch_cut_price
 from clearway.bounds.ablation import bound_by_stage
+from clearway.bounds.linear_model import LinearModel
 from clearway.bounds.routes.cuts import Cuts
 from clearway.bounds.site_packing import pack
 from clearway.bounds.slowest_road import slowest_road
 from clearway.bounds.warm_up import warm_up
-from clearway.core.compiled import watch_compilation
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.solver.screening import out_of_reach
@@ -109,15 +113,27 @@ def test_a_wall_that_cuts_nothing_off_is_not_added_for_ever(monkeypatch):
     assert added
 
 
-def test_nothing_is_compiled_after_the_warm_up():
+def test_the_warm_up_compiles_each_kernel_of_routes_for_the_only_types_that_it_gets():
+    """Counting signatures also sees a kernel that an earlier run has left in the cache on disk."""
+    kernels = [
+        each
+        for name, module in sys.modules.items()
+        if re.match(r"clearway\.bounds\.(column_generation|enumeration|routes|separation)\.", name)
+        for each in vars(module).values()
+        if is_jitted(each) and each.__module__ == name and "no_cpython_wrapper" not in each.targetoptions
+    ]
     warm_up()
-    announcements = []
-    with watch_compilation(lambda: announcements.append("compiling")):
-        for seed, stage in enumerate(list(STAGES) * 2):
-            access, vehicles = ("direct", "detour")[seed // 4], 1 + seed % 2
-            options = {"access": access, "vehicles": vehicles, "objective": "cost", "stranded": False}
-            run_tree(random_instance(seed, tasks=9, full_loads=False, **options), stage)
-    assert not announcements
+    assert {len(each.signatures) for each in kernels} == {1}
+    for seed, (access, stage) in enumerate(product(("direct", "detour"), STAGES)):
+        options = {"access": access, "vehicles": 1 + seed % 2, "objective": "cost", "stranded": False}
+        run_tree(random_instance(seed, tasks=9, full_loads=False, **options), stage)
+    assert {len(each.signatures) for each in kernels} == {1}
+
+
+def test_huge_duals_that_cancel_give_no_false_bound():
+    model = LinearModel.empty().with_columns([0.7], 1).with_rows(np.ones((3, 1)), 1, 1)
+    assert model.dual_bound(np.array([0.7, 0, 0])) == 0.7
+    assert model.dual_bound(np.array([1e16, 1, -1e16])) <= 0.7
 
 
 def test_walls_lift_the_bound_above_the_classic_optimum():
