@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..instances.problem import Instance
-from .branch_cut_price import Branch, BranchCutPrice, RouteNode
+from .branch_cut_price import BranchCutPrice, RouteNode
 from .column_generation.labeller import TooManyLabels
-from .column_generation.warm_start import first_routes, inherited_rows
+from .column_generation.warm_start import inherited_rows
 from .road_cuts.cutting_planes import RoadCutBound
 from .road_cuts.inequalities import CAPACITY, CONNECTIVITY, ODD
 from .road_cuts.links import Links
 from .routes.legs import Legs
-from .routes.master import Columns
 from .siting import Siting
 from .warm_up import warm_up
 
@@ -21,7 +20,7 @@ STAGES = ("odd cuts", "+ capacity cuts", "+ ng-routes", "+ first-trip cuts", "+ 
 
 
 def bound_by_stage(instance: Instance, seconds: float) -> dict[str, float]:
-    """The root bound after each stage, without listing or branching. All stages share the `seconds`."""
+    """The root bound after each stage, without enumeration or branching. All stages share the `seconds`."""
     warm_up()
     incumbent = Incumbent(Network(instance), seconds)
     siting = Siting(incumbent.network)
@@ -45,8 +44,7 @@ def _stages(incumbent: Incumbent, siting: Siting) -> Iterator[Iterator[float]]:
         road = RoadCutBound(incumbent, siting, Links(network), siting.root(), families=families)
         yield road.rounds()
     shared = BranchCutPrice(incumbent, Legs(network), math.inf, lambda: incumbent.finished)
-    rows, duals = inherited_rows(road, shared.legs)
-    root = Branch(rows, Columns(first_routes(incumbent, rows)), duals, shared.pricer)
-    node = RouteNode(shared, root, incumbent.lower * network.effort_divisor, is_first=True)
+    root = shared.first_branch(*inherited_rows(road, shared.legs))
+    node = RouteNode(shared, root, incumbent.lower * network.effort_divisor)
     for subset_rows, walls in ((False, False), (False, True), (True, True)):
-        yield (lift.bound for lift in node.cut(subset_rows=subset_rows, walls=walls, lists=False))
+        yield (proven.bound for proven in node.cut(subset_rows=subset_rows, walls=walls, enumerates=False))

@@ -13,8 +13,8 @@ class Siting:
     """Columns `opened` (y), `depot`, `received` (from routes) and `hauled` (full loads by task and site).
 
     Relaxations minimise the fleet's whole effort. Under the time objective that is all vehicles' busy time,
-    of which the last one home has at least an equal share. A plan's
-    value is at least `effort / effort_divisor`.
+    of which the last one home has at least an equal share. A plan's value is at least
+    `effort / effort_divisor`.
     """
 
     def __init__(self, network: Network) -> None:
@@ -32,12 +32,15 @@ class Siting:
         self.block = self._limit_sites(self._haul_full_loads(self._choose_sites(self._columns())))
 
     def undecided(self, block: LinearModel, values: Floats, *, fractional: bool = True) -> int | None:
-        """The column to branch on, if any: the depot before the sites."""
+        """The column to branch on, if any: the depot before the sites.
+
+        Unless it must be `fractional`, any that is not yet fixed will do when all are whole.
+        """
         for columns in (self.depot, self.opened):
             free = columns[block.lower[columns] < block.upper[columns]]
-            doubt = np.minimum(values[free], 1 - values[free])
-            if len(free) and doubt.max() > 1e-6:
-                return int(free[np.argmax(values[free] * (doubt > 1e-6))])
+            is_fractional = np.minimum(values[free], 1 - values[free]) > 1e-6
+            if is_fractional.any():
+                return int(free[np.argmax(values[free] * is_fractional)])
         choices = np.r_[self.depot, self.opened]
         free = choices[block.lower[choices] < block.upper[choices]]
         return None if fractional or len(free) == 0 else int(free[np.argmax(values[free])])
@@ -70,7 +73,7 @@ class Siting:
         return block
 
     def priced_loads(self, values: Floats) -> dict[tuple[int, int], int]:
-        """The same, if the plan lists them apart from its stops."""
+        """The full loads that a plan lists apart from its stops."""
         return self.full_loads(values) if self.network.full_loads.any() else {}
 
     def full_loads(self, values: Floats) -> dict[tuple[int, int], int]:

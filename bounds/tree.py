@@ -1,4 +1,4 @@
-"""The tree of bounds. Each node goes from road cuts to routes to a listing, and branches where that fails."""
+"""The search tree. Each node goes from road cuts to routes to enumeration, and branches where that fails."""
 
 import math
 import time
@@ -12,15 +12,14 @@ from typing import TypeVar
 
 from ..core.highs import HighsFailure
 from ..core.incumbent import Check, Incumbent
-from .branch_cut_price import Branch, BranchCutPrice, Lift, RouteNode
+from .branch_cut_price import Branch, BranchCutPrice, NodeBound, RouteNode
 from .column_generation.labeller import TooManyLabels
-from .column_generation.warm_start import first_routes, inherited_rows
+from .column_generation.warm_start import inherited_rows
 from .linear_model import LinearModel
 from .road_cuts.cutting_planes import RoadCutBound
 from .road_cuts.inequalities import RoadCuts
 from .road_cuts.links import Links
 from .routes.legs import Legs
-from .routes.master import Columns
 from .siting import Siting
 
 MOST_ROUTED_TASKS = 400  # Beyond this, column generation would not converge in hours.
@@ -42,17 +41,18 @@ class _Node:
     rank: int
     method: str = field(compare=False)
     work: Work = field(compare=False, default_factory=lambda: iter(()))
-    split: bool = field(compare=False, default=False)
+    has_branched: bool = field(compare=False, default=False)
 
-    def follow(self, lifts: Generator[Lift | None, None, Outcome]) -> Generator[bool, None, Outcome]:
+    def follow(self, bounds: Generator[NodeBound | None, None, Outcome]) -> Generator[bool, None, Outcome]:
+        """Take on the bounds as they come, as this node's work."""
         while True:
             try:
-                lift = next(lifts)
+                proven = next(bounds)
             except StopIteration as end:
                 return end.value  # type: ignore[no-any-return]
-            if lift is not None and lift.bound > self.bound:
-                self.bound, self.method = lift
-            yield lift is not None
+            if proven is not None and proven.bound > self.bound:
+                self.bound, self.method = proven
+            yield proven is not None
 
 
 class BoundTree:
@@ -69,18 +69,18 @@ class BoundTree:
         self._root, self._nodes = root, [root]
 
     def step(self) -> bool:
-        """Do a moment's work. Returns false if nothing can lift the bound until there is a better plan."""
+        """Do a moment's work. Returns false if nothing can raise the bound until there is a better plan."""
         node = heappop(self._nodes)
         try:
             busy = next(node.work, False)
         except TooManyLabels:
             busy = False
-        except HighsFailure as failure:  # The node keeps its bound, and other methods may still lift it.
+        except HighsFailure as failure:  # The node keeps its bound, and other methods may still raise it.
             self.incumbent.warn_of(failure)
             busy = False
         if node.bound >= self._ceiling:
             node.bound = math.inf
-        if not node.split:
+        if not node.has_branched:
             heappush(self._nodes, node)
         if node.bound >= self._cutoff:
             node.work = iter(())  # Free its LPs.
@@ -104,7 +104,7 @@ class BoundTree:
         return BranchCutPrice(self.incumbent, Legs(self.network), self._ceiling, self._should_stop)
 
     def _child(self, parent: _Node) -> _Node:
-        parent.split = True
+        parent.has_branched = True
         child = _Node(parent.bound, next(self._ranks), parent.method)
         heappush(self._nodes, child)
         self.incumbent.count("nodes")
@@ -116,7 +116,7 @@ class BoundTree:
         transfers = self.network.site_count**2 * int((self.network.driven_loads > 0).sum())
         routed = self.network.task_count <= MOST_ROUTED_TASKS and transfers <= _MOST_TRANSFERS
         began = paused = time.monotonic()
-        for _ in node.follow(_road_lifts(road.rounds())):
+        for _ in node.follow(_road_bounds(road.rounds())):
             # A node that pauses holds on to its LP, so quick ones run to their end.
             if node is self._root or node.bound > self._cutoff or time.monotonic() > paused + _PAUSE_AFTER:
                 yield True
@@ -132,27 +132,23 @@ class BoundTree:
             return
         if routed:
             (rows, duals), cuts = inherited_rows(road, self._routes.legs), road.binding_cuts
-            del road
+            del road  # Free its LP.
             yield True
             with suppress(TooManyLabels):
-                branch = Branch(rows, Columns(first_routes(incumbent, rows)), duals, self._routes.pricer)
-                yield from self._on_routes(node, branch, is_first=True)
+                yield from self._on_routes(node, self._routes.first_branch(rows, duals))
                 return
-            road = RoadCutBound(incumbent, siting, self.links, choices, cuts)
-        yield from node.follow(_road_lifts(road.rounds(exact_seconds=incumbent.time_limit / 20)))
+            road = RoadCutBound(incumbent, siting, self.links, choices, cuts)  # Pricing proved too hard.
+        yield from node.follow(_road_bounds(road.rounds(exact_seconds=incumbent.time_limit / 20)))
 
-    def _on_routes(self, node: _Node, branch: Branch, *, is_first: bool = False) -> Work:
-        lifts = RouteNode(self._routes, branch, node.bound, is_first=is_first).lifts()
-        branches = yield from node.follow(lifts)
+    def _on_routes(self, node: _Node, branch: Branch) -> Work:
+        branches = yield from node.follow(RouteNode(self._routes, branch, node.bound).solve())
         for each in branches:
             child = self._child(node)
-            child.work = self._on_routes(
-                child, each, is_first=is_first and not each.rows.cuts.is_branch.any()
-            )
+            child.work = self._on_routes(child, each)
 
 
-def _road_lifts(bounds: Iterator[float]) -> Generator[Lift, None, None]:
-    return (Lift(bound, "road cuts") for bound in bounds)
+def _road_bounds(bounds: Iterator[float]) -> Generator[NodeBound, None, None]:
+    return (NodeBound(bound, "road cuts") for bound in bounds)
 
 
 def _most_effort(siting: Siting) -> float:

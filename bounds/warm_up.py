@@ -13,7 +13,7 @@ from .enumeration.enumerator import Enumerator
 from .road_cuts.warm_up import warm_up_road_cuts
 from .routes.cuts import Cuts
 from .routes.legs import Legs
-from .routes.master import Columns, Master, Mix
+from .routes.master import Columns, Master, Primal
 from .routes.prices import Prices
 from .routes.rows import RouteRows
 from .separation.borders import odd_cuts
@@ -36,7 +36,7 @@ def _warm_up_routes() -> None:
     network = Network(Instance.model_validate({"depot": "A", "fleet": {"capacity": 1}, "roads": roads}))
     siting, legs, task = Siting(network), Legs(network), np.ones((1, 1), np.bool_)
     cuts = Cuts.joined([Cuts.walls(legs, task), odd_cuts(legs, (legs.node == 0)[None])])
-    rows = RouteRows.of(siting, legs, siting.root()).minding(task[0]).with_cuts(cuts)
+    rows = RouteRows.of(siting, legs, siting.root()).tracking(task[0]).with_cuts(cuts)
     pricer, duals, rng = (
         Pricer(Labeller(legs, lambda: False)),
         np.zeros(rows.block.height),
@@ -44,13 +44,13 @@ def _warm_up_routes() -> None:
     )
     routes = Enumerator(rows, duals, pricer).within(9.0, 9)
     pricer.fix_legs(rows, pricer.price(rows, duals), 9.0)
-    pricer.could_make(routes)
+    pricer.can_generate(routes)
     rows.entries(routes)
     Prices(rows, duals).reduced_costs(routes)
-    mix = Mix(rows.block.lower, routes, np.full(routes.size, 0.5))
-    subset_row_cuts(rows, mix, 1, limited=True)
-    wall_cuts(rows, rows.ways, mix, rng, 1, 1)
-    deadlocks(rows, rows.ways, mix, rng)
+    primal = Primal(rows.block.lower, routes, np.full(routes.size, 0.5))
+    subset_row_cuts(rows, primal, 1, limited=True)
+    wall_cuts(rows, rows.ways, primal, rng, 1, 1)
+    deadlocks(rows, rows.ways, primal, rng)
     master = Master(rows, Columns(routes), 9.0)
     if (solution := master.solve(math.inf)) is not None:
         master.gains(cuts, solution, 1.0)

@@ -1,1 +1,1 @@
-"""Column generation over ng-routes: the master LP, pricing, cuts and branching."""
+"""Column generation over ng-routes: the loop, and its pricing by labelling."""

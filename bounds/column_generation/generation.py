@@ -13,8 +13,8 @@ from .labeller import EVERY_LABEL, TooManyLabels
 from .pricing import Priced, Pricer
 
 _SMOOTHING = 0.8  # The weight of the best duals so far in those that are priced (Wentges).
-_BREADTHS = (1, 6, EVERY_LABEL)
-_CHEAP_LABELS = 20_000  # Exact pricing with so few labels is no slower than a broad guess.
+_BREADTHS = (1, 6, EVERY_LABEL)  # Labels kept at a place: two stages of heuristic pricing, and then exact.
+_CHEAP_LABELS = 20_000  # Exact pricing with so few labels is no slower than the heuristics.
 _SPARE_ROUTES = 200  # The LP keeps these, and three for each task.
 CONVERGED = 1e-8
 ROUGH = 4e-4  # While cuts are still coming, the LP need be solved no closer than this.
@@ -52,8 +52,8 @@ class ColumnGeneration:
     def tighten(self, cuts: Cuts, *, keep_all: bool = False) -> bool:
         """Add cuts, drop idle ones, and forbid the cycles of the routes in use. Says if anything changed."""
         assert self.solution is not None
-        master, mix, first = self.master, self.solution.mix, self.master.rows.first_cut
-        grown = self.pricer.forbid_cycles(mix.routes.take(np.argsort(-mix.shares)))
+        master, primal, first = self.master, self.solution.primal, self.master.rows.first_cut
+        grown = self.pricer.forbid_cycles(primal.routes.take(np.argsort(-primal.shares)))
         if not grown and cuts.size == 0:
             return False
         old = master.rows.cuts
@@ -62,37 +62,30 @@ class ColumnGeneration:
         paid |= old.newest_walls(2 * master.rows.legs.network.task_count)
         self.best = self.best._replace(duals=(self.best.duals + self.solution.duals) / 2)
         self._keep_cuts(np.flatnonzero(paid))
-        self.drop_outdated_routes()
-        master.rows = master.rows.minding(cuts.walled_tasks(master.rows.legs))
+        master.keep_routes(np.flatnonzero(self.pricer.can_generate(master.routes)))
+        master.rows = master.rows.tracking(cuts.walled_tasks(master.rows.legs))
         master.add_cuts(cuts)
         self.incumbent.count("cuts", cuts.size)
         self.best = self.best._replace(duals=np.append(self.best.duals, np.zeros(cuts.size)))
         self._newest = cuts.size
         return True
 
-    def drop_outdated_routes(self) -> None:
-        self.master.keep_routes(np.flatnonzero(self.pricer.could_make(self.master.routes)))
-
     def _keep_cuts(self, kept: Ints) -> None:
-        first = self.master.rows.first_cut
+        self.best = Priced(self.best.duals[self.master.rows.rows_left(kept)], -math.inf, self.best.routes)
         self.master.keep_cuts(kept)
-        self.best = Priced(
-            np.append(self.best.duals[:first], self.best.duals[first + kept]), -math.inf, self.best.routes
-        )
 
     def _take_back_cuts(self) -> bool:
         """Drop the newest cuts with a state, or else the newer half of them. Says whether there were any."""
         cuts = self.master.rows.cuts
-        heavy = np.flatnonzero(cuts.has_state)
-        newest = heavy[heavy >= cuts.size - self._newest]
-        self._keep_cuts(
-            np.setdiff1d(np.arange(cuts.size), newest if len(newest) else heavy[len(heavy) // 2 :])
-        )
+        stateful = np.flatnonzero(cuts.has_state)
+        newest = stateful[stateful >= cuts.size - self._newest]
+        dropped = newest if len(newest) else stateful[len(stateful) // 2 :]
+        self._keep_cuts(np.setdiff1d(np.arange(cuts.size), dropped))
         self._newest, self.is_saturated = 0, True
-        return len(heavy) > 0
+        return len(stateful) > 0
 
     def _generate(self, precision: float) -> Iterator[float]:
-        """Pricing is a guess at first, and broadens each time that the LP is as good as solved."""
+        """Pricing is heuristic at first, and broadens each time that the LP is as good as solved."""
         stage, centre = 0, self._price(self.best.duals, _BREADTHS[-1 if self.bound == -math.inf else 0])
         while True:
             yield self.bound
@@ -102,7 +95,7 @@ class ColumnGeneration:
                 self.solution = None
                 yield self.bound if solution is None else math.inf
                 return
-            self.solution = solution = self._drop_dear_routes(solution)
+            self.solution = solution = self._drop_costly_routes(solution)
             enough, added, weight = solution.objective * (1 - precision), 0, _SMOOTHING
             while not added:
                 is_exact = stage == len(_BREADTHS) - 1
@@ -118,9 +111,8 @@ class ColumnGeneration:
                         weight * centre.duals + (1 - weight) * solution.duals, _BREADTHS[stage]
                     )
                     centre = max(centre, priced, key=_bound)
-                    weight = (
-                        -1 if weight == 0 else max(3 * weight - 2, 0)
-                    )  # After a miss, move towards the LP.
+                    # After a miss, move towards the LP's duals. At -1, those have missed too.
+                    weight = -1 if weight == 0 else max(3 * weight - 2, 0)
                 if self.best.bound < enough:
                     added = self.master.add_routes(priced.routes, solution.duals)
             self.incumbent.count("columns", added)
@@ -133,7 +125,7 @@ class ColumnGeneration:
             self.best, self.bound = max(self.best, priced, key=_bound), max(self.bound, priced.bound)
         return priced
 
-    def _drop_dear_routes(self, solution: MasterSolution) -> MasterSolution:
+    def _drop_costly_routes(self, solution: MasterSolution) -> MasterSolution:
         room = 3 * self.master.rows.legs.network.task_count + _SPARE_ROUTES
         if self.master.routes.size <= 1.5 * room:
             return solution

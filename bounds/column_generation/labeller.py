@@ -16,7 +16,7 @@ from .labelling import OPTION, PARENT, STATE, Fronts, Graph, Labels, label_from
 from .ng_memory import NgMemory
 
 _LEVELS = 1000  # The steps into which a fractional capacity is divided.
-MOST_LABELS = 1_500_000
+_MOST_LABELS = 1_500_000
 EVERY_LABEL = 8192  # As a breadth: more than a front can hold.
 
 
@@ -57,7 +57,7 @@ class Labeller:
         ways, weights = ways or self.open_ways, self.weights
         return Graph(into, self.no_ceiling, weights.task, memory, ways, states, EVERY_LABEL, weights.capacity)
 
-    def label(self, graph: Graph, most: int = MOST_LABELS) -> Labels:
+    def label(self, graph: Graph) -> Labels:
         places, sites = self.legs.task_points, self.legs.network.site_count
         width, front = STATE + len(graph.states.flags), min(graph.breadth + 2, EVERY_LABEL)
         fronts = Fronts(
@@ -69,8 +69,9 @@ class Labeller:
             np.zeros(width, np.int64),
         )
         first = np.zeros(self.weights.capacity + 2, np.int64)
-        cost, point = self.space("costs", most + sites).view(np.float64), self.space("points", most + sites)
-        labels = Labels(first, cost, point, self.space("rows", most + sites, width), self.no_ceiling.copy())
+        most = _MOST_LABELS + sites
+        cost, point = self.space("costs", most).view(np.float64), self.space("points", most)
+        labels = Labels(first, cost, point, self.space("rows", most, width), self.no_ceiling.copy())
         first[1], cost[:sites], point[:sites], labels.row[:sites] = sites, 0, places + np.arange(sites), 0
         labels.row[:sites, STATE:] = graph.states.member_of[places // 2 :]
         weight = 1
@@ -95,15 +96,19 @@ class Labeller:
         return np.asarray(limit + 1e-6 + prize.repeat(2)[:, None] - rest)
 
     def routes(self, graph: Graph, labels: Labels, last: Ints, site: Ints, haul_detour: Floats) -> Routes:
-        """Follow forward labels back to their origins."""
-        sites, steps = self.legs.network.site_count, []
-        while (going := last >= sites).any():
-            steps.append(np.where(going, last, -1))
-            last = np.where(going, labels.row[last, PARENT], last)
-        path = np.array(steps[::-1], np.int64).reshape(len(steps), len(last)).T
+        """The routes that end with these forward labels."""
+        origin, path = self.trace_back(labels.row[:, PARENT], last)
         sizes, taken = (path >= 0).sum(axis=1), path[path >= 0]
         detour = np.insert(graph.ways.extra[labels.row[taken, OPTION]], np.cumsum(sizes), haul_detour)
-        return Routes(last, site, np.append(0, np.cumsum(sizes)), labels.point[taken] ^ 1, detour)
+        return Routes(origin, site, np.append(0, np.cumsum(sizes)), labels.point[taken] ^ 1, detour)
+
+    def trace_back(self, parent: Ints, last: Ints) -> tuple[Ints, Ints]:
+        """The origin of each `last` label, and a row of the labels since then, padded with -1."""
+        steps = [np.full(len(last), -1)]
+        while (going := last >= self.legs.network.site_count).any():
+            steps.append(np.where(going, last, -1))
+            last = np.where(going, parent[last], last)
+        return last, np.stack(steps[::-1], axis=1)
 
     def space(self, name: str, *shape: int) -> Ints:
         """Memory that is used again, since fresh pages cost as much as a quick labelling."""

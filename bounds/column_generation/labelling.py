@@ -1,4 +1,4 @@
-"""The labelling loop: all ng-routes that no other beats in cost, weight, memory and state."""
+"""The labelling loop: all ng-routes that no other dominates in cost, weight, memory and state."""
 
 import math
 from typing import NamedTuple
@@ -55,17 +55,17 @@ class Labels(NamedTuple):
 
 
 class Fronts(NamedTuple):
-    """For each place, the labels that no other beats but by weight, cheapest first.
+    """For each place, the labels that no other dominates but by weight, cheapest first.
 
-    They beat any label that costs as much as `enough`. `draft` is the row of a label on trial, and `breaches`
-    the walls that its leg cannot avoid.
+    They dominate any label that costs as much as `enough`. `candidate` is the row of a label on trial, and
+    `breaches` the walls that its leg cannot avoid.
     """
 
     size: Ints
     enough: Floats
     cost: Floats
     row: Ints
-    draft: Ints
+    candidate: Ints
     breaches: Ints
 
 
@@ -83,9 +83,8 @@ def label_from(weight: int, graph: Graph, fronts: Fronts, labels: Labels) -> int
             tried = _extend(graph, fronts, labels, place, before, weight)
             if tried:
                 work += tried * (20 + fronts.size[place])
-                if fronts.size[place] >= fronts.cost.shape[1] - 1 or count + fronts.size[place] > len(
-                    labels.cost
-                ):
+                size = fronts.size[place]
+                if size >= fronts.cost.shape[1] - 1 or count + size > len(labels.cost):
                     return -1
                 count = _publish(fronts, labels, place, weight, count)
         weight += 1
@@ -103,12 +102,13 @@ def _extend(graph: Graph, fronts: Fronts, labels: Labels, place: int, before: in
             mask = remembered(graph.memory, labels.point[label] >> 1, labels.row[label, MEMORY], place >> 1)
             if mask > 0:
                 labels.reach[place, weight] = min(labels.reach[place, weight], cost)
-                fronts.draft[MEMORY], fronts.draft[WEIGHT], fronts.draft[PARENT] = mask, weight, label
+                fronts.candidate[MEMORY], fronts.candidate[WEIGHT] = mask, weight
+                fronts.candidate[PARENT] = label
                 if weight <= graph.penalised_to:
                     _try_options(graph, fronts, labels, label, place, cost, ceiling)
                 else:
-                    for field in range(OPTION, len(fronts.draft)):
-                        fronts.draft[field] = 0
+                    for field in range(OPTION, len(fronts.candidate)):
+                        fronts.candidate[field] = 0
                     _admit(graph.states, fronts, place, cost, graph.breadth)
                 ceiling, tried = min(ceiling, fronts.enough[place]), tried + 1
     return tried
@@ -136,12 +136,12 @@ def _try_options(
         if left and option + 1 < last and ways.extra[option + 1] <= ways.extra[option] + SAME:
             continue
         if is_new:
-            fronts.draft[OPTION], is_new = option, False
+            fronts.candidate[OPTION], is_new = option, False
             for word in range(len(states.flags)):
                 state, on_leg, at_stop = advanced(
                     states, word, labels.row[label, STATE + word], fronts.breaches[word], place >> 1
                 )
-                fronts.draft[STATE + word] = state
+                fronts.candidate[STATE + word] = state
                 total += price(states, word, on_leg) + price(states, word, at_stop)
             if total < ceiling:
                 _admit(states, fronts, place, total, graph.breadth)
@@ -151,14 +151,14 @@ def _try_options(
 
 @inline
 def _admit(states: CutStates, fronts: Fronts, place: int, cost: float, breadth: int) -> None:
-    """Put the draft on its front unless a label there beats it, and remove those that it beats."""
-    size, at, draft = fronts.size[place], 0, fronts.draft
+    """Put the candidate on its front unless it is dominated there, and remove those that it dominates."""
+    size, at, candidate = fronts.size[place], 0, fronts.candidate
     while at < size and fronts.cost[place, at] <= cost:
-        if fronts.row[place, at, MEMORY] & ~draft[MEMORY] == 0:
+        if fronts.row[place, at, MEMORY] & ~candidate[MEMORY] == 0:
             lead = cost - fronts.cost[place, at]
             for word in range(len(states.flags)):
                 lead = lead_after(
-                    states, word, fronts.row[place, at, STATE + word], draft[STATE + word], lead
+                    states, word, fronts.row[place, at, STATE + word], candidate[STATE + word], lead
                 )
                 if lead < 0:
                     break
@@ -171,13 +171,13 @@ def _admit(states: CutStates, fronts: Fronts, place: int, cost: float, breadth: 
 
 @inner
 def _insert(states: CutStates, fronts: Fronts, place: int, at: int, cost: float, breadth: int) -> None:
-    costs, rows, draft, size = fronts.cost[place], fronts.row[place], fronts.draft, at
+    costs, rows, candidate, size = fronts.cost[place], fronts.row[place], fronts.candidate, at
     for other in range(at, fronts.size[place]):
-        lead = costs[other] - cost if draft[MEMORY] & ~rows[other, MEMORY] == 0 else -1.0
+        lead = costs[other] - cost if candidate[MEMORY] & ~rows[other, MEMORY] == 0 else -1.0
         for word in range(len(states.flags)):
             if lead < 0:
                 break
-            lead = lead_after(states, word, draft[STATE + word], rows[other, STATE + word], lead)
+            lead = lead_after(states, word, candidate[STATE + word], rows[other, STATE + word], lead)
         if lead < 0:
             if size < other:
                 _move(costs, rows, other, size)
@@ -185,14 +185,14 @@ def _insert(states: CutStates, fronts: Fronts, place: int, at: int, cost: float,
     for other in range(size, at, -1):
         _move(costs, rows, other - 1, other)
     costs[at] = cost
-    for field in range(len(draft)):
-        rows[at, field] = draft[field]
+    for field in range(len(candidate)):
+        rows[at, field] = candidate[field]
     fronts.size[place] = min(size + 1, breadth)
     if size + 1 >= breadth:
         fronts.enough[place] = min(fronts.enough[place], costs[breadth - 1])
-    if draft[MEMORY] == 1:  # It remembers only its own task.
+    if candidate[MEMORY] == 1:  # It remembers only its own task.
         for word in range(len(states.flags)):
-            cost += price(states, word, draft[STATE + word] & states.flags[word])
+            cost += price(states, word, candidate[STATE + word] & states.flags[word])
         fronts.enough[place] = min(fronts.enough[place], cost)
 
 
@@ -231,10 +231,8 @@ def finish(graph: Graph, labels: Labels, site: int, haul: Floats, reduced: Float
                 for other in range(ways.first[leg], option + 1):
                     breaches &= breached(states, word, state, ways.way[other])
                 _, on_leg, at_stop = advanced(states, word, state, breaches, tasks + site)
-                total, left = (
-                    total + price(states, word, on_leg) + price(states, word, at_stop),
-                    left | breaches,
-                )
+                total = total + price(states, word, on_leg) + price(states, word, at_stop)
+                left |= breaches
             if total < reduced[label]:
                 reduced[label], detour[label] = total, ways.extra[option]
             if not left:

@@ -17,8 +17,9 @@ from .labelling import WEIGHT, Graph, Labels, finish
 from .ng_memory import NgMemory
 
 _NEW_ROUTES = 60
-_FEW_LABELS = 5_000  # So few that bounds from the other end would cost more time than they save.
-_HALF, _FIXING = 0.5, 0.7
+_FEW_LABELS = 5_000  # So few that completion bounds would cost more time than they save.
+# The share of the capacity over which completion bounds pay for the cuts.
+_PENALISED_IN_PRICING, _PENALISED_IN_FIXING = 0.5, 0.7
 _SEVERAL_LABELS = 40_000  # So many that those bounds should know about the cuts.
 _MANY_LABELS = 150_000  # With more than these, a longer memory would cost more time than it is worth.
 
@@ -42,12 +43,13 @@ class Pricer:
         self._first_memory = NgMemory.nearest(labeller.legs)
         self.memory = self._first_memory.copy()
         self.allowed: Bools = np.isfinite(labeller.legs.cost)
-        self.complete_to, self._unpruned = math.inf, 0
+        self.complete_to = math.inf
+        self._unpruned = 0  # The labels of the last exact pricing that had no completion bounds.
 
     def copy(self) -> "Pricer":
-        twin = copy(self)
-        twin.memory = self.memory.copy()
-        return twin
+        copied = copy(self)
+        copied.memory = self.memory.copy()
+        return copied
 
     def forbid_cycles(self, routes: Routes) -> bool:
         """Grow the memory against the cycles of these routes. Says whether it grew."""
@@ -55,7 +57,7 @@ class Pricer:
         cyclic = (path for path in paths if len(set(path)) < len(path))
         return self.labels < _MANY_LABELS and sum(map(self.memory.forbid_cycles, cyclic)) > 0
 
-    def could_make(self, routes: Routes) -> Bools:
+    def can_generate(self, routes: Routes) -> Bools:
         """Which routes keep to the memory and to the allowed legs."""
         tail, head, owner = routes.drives(self.labeller.legs)
         barred = np.bincount(owner, ~self.allowed[tail, head], routes.size)
@@ -74,18 +76,12 @@ class Pricer:
         """
         prices, weights = self.prices(rows, duals), self.labeller.weights.task
         least, least_rate, routes, costs, count = 0.0, 0.0, Routes.of([]), np.zeros(0), 0
-        for sites in alike_sites(prices):
+        for sites in site_groups(prices):
             graph = self._forward(prices, sites)._replace(breadth=breadth)
             is_pruned = breadth > 1 and self._unpruned > _FEW_LABELS
             if is_pruned:
-                rest = self.backward(
-                    prices,
-                    sites,
-                    0.0,
-                    _HALF
-                    if breadth == EVERY_LABEL and self.labels > _SEVERAL_LABELS and prices.paid.size
-                    else 0,
-                )
+                knows_cuts = breadth == EVERY_LABEL and self.labels > _SEVERAL_LABELS and prices.paid.size > 0
+                rest = self.backward(prices, sites, 0.0, _PENALISED_IN_PRICING if knows_cuts else 0)
                 graph = graph._replace(ceiling=self.labeller.ceiling(rest, prices.task[sites[0]], 0.0))
             labels = self.labeller.label(graph)
             reduced, site, detour = _finished(graph, labels, prices, sites)
@@ -102,16 +98,14 @@ class Pricer:
         return Priced(duals, bound, routes.take(np.argsort(costs, kind="stable")[:_NEW_ROUTES]))
 
     def backward(self, prices: Prices, sites: Ints, limit: float, penalised: float) -> Labels:
-        """Labels from the ends of routes at `sites`, which are no dearer than any that stay within `limit`.
+        """Completion bounds: labels from `sites`, no dearer than the end of any route within `limit`.
 
         They are quickly made with the first memory and no penalties. Such labels from the origins can prune
         a closer relaxation, which pays for the cuts over a `penalised` share of the capacity.
         """
         labeller, rows, prize = self.labeller, prices.rows, prices.task[sites[0]]
-        leg, free = (
-            _ending_at(prices, sites),
-            rows.states(Cuts.none(rows.legs), np.zeros(0), labeller.open_ways),
-        )
+        leg = _ending_at(prices, sites)
+        free = rows.states(Cuts.none(rows.legs), np.zeros(0), labeller.open_ways)
         if not penalised:
             return labeller.label(labeller.graph(leg.T, prize, self._first_memory, free))
         ahead = labeller.label(labeller.graph(leg, prize, self._first_memory, free))
@@ -123,8 +117,8 @@ class Pricer:
         """Disallow the legs that no plan within `cutoff` can use, by the reduced costs of exact pricing."""
         prices, labeller, gap = self.prices(rows, priced.duals), self.labeller, cutoff - priced.bound
         useful = np.zeros_like(self.allowed)
-        for sites in alike_sites(prices):
-            behind = self.backward(prices, sites, gap, _FIXING)
+        for sites in site_groups(prices):
+            behind = self.backward(prices, sites, gap, _PENALISED_IN_FIXING)
             graph = self._forward(prices, sites)
             ahead = labeller.label(
                 graph._replace(ceiling=labeller.ceiling(behind, prices.task[sites[0]], gap))
@@ -148,7 +142,7 @@ def least_costs(labels: Labels, points: int) -> Floats:
     return np.minimum.accumulate(least, axis=1)
 
 
-def alike_sites(prices: Prices) -> list[Ints]:
+def site_groups(prices: Prices) -> list[Ints]:
     """The sites at which routes may end, grouped so that one labelling serves a group."""
     groups: dict[bytes, list[int]] = {}
     for site in prices.end_sites.tolist():
@@ -159,7 +153,7 @@ def alike_sites(prices: Prices) -> list[Ints]:
 def _ending_at(prices: Prices, sites: Ints) -> Floats:
     """The price of each leg by its shortest option, for routes that end at one of `sites`."""
     ways, first = prices.rows.ways, prices.rows.legs.task_points
-    leg = prices.leg + ways.least_extra() if ways.minded.any() else prices.leg.copy()
+    leg = prices.leg + ways.least_extra() if ways.tracked.any() else prices.leg.copy()
     leg[:, first + np.setdiff1d(np.arange(len(prices.task)), sites)] = math.inf
     return leg
 

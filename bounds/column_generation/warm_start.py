@@ -7,7 +7,7 @@ from ...core.network import Floats
 from ...core.numbered_plan import from_plan
 from ..road_cuts.cutting_planes import RoadCutBound
 from ..road_cuts.inequalities import CAPACITY
-from ..routes.cuts import EXCUSED_BORDER, Cuts
+from ..routes.cuts import ROUNDED_CAPACITY, Cuts
 from ..routes.legs import Legs
 from ..routes.routes import Routes
 from ..routes.rows import RouteRows
@@ -22,10 +22,10 @@ def inherited_rows(road: RoadCutBound, legs: Legs) -> tuple[RouteRows, Floats]:
     touched = links.tasks_touching(cuts.sets).toarray() > 0
     crossing = links.tasks_crossing(cuts.sets).toarray()
     sites = points[:, legs.task_points :] & (network.site_limit > 0)
-    crowded, cleared = capacity_cuts(legs, touched, sites), crossing.sum(axis=1)
+    capacity, cleared = capacity_cuts(legs, touched, sites), crossing.sum(axis=1)
     # Each cut becomes whichever family made it bind. A wrong guess costs a weaker start, never a false bound.
     has_site = (sites * road.values[siting.opened]).sum(axis=1) > 1 - 1e-6
-    is_capacity = (cuts.family == CAPACITY) & ~has_site & (crowded.floor > cleared)
+    is_capacity = (cuts.family == CAPACITY) & ~has_site & (capacity.floor > cleared)
     is_odd = ~is_capacity & (cleared % 2 == 1)
     is_remote = ~is_capacity & (cleared == 0) & touched.any(axis=1)
     every_task, no_site = (
@@ -34,8 +34,8 @@ def inherited_rows(road: RoadCutBound, legs: Legs) -> tuple[RouteRows, Floats]:
     )
     parts = [
         odd_cuts(legs, points[is_odd]),
-        crowded.take(np.flatnonzero(is_capacity)),
-        Cuts.of(EXCUSED_BORDER, points[is_remote], 2),
+        capacity.take(np.flatnonzero(is_capacity)),
+        Cuts.of(ROUNDED_CAPACITY, points[is_remote], 2),
         capacity_cuts(legs, every_task, no_site),
     ]
     rows = RouteRows.of(siting, legs, road.choices).with_cuts(Cuts.joined(parts))
@@ -49,8 +49,7 @@ def inherited_rows(road: RoadCutBound, legs: Legs) -> tuple[RouteRows, Floats]:
 def first_routes(incumbent: Incumbent, rows: RouteRows) -> Routes:
     """A trip for each task alone, and the best plan's trips."""
     network = incumbent.network
-    shut = rows.closed | (network.site_limit == 0)
-    nearest = np.where(shut, np.inf, network.full_load_distance).argmin(axis=1).tolist()
+    nearest = np.where(rows.takes_no_debris, np.inf, network.full_load_distance).argmin(axis=1).tolist()
     trips = [(site, [2 * task + side], site) for task, site in enumerate(nearest) for side in (0, 1)]
     if (plan := incumbent.plan) is not None:
         numbered = from_plan(network, plan)

@@ -1,4 +1,4 @@
-"""The compiled loop that lists every route whose reduced cost is within a gap."""
+"""The compiled loop that enumerates every elementary route whose reduced cost is within a gap."""
 
 import math
 from typing import NamedTuple
@@ -11,13 +11,13 @@ from ..routes.ways import MOST_WAYS, WORD, Ways
 # The fields of a label. `TAG` tells apart routes that leave different sites, or that a branch counts
 # differently. `CODE` is a hash of the tasks cleared. Three bit sets follow, from `DONE`.
 POINT, PARENT, OPTION, ROOM, TAG, CODE, NEXT, DONE = range(8)
-BEATEN = -1  # As a point.
+DOMINATED = -1  # As a point.
 BANDS = 16
 _STEP = 3000  # Labels extended in one call.
 _SAME = 1e-10
 
 
-class Steps(NamedTuple):
+class ElementaryGraph(NamedTuple):
     """What a leg between two points adds to a route, by tail and head, and what a task adds.
 
     The bit sets of a label are the tasks that it has cleared, from `needs` on those that other trips must
@@ -37,7 +37,7 @@ class Steps(NamedTuple):
     site_limit: Floats
     load_limit: float
     gap: float
-    one_driver: bool
+    one_vehicle: bool
     needs: int
     state: int
 
@@ -57,7 +57,7 @@ class Completions(NamedTuple):
     remembers: Ints
 
 
-class Partials(NamedTuple):
+class PartialRoutes(NamedTuple):
     """Elementary routes in the order of their number of stops, hashed by what makes two of them comparable.
 
     `counts` holds how many labels there are, and how many have been extended. The first stand at the origins.
@@ -72,45 +72,50 @@ class Partials(NamedTuple):
 
 
 @lean_kernel
-def extend_some(steps: Steps, completions: Completions, partials: Partials) -> bool:
+def extend_some(graph: ElementaryGraph, completions: Completions, partials: PartialRoutes) -> bool:
     """Extend the next labels. Returns false if they no longer fit."""
-    counts, places, sites = partials.counts, 2 * len(steps.prize), len(steps.ends_at)
+    counts, places, sites = partials.counts, 2 * len(graph.prize), len(graph.ends_at)
     for label in range(counts[1], min(counts[0], counts[1] + _STEP)):
         here, room, load = partials.row[label, POINT], partials.row[label, ROOM], partials.load[label]
         counts[1] += 1
-        if here == BEATEN or (here >= places and label >= sites):
+        if here == DOMINATED or (here >= places and label >= sites):
             continue
         if counts[0] + MOST_WAYS * (places + sites) >= len(partials.cost):
             return False
-        spare = steps.gap - partials.reduced[label]
+        spare = graph.gap - partials.reduced[label]
         for site in range(sites if here < places else 0):
-            if steps.ends_at[site] and load <= steps.site_limit[site]:
-                _drive(steps, partials, label, places + site, spare - steps.reduced[here, places + site])
+            if graph.ends_at[site] and load <= graph.site_limit[site]:
+                _drive(graph, partials, label, places + site, spare - graph.reduced[here, places + site])
         for place in range(places):
-            left = spare - steps.reduced[here, place]
-            if completions.least[room, place] <= left and _may_clear(steps, partials, label, place >> 1):
-                left -= _least_to_finish(steps, completions, partials, label, place, left)
-                _drive(steps, partials, label, place, left)
+            left = spare - graph.reduced[here, place]
+            if completions.least[room, place] <= left and _may_clear(graph, partials, label, place >> 1):
+                left -= _least_to_finish(graph, completions, partials, label, place, left)
+                _drive(graph, partials, label, place, left)
     return True
 
 
 @inline
-def _may_clear(steps: Steps, partials: Partials, label: int, task: int) -> bool:
+def _may_clear(graph: ElementaryGraph, partials: PartialRoutes, label: int, task: int) -> bool:
     taken = partials.row[label, DONE + task // WORD]
-    if steps.state > steps.needs:
-        taken |= partials.row[label, steps.needs + task // WORD]
-    return not taken >> (task % WORD) & 1 and partials.load[label] + steps.demand[task] <= steps.load_limit
+    if graph.state > graph.needs:
+        taken |= partials.row[label, graph.needs + task // WORD]
+    return not taken >> (task % WORD) & 1 and partials.load[label] + graph.demand[task] <= graph.load_limit
 
 
 @inline
 def _least_to_finish(
-    steps: Steps, completions: Completions, partials: Partials, label: int, place: int, spare: float
+    graph: ElementaryGraph,
+    completions: Completions,
+    partials: PartialRoutes,
+    label: int,
+    place: int,
+    spare: float,
 ) -> float:
     """The cheapest ng-route from the place that fits and remembers no task done, if within `spare`.
 
     Any will do that leaves enough to spare for every option of the leg.
     """
-    ways, room, clash, least = steps.ways, partials.row[label, ROOM], 0, math.inf
+    ways, room, clash, least = graph.ways, partials.row[label, ROOM], 0, math.inf
     leg = place * ways.points + partials.row[label, POINT]
     enough = spare - ways.extra[ways.first[leg + 1] - 1]
     for bit in range(completions.remembers.shape[1]):
@@ -125,16 +130,16 @@ def _least_to_finish(
                 break
             if completions.memory[at] & clash == 0 and completions.weight[at] <= room:
                 for word in range(completions.state.shape[1]):
-                    both = completions.state[at, word] & partials.row[label, steps.state + word]
-                    cost += price(steps.states, word, both)
+                    both = completions.state[at, word] & partials.row[label, graph.state + word]
+                    cost += price(graph.states, word, both)
                 least = min(least, cost)
     return least
 
 
 @inner
-def _drive(steps: Steps, partials: Partials, label: int, head: int, spare: float) -> None:
+def _drive(graph: ElementaryGraph, partials: PartialRoutes, label: int, head: int, spare: float) -> None:
     """Extend a label to a point, once for each option of the leg that adds no more than `spare`."""
-    ways, row, tail, tasks = steps.ways, partials.row, partials.row[label, POINT], len(steps.prize)
+    ways, row, tail, tasks = graph.ways, partials.row, partials.row[label, POINT], len(graph.prize)
     leg, stop = head * ways.points + tail, head >> 1 if head < 2 * tasks else head - tasks
     for option in range(ways.first[leg], ways.first[leg + 1]):
         if ways.extra[option] > spare:
@@ -142,47 +147,47 @@ def _drive(steps: Steps, partials: Partials, label: int, head: int, spare: float
         new, way = partials.counts[0], ways.way[option]
         _copy(partials, label, new)
         row[new, POINT], row[new, PARENT], row[new, OPTION] = head, label, option
-        row[new, TAG] += steps.tag[tail, head]
-        partials.cost[new] += steps.cost[tail, head] + ways.extra[option]
-        partials.reduced[new] += steps.reduced[tail, head] + ways.extra[option]
-        for word in range(steps.state - steps.needs):
-            row[new, steps.needs + word] |= ways.needs[way, word] & ~row[new, DONE + word]
-        for word in range(len(steps.states.flags)):
-            state = row[new, steps.state + word]
-            breaches = breached(steps.states, word, state, way)
-            row[new, steps.state + word], on_leg, at_stop = advanced(
-                steps.states, word, state, breaches, stop
+        row[new, TAG] += graph.tag[tail, head]
+        partials.cost[new] += graph.cost[tail, head] + ways.extra[option]
+        partials.reduced[new] += graph.reduced[tail, head] + ways.extra[option]
+        for word in range(graph.state - graph.needs):
+            row[new, graph.needs + word] |= ways.needs[way, word] & ~row[new, DONE + word]
+        for word in range(len(graph.states.flags)):
+            state = row[new, graph.state + word]
+            breaches = breached(graph.states, word, state, way)
+            row[new, graph.state + word], on_leg, at_stop = advanced(
+                graph.states, word, state, breaches, stop
             )
-            partials.reduced[new] += price(steps.states, word, on_leg) + price(steps.states, word, at_stop)
+            partials.reduced[new] += price(graph.states, word, on_leg) + price(graph.states, word, at_stop)
         if stop < tasks:
-            _clear(steps, partials, new, stop)
-        if stop < tasks or partials.reduced[new] <= steps.gap:
-            _keep(steps, partials)
+            _clear(graph, partials, new, stop)
+        if stop < tasks or partials.reduced[new] <= graph.gap:
+            _keep(graph, partials)
 
 
 @inline
-def _clear(steps: Steps, partials: Partials, label: int, task: int) -> None:
-    partials.reduced[label] += steps.prize[task]
-    partials.load[label] += steps.demand[task]
+def _clear(graph: ElementaryGraph, partials: PartialRoutes, label: int, task: int) -> None:
+    partials.reduced[label] += graph.prize[task]
+    partials.load[label] += graph.demand[task]
     partials.row[label, POINT] ^= 1
-    partials.row[label, ROOM] -= steps.weight[task]
-    partials.row[label, CODE] ^= steps.code[task]
+    partials.row[label, ROOM] -= graph.weight[task]
+    partials.row[label, CODE] ^= graph.code[task]
     partials.row[label, DONE + task // WORD] |= 1 << (task % WORD)
 
 
 @inline
-def _keep(steps: Steps, partials: Partials) -> None:
-    """Keep the newest label unless a comparable one beats it. It replaces those that it beats."""
+def _keep(graph: ElementaryGraph, partials: PartialRoutes) -> None:
+    """Keep the newest label unless it is dominated. It replaces those that it dominates."""
     row, new, slot = partials.row, partials.counts[0], -1
     key = (row[new, CODE] ^ row[new, TAG]) + row[new, POINT] * 0x9E3779B97F4A7C1
     bucket = (key ^ key >> 31) & (len(partials.buckets) - 1)
     other = partials.buckets[bucket]
     while other >= 0:
-        if _comparable(steps, row, other, new):
-            if _beats(steps, partials, other, new):
+        if _comparable(graph, row, other, new):
+            if _dominates(graph, partials, other, new):
                 return
-            if _beats(steps, partials, new, other):
-                row[other, POINT], slot = BEATEN, other
+            if _dominates(graph, partials, new, other):
+                row[other, POINT], slot = DOMINATED, other
         other = row[other, NEXT]
     if slot >= 0:
         row[new, NEXT] = row[slot, NEXT]
@@ -193,40 +198,40 @@ def _keep(steps: Steps, partials: Partials) -> None:
 
 
 @inline
-def _comparable(steps: Steps, row: Ints, one: int, other: int) -> bool:
+def _comparable(graph: ElementaryGraph, row: Ints, one: int, other: int) -> bool:
     same = row[one, POINT] == row[other, POINT] and row[one, TAG] == row[other, TAG]
-    for field in range(DONE, steps.needs):
+    for field in range(DONE, graph.needs):
         same = same and row[one, field] == row[other, field]
     return bool(same)
 
 
 @inner
-def _beats(steps: Steps, partials: Partials, one: int, other: int) -> bool:
-    """No dearer, and needing no more. Other drivers wait for each road, so then that holds road by road."""
-    row, sites = partials.row, len(steps.ends_at)
-    if partials.cost[one] > partials.cost[other] + _SAME or not _needs_no_more(steps, row, one, other):
+def _dominates(graph: ElementaryGraph, partials: PartialRoutes, one: int, other: int) -> bool:
+    """No dearer, and needing no more. In a fleet others wait for each road, so that holds road by road."""
+    row, sites = partials.row, len(graph.ends_at)
+    if partials.cost[one] > partials.cost[other] + _SAME or not _needs_no_more(graph, row, one, other):
         return False
     earlier = row[one, PARENT]
-    while earlier >= sites and not steps.one_driver and steps.state > steps.needs:
+    while earlier >= sites and not graph.one_vehicle and graph.state > graph.needs:
         match = row[other, PARENT]
         while row[match, POINT] >> 1 != row[earlier, POINT] >> 1:
             match = row[match, PARENT]
-        if not _needs_no_more(steps, row, earlier, match):
+        if not _needs_no_more(graph, row, earlier, match):
             return False
         earlier = row[earlier, PARENT]
     return True
 
 
 @inline
-def _needs_no_more(steps: Steps, row: Ints, one: int, other: int) -> bool:
+def _needs_no_more(graph: ElementaryGraph, row: Ints, one: int, other: int) -> bool:
     more = 0
-    for field in range(steps.needs, steps.state):
+    for field in range(graph.needs, graph.state):
         more |= row[one, field] & ~row[other, field]
     return more == 0
 
 
 @inline
-def _copy(partials: Partials, source: int, target: int) -> None:
+def _copy(partials: PartialRoutes, source: int, target: int) -> None:
     partials.cost[target], partials.reduced[target] = partials.cost[source], partials.reduced[source]
     partials.load[target] = partials.load[source]
     for field in range(partials.row.shape[1]):

@@ -1,9 +1,9 @@
-"""Listing every route that can be part of a plan within some gap of the bound.
+"""Enumerating every route that can be part of a plan within some gap of the bound.
 
 A plan's effort is the bound plus its routes' reduced costs, so no route of such a plan has a reduced cost
 above the gap. Of two routes over the same tasks and between the same sites, the dearer is left out unless it
 needs fewer roads to be open: swapping it for the other keeps a plan legal and makes it no dearer. Legal here
-means legal if only the minded roads were blocked, and every cut holds for all such plans.
+means legal if only the tracked roads were blocked, and every cut holds for all such plans.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ...core.network import Floats, Ints
 from ..column_generation.labeller import TooManyLabels
 from ..column_generation.labelling import MEMORY, STATE, WEIGHT
-from ..column_generation.pricing import Pricer, alike_sites, least_costs
+from ..column_generation.pricing import Pricer, least_costs, site_groups
 from ..routes.routes import Routes
 from ..routes.rows import RouteRows
 from ..routes.ways import word_count
@@ -24,17 +24,17 @@ from .elementary_labels import (
     ROOM,
     TAG,
     Completions,
-    Partials,
-    Steps,
+    ElementaryGraph,
+    PartialRoutes,
     extend_some,
 )
 
-_PARTIALS_A_ROUTE = 7
-_PENALISED = 0.8
+_LABELS_PER_ROUTE = 7
+_PENALISED = 0.8  # The share of the capacity over which completion bounds pay for the cuts.
 
 
 class Enumerator:
-    """Lists routes under one set of duals, whose `bound` is that of exact pricing."""
+    """Enumerates routes under one set of duals, whose `bound` is that of exact pricing."""
 
     def __init__(self, rows: RouteRows, duals: Floats, pricer: Pricer) -> None:
         self.rows, self.pricer, self.labeller = rows, pricer, pricer.labeller
@@ -50,14 +50,14 @@ class Enumerator:
     def within(self, target: float, most: int) -> Routes:
         """The routes for plans of at most this effort. Raises `TooManyLabels` at more than `most`."""
         routes, gap = Routes.of([]), target - self.bound + 1e-6
-        for sites in alike_sites(self.prices):
-            completions, steps = self._completions(sites, gap), self._steps(sites, gap)
-            partials = self._origins(steps, _PARTIALS_A_ROUTE * most)
+        for sites in site_groups(self.prices):
+            completions, graph = self._completions(sites, gap), self._graph(sites, gap)
+            partials = self._origins(graph, _LABELS_PER_ROUTE * most)
             while partials.counts[1] < partials.counts[0]:
-                if not extend_some(steps, completions, partials) or self.labeller.should_stop():
+                if not extend_some(graph, completions, partials) or self.labeller.should_stop():
                     raise TooManyLabels
             at_sites = np.flatnonzero(partials.row[: partials.counts[0], POINT] >= self.rows.legs.task_points)
-            finished = at_sites[len(steps.ends_at) :]
+            finished = at_sites[len(graph.ends_at) :]
             if routes.size + len(finished) > most:
                 raise TooManyLabels
             routes = routes.joined(self._traced(partials.row, finished))
@@ -72,10 +72,10 @@ class Enumerator:
         least = np.ascontiguousarray(least_costs(labels, legs.point_count).T)
         return Completions(least, first, labels.cost[order], *fields, self.pricer.memory.tasks)  # type: ignore[call-arg]
 
-    def _steps(self, sites: Ints, gap: float) -> Steps:
+    def _graph(self, sites: Ints, gap: float) -> ElementaryGraph:
         rows, network = self.rows, self.rows.legs.network
         words = word_count(network.task_count)
-        return Steps(
+        return ElementaryGraph(
             cost=rows.legs.cost,
             reduced=self.prices.leg,
             tag=self._tags,
@@ -89,39 +89,35 @@ class Enumerator:
             site_limit=network.site_limit * (1 + 1e-12),
             load_limit=float(min(network.load_limit, network.site_limit[sites].max())) * (1 + 1e-12),
             gap=float(gap),
-            one_driver=bool(rows.drivers == 1),
+            one_vehicle=bool(rows.max_vehicles == 1),
             needs=DONE + words,
-            state=DONE + words * (1 + bool(rows.ways.minded.any())),
+            state=DONE + words * (1 + bool(rows.ways.tracked.any())),
         )
 
-    def _origins(self, steps: Steps, size: int) -> Partials:
+    def _origins(self, graph: ElementaryGraph, size: int) -> PartialRoutes:
         """Room for the labels, with an empty route at each site."""
-        legs, space, sites = self.rows.legs, self.labeller.space, len(steps.ends_at)
+        legs, space, sites = self.rows.legs, self.labeller.space, len(graph.ends_at)
         size += 32 * legs.point_count
         amounts = space("partial amounts", 3, size).view(np.float64)
-        row = space("partial rows", size, steps.state + len(steps.states.flags))
+        row = space("partial rows", size, graph.state + len(graph.states.flags))
         amounts[:, :sites], row[:sites] = 0, 0
         row[:sites, POINT], row[:sites, TAG] = legs.task_points + np.arange(sites), self._codes[:sites]
         row[:sites, ROOM] = self.labeller.weights.capacity
-        row[:sites, steps.state :] = steps.states.member_of[-sites:]
+        row[:sites, graph.state :] = graph.states.member_of[-sites:]
         buckets = np.full(2 ** min(legs.network.task_count + 6, size.bit_length() - 1), -1)
-        return Partials(np.array([sites, 0]), amounts[0], amounts[1], amounts[2], row, buckets)
+        return PartialRoutes(np.array([sites, 0]), amounts[0], amounts[1], amounts[2], row, buckets)
 
     def _traced(self, row: Ints, finished: Ints) -> Routes:
         """Follow finished labels back to their origins. Those that differ only in tied ways are one route."""
         legs, ways = self.rows.legs, self.rows.ways
-        label, columns = finished, [np.full(len(finished), -1)]
-        while (going := label >= legs.network.site_count).any():
-            columns.append(np.where(going, label, -1))
-            label = np.where(going, row[label, PARENT], label)
-        path = np.stack(columns[::-1], axis=1)
+        origin, path = self.labeller.trace_back(row[:, PARENT], finished)
         points = np.where(path >= 0, row[path.clip(0), POINT], -1)
         detours = np.where(path >= 0, ways.extra[row[path.clip(0), OPTION]], 0.0)
-        kept = _distinct_rows(np.c_[label, points, detours]) if ways.minded.any() else np.arange(len(label))
+        kept = _distinct_rows(np.c_[origin, points, detours]) if ways.tracked.any() else np.arange(len(path))
         points, detours = points[kept], detours[kept]
         is_task = (points >= 0) & (points < legs.task_points)
         site, first = points.max(axis=1) - legs.task_points, np.append(0, np.cumsum(is_task.sum(axis=1)))
-        return Routes(label[kept], site, first, points[is_task] ^ 1, detours[points >= 0])
+        return Routes(origin[kept], site, first, points[is_task] ^ 1, detours[points >= 0])
 
 
 def _distinct_rows(table: Floats) -> Ints:

@@ -1,4 +1,4 @@
-"""A complete list of routes under a set of rows: its LP, and the ways to split it."""
+"""A pool of enumerated routes under a set of rows: its LP, and the ways to branch on it."""
 
 import math
 from dataclasses import replace
@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.network import Floats, Ints
-from ..routes.master import Columns, Master, MasterSolution, Mix
+from ..routes.master import Columns, Master, MasterSolution, Primal
 from ..routes.prices import Prices
 from ..routes.routes import Routes
 from ..routes.rows import RouteRows
-from .whole_solutions import WHOLE
+from .integer_solutions import INTEGRALITY
 
 _BATCH = 150  # Routes that enter the LP at once.
 
 
 class Pool(NamedTuple):
-    """The `members` of a list of routes that are still in play, and those of them that `start` the LP."""
+    """The `members` of the enumerated routes that are still in play, and those that `start` the LP."""
 
     rows: RouteRows
     members: Ints
@@ -28,9 +28,10 @@ class Pool(NamedTuple):
 class PoolLp:
     """Routes enter the LP as they are needed, and leave the pool once they cannot be part of a good plan."""
 
-    def __init__(self, listed: Routes, pool: Pool, penalty: float) -> None:
+    def __init__(self, enumerated: Routes, pool: Pool, penalty: float) -> None:
         self.master = Master(pool.rows, pool.start, penalty)
-        self.members, self._routes, self._inside = pool.members, listed.take(pool.members), pool.starters
+        self.members, self._routes = pool.members, enumerated.take(pool.members)
+        self._inside = pool.starters  # The member that each route of the LP is.
         self.bound = -math.inf
 
     def solve(self, target: float, seconds: float) -> MasterSolution | None:
@@ -68,28 +69,33 @@ class PoolLp:
         sides = rows.block.bounding(column, upper=value), rows.block.bounding(column, lower=value + 1)
         return [self.pool(replace(rows, block=block)) for block in sides]
 
-    def split_on_fraction(self, mix: Mix) -> list[Pool]:
-        """On the block's most doubtful whole-number column, if any."""
-        doubt = abs(mix.values - mix.values.round()) * self.master.rows.block.integer
-        column = int(doubt.argmax())
-        return self.split_on_column(column, math.floor(mix.values[column])) if doubt[column] >= WHOLE else []
+    def split_on_fraction(self, primal: Primal) -> list[Pool]:
+        """On the block's most fractional integer column, if any."""
+        fraction = abs(primal.values - primal.values.round()) * self.master.rows.block.integer
+        column = int(fraction.argmax())
+        return (
+            self.split_on_column(column, math.floor(primal.values[column]))
+            if fraction[column] >= INTEGRALITY
+            else []
+        )
 
     def split_on_route(self, solution: MasterSolution) -> list[Pool]:
-        """A route in use is left out, or else all its rivals are. Nothing if none has a rival."""
-        for at in np.argsort(abs(solution.shares - 0.5) + (solution.shares < WHOLE), kind="stable").tolist():
-            if solution.shares[at] < WHOLE:
+        """A route in use is left out, or else all that share a task with it are. Nothing if none does."""
+        for at in np.argsort(
+            abs(solution.shares - 0.5) + (solution.shares < INTEGRALITY), kind="stable"
+        ).tolist():
+            if solution.shares[at] < INTEGRALITY:
                 break
             is_other = self.members != self._inside[at]
-            is_rival = is_other & (
-                self._routes.count_of(self.master.routes.take(np.array([at])).places // 2) > 0
-            )
+            tasks = self.master.routes.take(np.array([at])).places // 2
+            is_rival = is_other & (self._routes.count_of(tasks) > 0)
             if is_rival.any():
                 return [self.pool(members=self.members[kept]) for kept in (is_other, ~is_rival)]
         return []
 
-    def split_off_transfers(self, mix: Mix) -> list[Pool]:
+    def split_off_transfers(self, primal: Primal) -> list[Pool]:
         """One step towards fixing the depot and the transfers at their values. Nothing once they are."""
-        rows, values = self.master.rows, mix.values.round()
+        rows, values = self.master.rows, primal.values.round()
         for column in (*rows.siting.depot.tolist(), *range(rows.siting.block.width, rows.block.width)):
             if values[column] > rows.block.lower[column]:
                 return self.split_on_column(column, values[column] - 1)

@@ -1,4 +1,4 @@
-"""Putting a set of trips into an order that the drivers can follow."""
+"""Putting a set of trips into an order that the vehicles can follow."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 from ..routes.legs import Legs
 from ..routes.ways import Ways
 
-_PATIENCE = 100_000  # Trips tried.
+_MOST_TRIES = 100_000  # Of one trip in one state.
 
 Stops = list[tuple[int, int]]  # Vehicles and places, as in a `NumberedPlan`.
 
@@ -45,7 +45,7 @@ class Ordering(NamedTuple):
     certain: bool = True
 
 
-class _Driver(NamedTuple):
+class _Vehicle(NamedTuple):
     """On trip `trip` with `made` stops behind it, or else idle at a site, as trip `~site`."""
 
     trip: int
@@ -53,7 +53,7 @@ class _Driver(NamedTuple):
 
 
 class _State(NamedTuple):
-    drivers: tuple[_Driver, ...]
+    vehicles: tuple[_Vehicle, ...]
     waiting: frozenset[int]
     cleared: int
     loaded: frozenset[int]
@@ -61,7 +61,7 @@ class _State(NamedTuple):
 
 
 class Sequencer:
-    """Searches depth first over which trip an idle driver starts. Roads only ever open, so nobody holds back.
+    """Searches depth first over which trip an idle vehicle starts. Roads only open, so nobody holds back.
 
     `trips[k]` lists the forms in which trip `k` may be driven. If `loads_first`, as in a real plan, a road is
     cleared only after its driven loads.
@@ -76,16 +76,16 @@ class Sequencer:
             if (task := forms[0].places[0] // 2 - task_count) >= 0:
                 self._loads.setdefault(task, set()).add(trip)
 
-    def order(self, depot: int, drivers: int) -> Ordering:
-        idle = (_Driver(~depot),) * drivers
+    def order(self, depot: int, vehicles: int) -> Ordering:
+        idle = (_Vehicle(~depot),) * vehicles
         stack, seen = [_State(idle, frozenset(range(self._trip_count)), 0, frozenset(), [])], set[object]()
         while stack:
             state = stack.pop()
-            if not state.waiting and all(driver.trip < 0 for driver in state.drivers):
+            if not state.waiting and all(vehicle.trip < 0 for vehicle in state.vehicles):
                 return Ordering(state.stops)
-            if (key := (tuple(sorted(state.drivers)), state.waiting)) not in seen:
+            if (key := (tuple(sorted(state.vehicles)), state.waiting)) not in seen:
                 seen.add(key)
-                if len(seen) * len(self._forms) > _PATIENCE:
+                if len(seen) * len(self._forms) > _MOST_TRIES:
                     return Ordering(None, certain=False)
                 stack += self._successors(state)
         return Ordering(None)
@@ -93,21 +93,21 @@ class Sequencer:
     def _successors(self, state: _State) -> list[_State]:
         """A round trip that can be made at once is never a mistake."""
         successors = []
-        for driver, form in self._starts(state):
-            drivers = (*state.drivers[:driver], _Driver(form), *state.drivers[driver + 1 :])
+        for vehicle, form in self._starts(state):
+            vehicles = (*state.vehicles[:vehicle], _Vehicle(form), *state.vehicles[vehicle + 1 :])
             after = self._advanced(
-                state._replace(drivers=drivers, waiting=state.waiting - {self._trip_of[form]})
+                state._replace(vehicles=vehicles, waiting=state.waiting - {self._trip_of[form]})
             )
-            if after.drivers[driver] == state.drivers[driver]:
+            if after.vehicles[vehicle] == state.vehicles[vehicle]:
                 return [after]
-            if after.drivers[driver].trip < 0 or len(drivers) > 1:
+            if after.vehicles[vehicle].trip < 0 or len(vehicles) > 1:
                 successors.append(after)
         return successors
 
     def _starts(self, state: _State) -> Iterator[tuple[int, int]]:
-        """Each idle driver and trip whose first stop can be made now. Alike ones count once."""
+        """Each idle vehicle and trip whose first stop can be made now. Alike ones count once."""
         idle = {
-            ~driver.trip: at for at, driver in reversed(list(enumerate(state.drivers))) if driver.trip < 0
+            ~vehicle.trip: at for at, vehicle in reversed(list(enumerate(state.vehicles))) if vehicle.trip < 0
         }
         tried = set[Itinerary]()
         for at, form in enumerate(self._forms):
@@ -117,16 +117,11 @@ class Sequencer:
                 yield idle[form.origin], at
 
     def _advanced(self, state: _State) -> _State:
-        """The state once every driver under way has gone as far as it can."""
-        drivers, cleared, loaded, stops, before = (
-            list(state.drivers),
-            state.cleared,
-            state.loaded,
-            [*state.stops],
-            -1,
-        )
+        """The state once every vehicle under way has gone as far as it can."""
+        vehicles, stops = list(state.vehicles), list(state.stops)
+        cleared, loaded, before = state.cleared, state.loaded, -1
         while before < (before := len(stops)):
-            for at, (trip, made) in enumerate(drivers):
+            for at, (trip, made) in enumerate(vehicles):
                 while trip >= 0 and self._can_make(form := self._forms[trip], made, cleared, loaded):
                     stops.append((at, place := form.places[made]))
                     if place >= 2 * self._task_count:
@@ -134,8 +129,8 @@ class Sequencer:
                     elif place >= 0:
                         cleared |= 1 << place // 2
                     trip, made = (trip, made + 1) if place >= 0 else (place, 0)
-                drivers[at] = _Driver(trip, made)
-        return _State(tuple(drivers), state.waiting, cleared, loaded, stops)
+                vehicles[at] = _Vehicle(trip, made)
+        return _State(tuple(vehicles), state.waiting, cleared, loaded, stops)
 
     def _can_make(self, form: Itinerary, stop: int, cleared: int, loaded: frozenset[int]) -> bool:
         is_open = any(need & ~cleared == 0 for need in form.needs[stop])

@@ -1,13 +1,13 @@
 """Subset rows and walls as a few words of state that a route carries along, paying as it goes.
 
 Each cut has a field of bits, whose highest is its *flag*. A set bit always makes the future dearer, and by no
-more than one payment for the whole field, which is what lets one partial route beat another.
+more than one payment for the whole field, which is what lets one partial route dominate another.
 
 A subset row's flag says that the next of its tasks makes a pair, and pays.
 
 A wall is rewarded for every stop inside it, and takes back all but the one that the route has earned. Its
 flag says that any further stop pays: the route has stopped inside, or can no longer be the first to. With one
-driver, a route that has earned the reward also holds a bit for each road of the wall that is still blocked,
+vehicle, a route that has earned the reward also holds a bit for each road of the wall that is still blocked,
 and pays if it crosses one.
 """
 
@@ -44,22 +44,22 @@ class CutStates(NamedTuple):
     crosses: Ints
 
     @classmethod
-    def of(cls, legs: Legs, cuts: Cuts, penalties: Floats, ways: Ways, *, one_driver: bool) -> Self:
+    def of(cls, legs: Legs, cuts: Cuts, penalties: Floats, ways: Ways, *, one_vehicle: bool) -> Self:
         members, is_wall = as_stops(legs, cuts.points), cuts.kind == WALL
-        blocking = members[:, : len(ways.minded)] & ways.minded & is_wall[:, None]
-        widths = blocking.sum(axis=1) if one_driver else blocking.any(axis=1).astype(np.int64)
+        blocking = members[:, : len(ways.tracked)] & ways.tracked & is_wall[:, None]
+        widths = blocking.sum(axis=1) if one_vehicle else blocking.any(axis=1).astype(np.int64)
         word, lowest = _laid_out(widths + 1)
         at, flag = (word, lowest + widths), 1 << (lowest + widths)
         in_word = word[:, None] == np.arange(word.max(initial=-1) + 1)
         flags, roads = in_word * flag[:, None], in_word * (flag - (1 << lowest))[:, None]
         road_bits = (
-            blocking << (lowest[:, None] + (blocking.cumsum(axis=1) - 1).clip(0) * one_driver)
+            blocking << (lowest[:, None] + (blocking.cumsum(axis=1) - 1).clip(0) * one_vehicle)
         ).T @ in_word
         kept = (as_stops(legs, cuts.memory).T @ flags) | roads.sum(axis=0)
         kept[: len(road_bits)] &= ~road_bits
         shape = in_word.shape[1], WORD
         cut, penalty, held = np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape, np.int64)
-        cut[at], penalty[at], held[at] = np.arange(cuts.size), penalties, roads.sum(axis=1) * one_driver
+        cut[at], penalty[at], held[at] = np.arange(cuts.size), penalties, roads.sum(axis=1) * one_vehicle
         crosses = np.zeros((len(ways.needs), shape[0]), np.int64)
         if road_bits.any():
             _cross(ways.needs, road_bits, crosses)
@@ -150,7 +150,7 @@ def _held(states: CutStates, word: int, flags: int) -> int:
 @lean_kernel
 def _walk(states: CutStates, ways: Ways, routes: Routes, counts: Ints, totals: Floats) -> None:
     """Add up each route's penalties, and count its payments if there is room for that."""
-    tasks = len(ways.minded)
+    tasks = len(ways.tracked)
     for route in range(len(routes.origin)):
         for word in range(len(states.flags)):
             state = states.member_of[tasks + routes.origin[route], word]

@@ -9,20 +9,21 @@ from numpy.typing import ArrayLike
 from ...core.network import Bools, Floats, Ints
 from .legs import Legs
 
-BORDER, EXCUSED_BORDER, LINK, SUBSET_ROW, WALL, DRIVERS = range(6)
+BORDER, ROUNDED_CAPACITY, LINK, SUBSET_ROW, WALL, VEHICLES = range(6)
 
 
 class Cuts(NamedTuple):
     """Each row keeps a count between `floor` and `ceiling`. What it counts depends on its kind:
 
-    - A *border*: the legs with one end in `points`. An excused one asks for only 2 if an open site is
-      inside, and for none if the depot is.
+    - A *border*: the legs with one end in `points`.
+    - A *rounded capacity* cut: the same. It asks for only 2 if an open site is inside, and for none if the
+      depot is. With a floor of 2, it is a connectivity cut.
     - A *link*: the routes that take one task to one site, less 1 if the site is open.
     - A *subset row*: how often a route clears a second of some tasks, since it last did so or cleared a task
       outside the row's `memory` (Pecin, Pessoa, Poggi and Uchoa).
     - A *wall*: the routes that can be the first to stop inside it. They start outside, and need none of its
-      roads opened by another trip. With several drivers, that applies only until the first stop inside.
-    - The *drivers*: the vehicles that drive home.
+      roads opened by another trip. With several vehicles, that applies only until the first stop inside.
+    - The *vehicles*: the drives home.
     """
 
     kind: Ints
@@ -72,7 +73,7 @@ class Cuts(NamedTuple):
 
     @property
     def is_border(self) -> Bools:
-        return self.kind <= EXCUSED_BORDER
+        return self.kind <= ROUNDED_CAPACITY
 
     @property
     def has_state(self) -> Bools:

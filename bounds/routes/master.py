@@ -15,8 +15,8 @@ from .tableau import Variables, gains
 USED = 1e-7  # A smaller share of a column is round-off.
 
 
-class Mix(NamedTuple):
-    """A fractional solution: the block's values, and the routes in use with their shares."""
+class Primal(NamedTuple):
+    """A solution of the master LP: the block's values, and the routes in use with their shares."""
 
     values: Floats
     routes: Routes
@@ -27,11 +27,18 @@ class Mix(NamedTuple):
         used = np.flatnonzero(shares > USED)
         return cls(values, routes.take(used), shares[used])
 
-    def drivers(self, rows: RouteRows) -> float:
-        return float(self.values[rows.siting.block.width :][rows.transfers.load < 0].sum())
+    def depot(self, rows: RouteRows) -> int:
+        """The candidate with the largest share."""
+        return int(self.values[rows.siting.depot].argmax())
+
+    def transfers(self, rows: RouteRows) -> Floats:
+        return self.values[rows.siting.block.width :]
+
+    def vehicles(self, rows: RouteRows) -> float:
+        return float(self.transfers(rows)[rows.transfers.load < 0].sum())
 
     def activity(self, rows: RouteRows, cuts: Cuts) -> Floats:
-        """What the mix puts into each of `cuts`."""
+        """What the solution puts into each of `cuts`."""
         by_block = (rows.block_entries(cuts) * self.values).sum(axis=1)
         return np.asarray(by_block + (rows.cut_entries(cuts, self.routes) * self.shares).sum(axis=1))
 
@@ -44,18 +51,17 @@ class Mix(NamedTuple):
         trips, others, size = self.routes.drives(rows.legs), rows.transfer_drives, rows.legs.point_count
         ends = np.sort(np.c_[np.r_[trips.tail, others.tail], np.r_[trips.head, others.head]], axis=1)
         pairs, which = np.unique(ends[:, 0] * size + ends[:, 1], return_inverse=True)
-        drives = np.bincount(which, np.r_[self.shares[trips.owner], self.values[rows.siting.block.width :]])
-        return np.stack(np.divmod(pairs, size), axis=1)[drives > USED], drives[drives > USED].astype(
-            np.float64
-        )
+        drives = np.bincount(which, np.r_[self.shares[trips.owner], self.transfers(rows)])
+        used = drives > USED
+        return np.stack(np.divmod(pairs[used], size), axis=1), drives[used].astype(np.float64)
 
 
 class MasterSolution(NamedTuple):
-    """`shares` and `reduced_costs` are by route. Unless it `is_complete`, the mix leaves a part undone."""
+    """`shares` and `reduced_costs` are by route. Unless it `is_complete`, artificial columns are in use."""
 
     objective: float
     duals: Floats
-    mix: Mix
+    primal: Primal
     shares: Floats
     reduced_costs: Floats
     is_complete: bool
@@ -109,12 +115,10 @@ class Master:
             return None
         shares, reduced = solution.values[self._first_route :], solution.reduced_costs[self._first_route :]
         objective = solution.objective if solution.ending == "optimal" else math.inf
-        mix, duals = (
-            Mix.of(solution.values[:width], self.routes, shares),
-            self.rows.block.signed(solution.duals),
-        )
+        primal = Primal.of(solution.values[:width], self.routes, shares)
+        duals = self.rows.block.signed(solution.duals)
         is_complete = bool(solution.values[self._artificial].max() <= USED)
-        return MasterSolution(objective, duals, mix, shares, reduced, is_complete)
+        return MasterSolution(objective, duals, primal, shares, reduced, is_complete)
 
     def raise_penalty(self) -> None:
         self.penalty *= 10
@@ -154,7 +158,7 @@ class Master:
         own = np.hstack([block.matrix.toarray(), self.rows.artificials(), self.rows.entries(routes)])
         matrix = np.vstack([own[is_tight], self._entries(cuts)])
         unused = np.zeros(len(self._artificial))
-        values = np.r_[solution.mix.values, unused, solution.shares]
+        values = np.r_[solution.primal.values, unused, solution.shares]
         zeros = np.zeros(len(values) - block.width)
         variables = Variables(
             np.r_[values, (matrix * values).sum(axis=1)],

@@ -33,7 +33,7 @@ class Prices:
 
         self.leg: Floats = legs.cost - leaving - leaving.T
         self.leg[first:] += np.where(rows.closed, math.inf, -duals[layout.balance])[:, None]
-        self.leg[:, first:] += np.where(rows.closed | (network.site_limit == 0), math.inf, arriving)
+        self.leg[:, first:] += np.where(rows.takes_no_debris, math.inf, arriving)
         self.task: Floats = np.tile(-duals[layout.cleared] - rewards[:tasks], (network.site_count, 1))
         self.task[rows.siting.limited] -= duals[layout.received, None] * rows.siting.load
         linked = stops[links, tasks:].argmax(axis=1), stops[links].argmax(axis=1)

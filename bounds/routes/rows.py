@@ -12,14 +12,14 @@ from ...core.network import Bools, Floats, Ints, Network
 from ..linear_model import LinearModel, rows_of
 from ..siting import Siting
 from .cut_states import CutStates
-from .cuts import DRIVERS, EXCUSED_BORDER, LINK, WALL, Cuts, as_stops
+from .cuts import LINK, ROUNDED_CAPACITY, VEHICLES, WALL, Cuts, as_stops
 from .legs import Legs
 from .routes import Drives, Routes
 from .ways import Ways
 
 
 class Layout(NamedTuple):
-    """The rows in which routes have entries, by task or by site, and then the rows that ask for a driver."""
+    """The rows in which routes have entries, by task or by site, and then the rows that ask for a vehicle."""
 
     cleared: Ints
     balance: Ints
@@ -57,7 +57,7 @@ class RouteRows:
     """Each task is cleared once; trips and transfers chain up at the sites; then come the `cuts`.
 
     `block` holds every column but the routes: the siting, and then the transfers. `ways` says what legs need,
-    for the walls. At most `drivers` vehicles are used.
+    for the walls. A solution uses at most `max_vehicles`.
     """
 
     siting: Siting
@@ -67,14 +67,14 @@ class RouteRows:
     block: LinearModel
     cuts: Cuts
     ways: Ways
-    drivers: int
+    max_vehicles: int
 
     @classmethod
     def of(cls, siting: Siting, legs: Legs, choices: LinearModel) -> Self:
         network, sites, depots = siting.network, siting.network.site_count, siting.network.depots
         # Without an access rule, one vehicle can do all that several do, and drives no farther.
-        drivers = network.vehicles if network.access != "free" and network.blocked.any() else 1
-        drivers = min(drivers, network.task_count + int(network.driven_loads.sum()))
+        vehicles = network.vehicles if network.access != "free" and network.blocked.any() else 1
+        vehicles = min(vehicles, network.task_count + int(network.driven_loads.sum()))
         origin, site, load = transfers = Transfers.of(network)
         column, home = choices.width + np.arange(len(load)), load < 0
         cost = np.where(
@@ -88,18 +88,18 @@ class RouteRows:
             column[~home].reshape(sites, *hauled.shape),
         )
         block = (
-            choices.with_columns(cost, np.where(home, drivers, network.driven_loads[load]), integer=True)
+            choices.with_columns(cost, np.where(home, vehicles, network.driven_loads[load]), integer=True)
             .with_rows(sparse.csr_array((network.task_count, 1)), 1, 1)
             .with_rows(rows_of(sites, (origin, column, 1), (site, column, -1)), 0, 0)
             .with_rows(rows_of(sites, (np.where(home, origin, site), column, np.where(home, -1, 1))), 0)
             .with_rows(rows_of(len(limited), (limited, siting.received[siting.limited], -1)), ceiling=0)
             .with_rows(rows_of(len(depots), (each, homes, 1), (each, chosen, -1)), 0)
-            .with_rows(rows_of(len(depots), (each, homes, 1), (each, chosen, -drivers)), ceiling=0)
+            .with_rows(rows_of(len(depots), (each, homes, 1), (each, chosen, -vehicles)), ceiling=0)
             .with_rows(rows_of(hauled.size, (haul, loads, 1), (haul, hauled, -1)), 0, 0)
         )
         sizes = np.cumsum([choices.height, network.task_count, sites, sites, len(limited), len(depots)])
         layout = Layout(*np.split(np.arange(block.height), sizes)[1:-1])
-        return cls(siting, legs, layout, transfers, block, Cuts.none(legs), Ways.open(legs), drivers)
+        return cls(siting, legs, layout, transfers, block, Cuts.none(legs), Ways.open(legs), vehicles)
 
     @property
     def first_cut(self) -> int:
@@ -114,18 +114,31 @@ class RouteRows:
     def closed(self) -> Bools:
         return np.asarray(self.block.upper[self.siting.opened] == 0)
 
+    @property
+    def takes_no_debris(self) -> Bools:
+        return np.logical_or(self.closed, self.legs.network.site_limit == 0)
+
+    def split_on_site(self, values: Floats, *, fractional: bool = True) -> list[Self]:
+        """The rows without and with the depot or site that `Siting.undecided` picks, if there is one."""
+        column = self.siting.undecided(self.block, values, fractional=fractional)
+        if column is None:
+            return []
+        return [replace(self, block=self.siting.decided(self.block, column, value)) for value in (0, 1)]
+
     def with_cuts(self, cuts: Cuts) -> Self:
         block = self.block.with_rows(self.block_entries(cuts), cuts.floor, cuts.ceiling)
         return replace(self, block=block, cuts=Cuts.joined([self.cuts, cuts]))
 
     def keeping_cuts(self, kept: Ints) -> Self:
-        rows = np.append(np.arange(self.first_cut), self.first_cut + kept)
-        return replace(self, block=self.block.keeping_rows(rows), cuts=self.cuts.take(kept))
+        return replace(self, block=self.block.keeping_rows(self.rows_left(kept)), cuts=self.cuts.take(kept))
 
-    def minding(self, tasks: Bools) -> Self:
+    def rows_left(self, kept_cuts: Ints) -> Ints:
+        return np.append(np.arange(self.first_cut), self.first_cut + kept_cuts)
+
+    def tracking(self, tasks: Bools) -> Self:
         """The rows with ways that know about these tasks too."""
-        more = tasks & self.legs.network.blocked[: len(tasks)] & ~self.ways.minded
-        return replace(self, ways=Ways.minding(self.legs, more | self.ways.minded)) if more.any() else self
+        more = tasks & self.legs.network.blocked[: len(tasks)] & ~self.ways.tracked
+        return replace(self, ways=Ways.tracking(self.legs, more | self.ways.tracked)) if more.any() else self
 
     def usable(self, routes: Routes) -> Bools:
         """Which routes run between sites that can be open."""
@@ -149,20 +162,20 @@ class RouteRows:
         """What the block's columns put into `cuts`."""
         siting, kind, holds = self.siting, cuts.kind[:, None], cuts.points[:, self.legs.task_points :]
         entries = np.zeros((cuts.size, self.block.width))
-        spared = np.where(kind == EXCUSED_BORDER, np.maximum(cuts.floor - 2, 0)[:, None], 0)
+        spared = np.where(kind == ROUNDED_CAPACITY, np.maximum(cuts.floor - 2, 0)[:, None], 0)
         entries[:, siting.opened] = holds * (spared - (kind == LINK))
-        entries[:, siting.depot] = holds * (2 * (kind == EXCUSED_BORDER) + (kind == WALL))
+        entries[:, siting.depot] = holds * (2 * (kind == ROUNDED_CAPACITY) + (kind == WALL))
         origin, site, load = self.transfers
         starts, ends = holds[:, origin], holds[:, site]
         entries[:, siting.block.width :] = (
             cuts.is_border[:, None] & (starts != ends)
             | (kind == WALL) & (load >= 0) & ends & ~starts
-            | (kind == DRIVERS) & (load < 0)
+            | (kind == VEHICLES) & (load < 0)
         )
         return entries
 
     def states(self, cuts: Cuts, penalties: Floats, ways: Ways | None = None) -> CutStates:
-        return CutStates.of(self.legs, cuts, penalties, ways or self.ways, one_driver=self.drivers == 1)
+        return CutStates.of(self.legs, cuts, penalties, ways or self.ways, one_vehicle=self.max_vehicles == 1)
 
     def cut_entries(self, cuts: Cuts, routes: Routes) -> Floats:
         """What routes put into `cuts`."""

@@ -22,7 +22,7 @@ class Ways(NamedTuple):
     """The leg from `tail` to `head` has the options from `first[k]` to `first[k + 1]`, the shortest first.
 
     Here `k = head * points + tail`. An option is `extra` longer than the leg's cost, and needs the tasks in
-    the bit set `needs[way]`. Only the `minded` tasks are ever needed: all others count as open.
+    the bit set `needs[way]`. Only the `tracked` tasks are ever needed: all others count as open.
     """
 
     points: int
@@ -30,29 +30,29 @@ class Ways(NamedTuple):
     extra: Floats
     way: Ints
     needs: Ints
-    minded: Bools
+    tracked: Bools
 
     @classmethod
     def open(cls, legs: Legs) -> Self:
         """One way for each leg, which needs nothing."""
         size, tasks = legs.point_count**2, legs.network.task_count
-        needs, minded = np.zeros((1, word_count(tasks)), np.int64), np.zeros(tasks, np.bool_)
+        needs, tracked = np.zeros((1, word_count(tasks)), np.int64), np.zeros(tasks, np.bool_)
         return cls(
-            legs.point_count, np.arange(size + 1), np.zeros(size), np.zeros(size, np.int64), needs, minded
+            legs.point_count, np.arange(size + 1), np.zeros(size), np.zeros(size, np.int64), needs, tracked
         )
 
     @classmethod
-    def minding(cls, legs: Legs, tasks: Bools) -> Self:
+    def tracking(cls, legs: Legs, tasks: Bools) -> Self:
         network, points = legs.network, legs.point_count
-        if not (minded := tasks & mindable(network)).any():
+        if not (tracked := tasks & trackable(network)).any():
             return cls.open(legs)
-        paths = _paths(network, minded)
+        paths = _paths(network, tracked)
         pair = legs.node[None, :] * network.terminal_count + legs.node[:, None]
         if network.access == "direct":
             pair[legs.task_points :] = len(paths.first) - 2  # A haul may cross anything.
         room = int(np.diff(paths.first)[pair].sum())
         first, extra, way = np.zeros(points**2 + 1, np.int64), np.empty(room), np.empty(room, np.int64)
-        ways = cls(points, first, extra, way, paths.needs, minded)
+        ways = cls(points, first, extra, way, paths.needs, tracked)
         _list_options(paths, pair, legs.allowance, ways)
         return ways._replace(extra=extra[: first[-1]], way=way[: first[-1]])
 
@@ -72,7 +72,7 @@ def word_count(bits: int) -> int:
     return -(-bits // WORD)
 
 
-def mindable(network: Network) -> Bools:
+def trackable(network: Network) -> Bools:
     """The tasks that can be in a leg's way, or none if finding the ways would take too long."""
     affordable = network.terminal_count * len(network.roads) <= _MOST_WORK[network.access]
     return network.blocked[: network.task_count] & affordable
@@ -87,7 +87,7 @@ class _Paths(NamedTuple):
 
 
 class _Arcs(NamedTuple):
-    """Each with the length that it adds to a path beyond the shortest, and its task if minded, or -1."""
+    """Each with the length that it adds to a path beyond the shortest, and its task if tracked, or -1."""
 
     tail: Ints
     head: Ints
@@ -96,7 +96,7 @@ class _Arcs(NamedTuple):
 
 
 class _Fronts(NamedTuple):
-    """For each node, the ways that no other beats, shortest first, and room for a draft at the end."""
+    """For each node, the ways that no other dominates, shortest first, and then room for a candidate."""
 
     size: Ints
     extra: Floats
@@ -104,15 +104,12 @@ class _Fronts(NamedTuple):
     age: Ints  # The sweep in which a way last changed.
 
 
-def _paths(network: Network, minded: Bools) -> _Paths:
+def _paths(network: Network, tracked: Bools) -> _Paths:
     road, side = np.nonzero(network.drivable)
     tail, head = network.ends[road, side], network.ends[road, 1 - side]
-    task = np.where(np.isin(road, np.flatnonzero(minded)), road, -1)
-    shape, words, terminals = (
-        (len(network.nodes), MOST_WAYS + 2),
-        word_count(len(minded)),
-        network.terminal_count,
-    )
+    task = np.where(np.isin(road, np.flatnonzero(tracked)), road, -1)
+    shape = len(network.nodes), MOST_WAYS + 2
+    words, terminals = word_count(len(tracked)), network.terminal_count
     fronts = _Fronts(
         np.zeros(shape[0], np.int64),
         np.zeros(shape),
@@ -137,7 +134,7 @@ def _paths(network: Network, minded: Bools) -> _Paths:
 @lean_kernel
 def _spread(start: int, arcs: _Arcs, fronts: _Fronts) -> None:
     """Sweep over the arcs, carrying new ways across them, until no front changes."""
-    words, draft, sweep, changed = fronts.needs.shape[2], MOST_WAYS + 1, 0, True
+    words, candidate, sweep, changed = fronts.needs.shape[2], MOST_WAYS + 1, 0, True
     for node in range(len(fronts.size)):
         fronts.size[node] = node == start
     fronts.extra[start, 0], fronts.age[start, 0] = 0.0, 0
@@ -149,33 +146,33 @@ def _spread(start: int, arcs: _Arcs, fronts: _Fronts) -> None:
             tail, head, task = arcs.tail[arc], arcs.head[arc], arcs.task[arc]
             for at in range(fronts.size[tail] if tail != head else 0):
                 if fronts.age[tail, at] >= sweep - 1:
-                    fronts.extra[head, draft] = fronts.extra[tail, at] + arcs.extra[arc]
-                    fronts.age[head, draft] = sweep
+                    fronts.extra[head, candidate] = fronts.extra[tail, at] + arcs.extra[arc]
+                    fronts.age[head, candidate] = sweep
                     for word in range(words):
-                        fronts.needs[head, draft, word] = fronts.needs[tail, at, word]
+                        fronts.needs[head, candidate, word] = fronts.needs[tail, at, word]
                     if task >= 0:
-                        fronts.needs[head, draft, task // WORD] |= 1 << (task % WORD)
+                        fronts.needs[head, candidate, task // WORD] |= 1 << (task % WORD)
                     changed |= _admit(fronts, head)
 
 
 @inner
 def _admit(fronts: _Fronts, node: int) -> bool:
-    """Put the draft on its front unless a way there beats it."""
-    draft, size = MOST_WAYS + 1, 0
+    """Put the candidate on its front unless a way there dominates it."""
+    candidate, size = MOST_WAYS + 1, 0
     for at in range(fronts.size[node]):
-        if _beats(fronts, node, at, draft):
+        if _dominates(fronts, node, at, candidate):
             return False
     for at in range(fronts.size[node]):
-        if not _beats(fronts, node, draft, at):
+        if not _dominates(fronts, node, candidate, at):
             _move(fronts, node, at, size)
             size += 1
     at = size
-    while at > 0 and fronts.extra[node, at - 1] > fronts.extra[node, draft]:
+    while at > 0 and fronts.extra[node, at - 1] > fronts.extra[node, candidate]:
         _move(fronts, node, at - 1, at)
         at -= 1
-    _move(fronts, node, draft, at)
+    _move(fronts, node, candidate, at)
     if size == MOST_WAYS:
-        fronts.age[node, size - 1] = fronts.age[node, draft]
+        fronts.age[node, size - 1] = fronts.age[node, candidate]
         for word in range(fronts.needs.shape[2]):
             fronts.needs[node, size - 1, word] &= fronts.needs[node, size, word]
     fronts.size[node] = min(size + 1, MOST_WAYS)
@@ -183,19 +180,17 @@ def _admit(fronts: _Fronts, node: int) -> bool:
 
 
 @inline
-def _beats(fronts: _Fronts, node: int, one: int, other: int) -> bool:
-    beats = fronts.extra[node, one] <= fronts.extra[node, other]
+def _dominates(fronts: _Fronts, node: int, one: int, other: int) -> bool:
+    dominates = fronts.extra[node, one] <= fronts.extra[node, other]
     for word in range(fronts.needs.shape[2]):
-        beats = beats and fronts.needs[node, one, word] & ~fronts.needs[node, other, word] == 0
-    return bool(beats)
+        dominates = dominates and fronts.needs[node, one, word] & ~fronts.needs[node, other, word] == 0
+    return bool(dominates)
 
 
 @inner
 def _move(fronts: _Fronts, node: int, source: int, target: int) -> None:
-    fronts.extra[node, target], fronts.age[node, target] = (
-        fronts.extra[node, source],
-        fronts.age[node, source],
-    )
+    fronts.extra[node, target] = fronts.extra[node, source]
+    fronts.age[node, target] = fronts.age[node, source]
     for word in range(fronts.needs.shape[2]):
         fronts.needs[node, target, word] = fronts.needs[node, source, word]
 
@@ -208,10 +203,8 @@ def _list_options(paths: _Paths, pair: Ints, allowance: Floats, ways: Ways) -> N
         task = head >> 1
         for tail in range(ways.points):
             for way in range(paths.first[pair[head, tail]], paths.first[pair[head, tail] + 1]):
-                if task >= len(ways.minded) or not paths.needs[way, task // WORD] >> (task % WORD) & 1:
-                    ways.extra[count], ways.way[count] = (
-                        max(paths.extra[way] - allowance[tail, head], 0.0),
-                        way,
-                    )
+                if task >= len(ways.tracked) or not paths.needs[way, task // WORD] >> (task % WORD) & 1:
+                    ways.extra[count] = max(paths.extra[way] - allowance[tail, head], 0.0)
+                    ways.way[count] = way
                     count += 1
             ways.first[head * ways.points + tail + 1] = count

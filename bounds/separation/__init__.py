@@ -1,1 +1,1 @@
-"""Finding the cuts and the branches that a fractional mix of trips breaks."""
+"""Finding the cuts and the branches that a solution of the master LP violates."""

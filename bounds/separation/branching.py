@@ -1,28 +1,28 @@
-"""Strong branching: the split whose two sides promise to lift the LP most."""
+"""Strong branching: the split whose two sides promise to raise the LP most."""
 
 import numpy as np
 
 from ...core.network import Bools, Floats, Ints
 from ..road_cuts.capacity_separation import distinct
 from ..routes.cuts import BORDER, Cuts
-from ..routes.master import Master, MasterSolution, Mix
+from ..routes.master import Master, MasterSolution, Primal
 from ..routes.rows import RouteRows
 from .borders import split_tasks
 
 Split = tuple[Cuts, Cuts]  # The side with fewer and the side with more, row by row.
 
 
-def best_split(
-    master: Master, solution: MasterSolution, gap: float, trials: int, *, pairs: bool
+def strong_branching(
+    master: Master, solution: MasterSolution, gap: float, candidates: int, *, pairs: bool
 ) -> list[Cuts]:
-    """The two sides, or none if every count is whole. `trials` splits of each kind are tried on the LP.
+    """The two sides, or none if every count is whole. `candidates` splits of each kind are tried on the LP.
 
     A side that closes the `gap` to the cutoff is as good as any.
-    Only a complete list of routes can be split on `pairs` of tasks, since pricing cannot reward a pair.
+    Only a pool of enumerated routes can be split on `pairs` of tasks, since pricing cannot reward a pair.
     """
-    rows, mix = master.rows, solution.mix
-    splits = [_on_borders(rows, mix, points, trials) for points in _borders(rows, mix)]
-    splits += [_on_pairs(rows, mix, trials)] if pairs else []
+    rows, primal = master.rows, solution.primal
+    splits = [_on_borders(rows, primal, points, candidates) for points in _borders(rows, primal)]
+    splits += [_on_pairs(rows, primal, candidates)] if pairs else []
     fewer, more = (Cuts.joined(list(side)).as_branches() for side in zip(*splits, strict=True))
     if fewer.size == 0:
         return []
@@ -31,9 +31,9 @@ def best_split(
     return [fewer.take(best), more.take(best)]
 
 
-def _borders(rows: RouteRows, mix: Mix) -> list[Bools]:
+def _borders(rows: RouteRows, primal: Primal) -> list[Bools]:
     """Around a node or a site; around a leg's two nodes, and those of cuts; and around a leg's two points."""
-    legs, ends = rows.legs, mix.flow(rows)[0]
+    legs, ends = rows.legs, primal.flow(rows)[0]
     nodes = legs.node == np.arange(legs.network.terminal_count)[:, None]
     points = np.eye(legs.point_count, dtype=np.bool_)
     larger = np.vstack([nodes[legs.node[ends]].any(axis=1), rows.cuts.points[rows.cuts.is_border]])
@@ -41,27 +41,27 @@ def _borders(rows: RouteRows, mix: Mix) -> list[Bools]:
     return [np.vstack([nodes, sites]), distinct(larger), points[ends].max(axis=1)]
 
 
-def _on_borders(rows: RouteRows, mix: Mix, points: Bools, trials: int) -> Split:
+def _on_borders(rows: RouteRows, primal: Primal, points: Bools, candidates: int) -> Split:
     """Legs cross a border a number of times whose parity is known, so the two sides lie 2 apart."""
-    crossings = mix.activity(rows, Cuts.of(BORDER, points))
+    crossings = primal.activity(rows, Cuts.of(BORDER, points))
     excess = (crossings - split_tasks(rows.legs, points)) % 2
-    tried = _most_doubtful(excess / 2, trials)
+    tried = _most_fractional(excess / 2, candidates)
     below = (crossings - excess)[tried].round()
     return Cuts.of(BORDER, points[tried], ceiling=below), Cuts.of(BORDER, points[tried], below + 2)
 
 
-def _on_pairs(rows: RouteRows, mix: Mix, trials: int) -> Split:
+def _on_pairs(rows: RouteRows, primal: Primal, candidates: int) -> Split:
     """Two tasks are cleared on one trip, or they are not (Ryan and Foster). Far ones decide more."""
     tasks = rows.legs.network.task_count
-    visits = mix.routes.visits(tasks)
-    together = np.triu(np.einsum("ir,jr->ij", visits * mix.shares, visits), 1).ravel()
-    doubtful = _most_doubtful(together, 10 * trials)
-    apart = rows.legs.length[: 2 * tasks : 2, : 2 * tasks : 2].ravel()[doubtful]
-    one, other = np.divmod(doubtful[np.argsort(-apart, kind="stable")[::2][:trials], None], tasks)
+    visits = primal.routes.visits(tasks)
+    together = np.triu(np.einsum("ir,jr->ij", visits * primal.shares, visits), 1).ravel()
+    fractional = _most_fractional(together, 10 * candidates)
+    apart = rows.legs.length[: 2 * tasks : 2, : 2 * tasks : 2].ravel()[fractional]
+    one, other = np.divmod(fractional[np.argsort(-apart, kind="stable")[::2][:candidates], None], tasks)
     pairs = Cuts.subset_rows(rows.legs, (np.arange(tasks) == one) | (np.arange(tasks) == other))
     return pairs._replace(ceiling=np.zeros(pairs.size)), pairs._replace(floor=np.ones(pairs.size))
 
 
-def _most_doubtful(fractions: Floats, count: int) -> Ints:
+def _most_fractional(fractions: Floats, count: int) -> Ints:
     order = np.argsort(abs(fractions - 0.5), kind="stable")[:count]
     return order[abs(fractions[order] - 0.5) < 0.495]

@@ -5,21 +5,21 @@ import numpy as np
 from ...core.compiled import inline, lean_kernel
 from ...core.network import Bools, Floats, Ints
 from ..routes.cuts import SUBSET_ROW, Cuts, as_stops
-from ..routes.master import USED, Mix
+from ..routes.master import USED, Primal
 from ..routes.routes import Routes
 from ..routes.rows import RouteRows
 
 _VIOLATION = 0.04  # A cut on whole routes slows pricing, so it must be violated by this much.
 _CANDIDATES = 20_000
 _SEEDS = 150  # Triples that are grown to five tasks.
-_CUTS_A_TASK = 3
+_CUTS_PER_TASK = 3
 
 
-def subset_row_cuts(rows: RouteRows, mix: Mix, most: int, *, limited: bool) -> Cuts:
+def subset_row_cuts(rows: RouteRows, primal: Primal, most: int, *, limited: bool) -> Cuts:
     """If `limited`, each cut remembers only as much as the routes in use need to violate it."""
     legs, tasks = rows.legs, rows.legs.network.task_count
-    partial = np.flatnonzero(mix.shares < 1 - 10 * USED)
-    routes, shares = mix.routes.take(partial), mix.shares[partial]
+    partial = np.flatnonzero(primal.shares < 1 - 10 * USED)
+    routes, shares = primal.routes.take(partial), primal.shares[partial]
     serves = routes.visits(tasks) > 0
     found, violation = np.zeros((_CANDIDATES, 5), np.int64), np.zeros(_CANDIDATES)
     count = _triples(serves, shares, np.einsum("ir,jr->ij", serves * shares, serves), found, violation)
@@ -39,12 +39,8 @@ def subset_row_cuts(rows: RouteRows, mix: Mix, most: int, *, limited: bool) -> C
     _remember_pairs(routes, members, memory)
     # A subset that is violated again needs its old memory too, or the LP would go back and forth.
     old = rows.cuts.take(np.flatnonzero(rows.cuts.kind == SUBSET_ROW))
-    memories = {
-        key.tobytes(): row
-        for key, row in zip(
-            *(as_stops(legs, part)[:, :tasks] for part in (old.points, old.memory)), strict=True
-        )
-    }
+    old_members, old_memory = (as_stops(legs, part)[:, :tasks] for part in (old.points, old.memory))
+    memories = {key.tobytes(): row for key, row in zip(old_members, old_memory, strict=True)}
     for key, row in zip(members, memory, strict=True):
         row |= memories.get(key.tobytes(), False)
     return Cuts.subset_rows(legs, members, memory)
@@ -59,7 +55,7 @@ def _spread_out(subsets: Ints, violation: Floats, apart: Floats, most: int) -> l
     for subset in np.sort(subsets[order], axis=1).tolist():
         if len(chosen) >= most:
             break
-        if all(uses[task] < _CUTS_A_TASK for task in subset) and subset not in chosen:
+        if all(uses[task] < _CUTS_PER_TASK for task in subset) and subset not in chosen:
             chosen.append(subset)
             for task in subset:
                 uses[task] += 1

@@ -18,10 +18,12 @@ from clearway.bounds.enumeration.enumerator import Enumerator
 from clearway.bounds.enumeration.pool import Pool, PoolLp
 from clearway.bounds.road_cuts.inequalities import CAPACITY, CONNECTIVITY, ODD, RoadCuts
 from clearway.bounds.road_cuts.links import Links
-from clearway.bounds.routes.cuts import BORDER, EXCUSED_BORDER, Cuts
-from clearway.bounds.routes.master import Columns, Master, Mix
+from clearway.bounds.routes.cuts import BORDER, ROUNDED_CAPACITY, Cuts
+from clearway.bounds.routes.legs import Legs
+from clearway.bounds.routes.master import Columns, Master, Primal
 from clearway.bounds.routes.prices import Prices
 from clearway.bounds.routes.routes import Routes
+from clearway.bounds.routes.ways import MOST_WAYS, Ways
 from clearway.bounds.separation.borders import capacity_cuts, odd_cuts
 from clearway.bounds.separation.subset_rows import subset_row_cuts
 from clearway.bounds.separation.walls import deadlocks
@@ -41,7 +43,7 @@ def optimum(instance):
     assume(plan is not None)
     best = RoutePlan(instance, plan)
     assume(best.fits)
-    best.rows = best.rows.minding(np.ones(best.network.task_count, np.bool_))
+    best.rows = best.rows.tracking(np.ones(best.network.task_count, np.bool_))
     return best
 
 
@@ -51,7 +53,7 @@ def line(count, capacity):
     instance = Instance.model_validate({"depot": 0, "fleet": {"capacity": capacity}, "roads": roads})
     stops = [(0, place) for task in range(count) for place in (2 * task, ~0)]
     best = RoutePlan(instance, to_plan(Network(instance), NumberedPlan(0, stops, {})))
-    best.rows = best.rows.minding(np.ones(count, np.bool_))
+    best.rows = best.rows.tracking(np.ones(count, np.bool_))
     return best
 
 
@@ -117,25 +119,48 @@ def test_an_optimal_plan_meets_the_route_rows_and_every_cut(instance, rng):
     cuts = [
         odd_cuts(legs, rng.random((200, legs.point_count)) < 0.5),
         capacity_cuts(legs, stops[:, :tasks], stops[:, tasks:]),
-        Cuts.of(EXCUSED_BORDER, stops[:, legs.stop], 2),
+        Cuts.of(ROUNDED_CAPACITY, stops[:, legs.stop], 2),
         Cuts.links(legs, *np.divmod(np.arange(tasks * sites), sites)),
         Cuts.subset_rows(legs, subsets(tasks)),
         Cuts.walls(legs, stops),
     ]
     assert best.violations(best.rows.with_cuts(Cuts.joined(cuts))).max() <= NOISE
-    assert (best.mix.values <= best.rows.block.upper + NOISE).all()
+    assert (best.primal.values <= best.rows.block.upper + NOISE).all()
     assert best.effort / best.network.effort_divisor <= best.value + NOISE
-    assert deadlocks(best.rows, best.rows.ways, best.mix, rng).size == 0
+    assert deadlocks(best.rows, best.rows.ways, best.primal, rng).size == 0
 
 
-@pytest.mark.parametrize("drivers", [1, 2])
-def test_a_wall_counts_the_routes_that_can_be_the_first_inside(drivers):
+@pytest.mark.parametrize("vehicles", [1, 2])
+def test_a_wall_counts_the_routes_that_can_be_the_first_inside(vehicles):
     best = line(4, 4)
-    rows, wall = replace(best.rows, drivers=drivers), Cuts.walls(best.legs, np.array([[0, 1, 1, 0]]) > 0)
+    rows, wall = (
+        replace(best.rows, max_vehicles=vehicles),
+        Cuts.walls(best.legs, np.array([[0, 1, 1, 0]]) > 0),
+    )
     trips = [[0], [2], [4], [2, 4], [6, 3], [2, 6], [2, 4, 6]]
     counts = rows.cut_entries(wall, Routes.of([(0, places, 0) for places in trips]))
-    # Once a route has stopped inside, only a second driver can open the rest of the wall for it.
-    assert counts.tolist() == [[0, 1, 0, 1, 0, drivers - 1, 1]]
+    # Once a route has stopped inside, only a second vehicle can open the rest of the wall for it.
+    assert counts.tolist() == [[0, 1, 0, 1, 0, vehicles - 1, 1]]
+
+
+@pytest.mark.parametrize("access", ["direct", "detour"])
+def test_merged_ways_allow_every_real_drive(access):
+    rng, side = np.random.default_rng(0), 5
+    pairs = [(at, at + step) for at in range(side**2) for step in (1, side) if at + step < side**2]
+    roads = [{"from": a, "to": b, "length": 1, "debris": 1} for a, b in pairs if b == a + side or b % side]
+    data = {"depot": 0, "access": access, "fleet": {"capacity": 9}, "roads": roads}
+    network = Network(Instance.model_validate(data))
+    legs = Legs(network)
+    ways = Ways.tracking(legs, np.ones(len(roads), np.bool_))
+    assert np.diff(ways.first).max() == MOST_WAYS
+    for is_open in rng.random((40, len(roads))) < 0.75:
+        driven = network.distances_over(is_open, legs.node)[:, legs.node]
+        is_legal = np.isfinite(driven) if access == "detour" else driven == legs.length
+        is_legal[:, : legs.task_points] &= ~is_open.repeat(2)
+        blocked = sum(1 << task for task in np.flatnonzero(~is_open).tolist())
+        for tail, head in np.argwhere(is_legal).tolist():
+            needs = ways.within(tail, head, driven[tail, head] - legs.cost[tail, head])
+            assert any(need & blocked == 0 for need in needs)
 
 
 def test_a_subset_row_forgets_a_task_outside_its_memory():
@@ -151,10 +176,10 @@ def test_a_subset_row_forgets_a_task_outside_its_memory():
 def test_separated_subset_rows_cut_off_a_mix_of_pairs(rng, limited):
     best = line(5, 2)
     pairs = Routes.of([(0, [2 * one, 2 * other], 0) for one, other in combinations(range(5), 2)])
-    mix = Mix(best.mix.values, pairs, rng.uniform(0.4, 0.6, pairs.size))
-    cuts = subset_row_cuts(best.rows, mix, 10, limited=limited)
+    primal = Primal(best.primal.values, pairs, rng.uniform(0.4, 0.6, pairs.size))
+    cuts = subset_row_cuts(best.rows, primal, 10, limited=limited)
     assert cuts.size > 0
-    assert mix.violation(best.rows, cuts).min() > 0
+    assert primal.violation(best.rows, cuts).min() > 0
 
 
 @settings(max_examples=100)
@@ -175,7 +200,7 @@ def test_exact_pricing_and_fixing_miss_no_route_under_any_signed_duals(instance,
         pricer.forbid_cycles(priced.routes)
     gap = np.quantile(reduced, 0.2)
     pricer.fix_legs(rows, Priced(duals, 0.0, routes), gap)
-    assert pricer.could_make(routes)[reduced <= gap].all()
+    assert pricer.can_generate(routes)[reduced <= gap].all()
 
 
 @settings(max_examples=80)
@@ -186,7 +211,7 @@ def test_the_narrowest_listing_holds_a_route_as_cheap_as_each_optimal_trip(insta
     listed = Enumerator(rows, duals * rng.choice([0, 0.1, 1]), forgetful_pricer(best)).within(
         best.effort, 9999
     )
-    own, tasks = best.mix.routes, best.network.task_count
+    own, tasks = best.primal.routes, best.network.task_count
     for trip in range(own.size):
         is_alike = (own.visits(tasks)[:, trip] == listed.visits(tasks).T).all(axis=1)
         is_alike &= (listed.origin == own.origin[trip]) & (listed.site == own.site[trip])
@@ -198,8 +223,10 @@ def test_the_narrowest_listing_holds_a_route_as_cheap_as_each_optimal_trip(insta
 def test_a_branch_that_forces_transfers_waits_for_the_routes_outside_the_lp(instance):
     best = optimum(instance)
     block, first = best.rows.block, best.siting.block.width
-    rows = replace(best.rows, block=replace(block, lower=np.r_[block.lower[:first], best.mix.values[first:]]))
-    routes, none = best.mix.routes, np.zeros(0, np.int64)
+    rows = replace(
+        best.rows, block=replace(block, lower=np.r_[block.lower[:first], best.primal.values[first:]])
+    )
+    routes, none = best.primal.routes, np.zeros(0, np.int64)
     lp = PoolLp(routes, Pool(rows, np.arange(routes.size), Columns(routes.take(none)), none), 1.0)
     assert lp.solve(best.effort + 1, math.inf) is not None
     assert lp.bound <= best.effort + NOISE

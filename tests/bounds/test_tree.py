@@ -5,6 +5,7 @@ import re
 import sys
 from itertools import product
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from numba.extending import is_jitted
 from clearway import Instance, read
 from clearway.bounds import branch_cut_price
 from clearway.bounds.ablation import bound_by_stage
+from clearway.bounds.column_generation import labeller
 from clearway.bounds.linear_model import LinearModel
 from clearway.bounds.routes.cuts import Cuts
 from clearway.bounds.site_packing import pack
@@ -61,6 +63,16 @@ def test_least_cost_is_solved_without_any_search(instance):
     incumbent = run_tree(instance)
     assert incumbent.proven
     assert (incumbent.verdict and incumbent.verdict.value) == pytest.approx(optimum(instance))
+
+
+@settings(max_examples=20)
+@given(instances(stranded=False, objective="cost", tasks=4), st.integers(4, 40), st.integers(0, 8))
+def test_full_buffers_give_no_false_bound(instance, labels, routes):
+    with (
+        patch.object(labeller, "_MOST_LABELS", labels),
+        patch.multiple(branch_cut_price, MOST_ROUTES=routes, FEW_ROUTES=routes),
+    ):
+        assert_valid(run_tree(instance, "scaled down"), optimum(instance))
 
 
 @settings(max_examples=20)

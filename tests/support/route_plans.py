@@ -11,12 +11,12 @@ from clearway import check
 from clearway.bounds import branch_cut_price, tree
 from clearway.bounds.column_generation import generation, ng_memory, pricing
 from clearway.bounds.enumeration import pool, set_partitioning
-from clearway.bounds.enumeration.widening import GapCloser
+from clearway.bounds.enumeration.stage import EnumerationStage
 from clearway.bounds.road_cuts.cutting_planes import RoadCutBound
 from clearway.bounds.road_cuts.inequalities import crossings_needed
 from clearway.bounds.routes.cuts import WALL
 from clearway.bounds.routes.legs import Legs
-from clearway.bounds.routes.master import Master, Mix
+from clearway.bounds.routes.master import Master, Primal
 from clearway.bounds.routes.routes import Routes
 from clearway.bounds.routes.rows import RouteRows
 from clearway.bounds.siting import Siting
@@ -28,7 +28,7 @@ NOISE = 1e-7
 # What is switched off so that a stage has to do the work of those after it.
 STAGES = {
     "road cuts": [(tree, "MOST_ROUTED_TASKS", 0)],
-    "branch-cut-and-price": [(GapCloser, "rounds", lambda *_, **__: iter(()))],
+    "branch-cut-and-price": [(EnumerationStage, "rounds", lambda *_, **__: iter(()))],
     "route listing": [],
     # A small instance is treated as a large one is: its LPs and its pricing hold just a part of all routes.
     "scaled down": [
@@ -45,7 +45,7 @@ STAGES = {
 
 
 class RoutePlan:
-    """`mix` is the plan. It `fits` the model unless the model leaves it out for one that is as good."""
+    """`primal` is the plan. It `fits` the model unless the model leaves it out for one that is as good."""
 
     def __init__(self, instance, plan):
         self.network = network = Network(instance)
@@ -63,18 +63,18 @@ class RoutePlan:
             transfers[key] for key in zip(*(part.tolist() for part in self.rows.transfers), strict=True)
         ]
         values = np.r_[self._choices(numbered, routes, transfers), counts]
-        self.mix = Mix(values, routes, np.ones(routes.size))
+        self.primal = Primal(values, routes, np.ones(routes.size))
         self.effort = self.rows.block.offset + self.rows.block.cost @ values + routes.cost(self.legs).sum()
-        self.fits = self.effort < math.inf and self.mix.drivers(self.rows) <= self.rows.drivers
+        self.fits = self.effort < math.inf and self.primal.vehicles(self.rows) <= self.rows.max_vehicles
 
     def violations(self, rows):
-        activity = rows.block.matrix @ self.mix.values + rows.entries(self.mix.routes).sum(axis=1)
+        activity = rows.block.matrix @ self.primal.values + rows.entries(self.primal.routes).sum(axis=1)
         return np.maximum(rows.block.floor - activity, activity - rows.block.ceiling)
 
     def road_violations(self, links, cuts):
         """Each leg counts as one drive, from its start to its end."""
-        needed, values = crossings_needed(self.network, links, cuts), self.mix.values
-        ends, drives = self.mix.flow(self.rows)
+        needed, values = crossings_needed(self.network, links, cuts), self.primal.values
+        ends, drives = self.primal.flow(self.rows)
         inside = cuts.sets.toarray()[:, self.legs.node[ends]]
         excused = needed.by_site @ values[self.siting.opened] + needed.by_depot @ values[self.siting.depot]
         return needed.least - excused - (inside[:, :, 0] != inside[:, :, 1]) @ drives
@@ -119,9 +119,9 @@ def auditing(plans):
 
     def on_routes(master, cuts):
         rows = master.rows
-        # Below a branch to one driver, the walls are those of one driver.
-        waived = [(cuts.kind == WALL) & (plan.mix.drivers(rows) > rows.drivers) for plan in plans]
-        violations = [plan.mix.violation(rows, cuts) for plan in plans]
+        # Below a branch to one vehicle, the walls are those of one vehicle.
+        waived = [(cuts.kind == WALL) & (plan.primal.vehicles(rows) > rows.max_vehicles) for plan in plans]
+        violations = [plan.primal.violation(rows, cuts) for plan in plans]
         count(cuts.size, np.where(waived, 0, violations))
         add_cuts(master, cuts)
 
