@@ -61,7 +61,7 @@ class Pricer:
         """Which routes keep to the memory and to the allowed legs."""
         tail, head, owner = routes.drives(self.labeller.legs)
         barred = np.bincount(owner, ~self.allowed[tail, head], routes.size)
-        return np.logical_and(self.memory.allows(routes), barred == 0)
+        return np.asarray(self.memory.allows(routes) & (barred == 0))
 
     def prices(self, rows: RouteRows, duals: Floats) -> Prices:
         prices = Prices(rows, duals)

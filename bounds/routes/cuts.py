@@ -88,7 +88,7 @@ class Cuts(NamedTuple):
 
     def newest_walls(self, count: int) -> Bools:
         is_wall = self.kind == WALL
-        return np.logical_and(is_wall, np.cumsum(is_wall[::-1])[::-1] <= count)
+        return np.asarray(is_wall & (np.cumsum(is_wall[::-1])[::-1] <= count))
 
     def as_branches(self) -> Self:
         return self._replace(is_branch=np.ones(self.size, np.bool_))

@@ -84,4 +84,4 @@ class Drives(NamedTuple):
 
 def _runs(starts: Ints, sizes: Ints) -> Ints:
     """The numbers of several ranges, one range after another."""
-    return np.add(np.arange(sizes.sum()), (starts - np.cumsum(sizes) + sizes).repeat(sizes))
+    return np.asarray(np.arange(sizes.sum()) + (starts - np.cumsum(sizes) + sizes).repeat(sizes))

@@ -116,7 +116,7 @@ class RouteRows:
 
     @property
     def takes_no_debris(self) -> Bools:
-        return np.logical_or(self.closed, self.legs.network.site_limit == 0)
+        return np.asarray(self.closed | (self.legs.network.site_limit == 0))
 
     def split_on_site(self, values: Floats, *, fractional: bool = True) -> list[Self]:
         """The rows without and with the depot or site that `Siting.undecided` picks, if there is one."""

@@ -113,7 +113,7 @@ def _squared_length(rates: Floats) -> float:
     """In whole numbers, which the compiler may add up in any order."""
     total = 0
     for at in range(len(rates)):
-        total += np.int32(min(rates[at] * rates[at] * 1024, 1e9))
+        total += int(np.int32(min(rates[at] * rates[at] * 1024, 1e9)))
     return total / 1024
 
 
