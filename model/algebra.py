@@ -74,6 +74,9 @@ class RowBatch(NamedTuple):
     def take(self, rows: Ints) -> "RowBatch":
         return RowBatch(self.matrix[rows], self.lower[rows], self.upper[rows])
 
+    def widened(self, slack: Floats) -> "RowBatch":
+        return RowBatch(self.matrix, self.lower - slack, self.upper + slack)
+
     def violated(self, values: Floats) -> Bools:
         activity = self.matrix @ values
         return np.asarray(np.maximum(self.lower - activity, activity - self.upper) > _FEASIBLE)
@@ -104,6 +107,8 @@ class Matrix:
             if id(variable.domain) not in kinds:
                 kinds[id(variable.domain)] = _is_integer(variable)
         self.integer = np.array([kinds[id(variable.domain)] for variable in self.variables])
+        self.lower = np.where(self.integer, np.ceil(self.lower - 1e-9), self.lower)
+        self.upper = np.where(self.integer, np.floor(self.upper + 1e-9), self.upper)
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) != 1 or not objectives[0].is_minimizing():
             raise InputError("the model needs exactly one active objective, to be minimised")
@@ -139,7 +144,12 @@ class Matrix:
             lower.append(-math.inf if least is None else least - constant)
             upper.append(math.inf if most is None else most - constant)
         matrix = csr_array((weights, columns, starts), (len(lower), len(self.variables)), dtype=np.float64)
-        return RowBatch(matrix, np.array(lower), np.array(upper))
+        # Tolerances are absolute, so a row in tiny units would hold whatever its variables were.
+        largest = np.zeros(len(lower))
+        np.maximum.at(largest, row_of := np.arange(len(lower)).repeat(np.diff(starts)), np.abs(weights))
+        factor = 2.0 ** np.maximum(1 - np.frexp(np.where(largest > 0, largest, 1))[1], 0)
+        matrix.data *= factor[row_of]
+        return RowBatch(matrix, np.array(lower) * factor, np.array(upper) * factor)
 
     def columns(self, variables: Iterable[Any]) -> Ints:
         return np.array([self._column[id(variable)] for variable in variables], dtype=np.int64)
@@ -158,11 +168,12 @@ class Matrix:
             cells, columns = self._layout(variable)
             values[columns] = array[cells]
 
+    def rounded(self, values: Floats) -> Floats:
+        return np.where(self.integer, values.round(), values)
+
     def load(self, values: Floats) -> None:
         """Give the model's variables these values."""
-        for variable, value in zip(
-            self.variables, np.where(self.integer, values.round(), values), strict=True
-        ):
+        for variable, value in zip(self.variables, self.rounded(values), strict=True):
             variable.set_value(float(value), skip_validation=True)
 
     def _layout(self, variable: Any) -> tuple[Any, Ints]:

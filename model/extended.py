@@ -53,6 +53,7 @@ class ModelRun(Referee):
     """
 
     def __init__(self, model: Model) -> None:
+        _refuse_relaxed_variables(model)
         self._model, self.deadline = model, math.inf
         self.on_poll: Callable[[], object] = lambda: None
         self._graph: Graph = model.graph
@@ -69,6 +70,7 @@ class ModelRun(Referee):
             with suppress(OutOfTime):
                 self._whole = Relaxation(self._model, LAYERS, self.poll, threads=threads)
                 self._whole.use_all_cuts()
+                self.noise = self._whole.noise
                 if start is not None:
                     self.see(answer_of(self._graph, start, check(self._graph.network.instance, start)), None)
                     if own_start and self._best is None and self.remaining > 0:
@@ -112,8 +114,11 @@ class ModelRun(Referee):
 
     def see(self, answer: Answer, values: Floats | None) -> None:
         whole = self._whole
-        if values is None or whole.scaling.factor > 1 or not whole.holds_for(values):
-            values = self._completed(answer)
+        found = None if values is None else whole.matrix.rounded(values)
+        if (values := found) is None or whole.scaling.factor > 1 or not whole.holds_for(values):
+            # The completion chooses a user's integers anew, and may abuse a big-M where the solver did not.
+            rough = (each for each in (self._completed(answer), found) if each is not None)
+            values = next((each for each in map(whole.exact, rough) if each is not None), None)
         if values is None or (objective := whole.objective(values)) >= self.upper:
             return
         plan = answer.plan(self._graph)
@@ -140,8 +145,21 @@ class ModelRun(Referee):
         return values
 
     def _refuse_contradiction(self, lower: float, upper: float) -> None:
-        if lower > upper + 1e-5 * (abs(upper) + self._graph.scale):
+        if lower > upper + 1e-5 * abs(upper) + 1000 * self.noise:
             unit = self._graph.network.unit
             raise SolverError(
                 f"the MILP's bound {lower * unit!r} exceeds a solution's objective, {upper * unit!r}"
             )
+
+
+def _refuse_relaxed_variables(model: Model) -> None:
+    """The cuts and the branching take these for whole, so the bound would not be the relaxed model's."""
+    for name in sorted({*Answer._fields, "p"} - {"delay"}):
+        if (variable := model.component(name)) is None:
+            raise InputError(f"the model has lost its variable {name}")
+        for each in variable.values():
+            if not (each.is_integer() or each.fixed):
+                raise InputError(
+                    f"the model's {each.name} is no longer an integer, so a solution would be no plan: "
+                    "give a relaxed model to Pyomo's SolverFactory"
+                )

@@ -29,6 +29,7 @@ _NO_GAP: dict[str, dict[str, float]] = {
 }
 _USUAL_GAP = 1e-2  # Allowed to any other solver, whose "optimal" is then no proof.
 _PRINTED = 1e-5  # A bound that is read from a solver's log may have only six digits.
+_BLUR = 1e-9  # As a share of the largest cost, to which GLPK scales its tolerances.
 _LONGEST = 2_000_000  # Seconds. GLPK counts its limit in milliseconds, in 32 bits.
 _Condition = pyo.TerminationCondition
 _STOPS = (_Condition.maxTimeLimit, _Condition.intermediateNonInteger, _Condition.feasible)
@@ -66,13 +67,17 @@ class PyomoSolver:
         if (results := self._run(m, limit, usable)) is None:
             return MipSolution("stopped", math.inf, None, -math.inf, 0)
         ending = self._ending(results, timed_out=time.monotonic() - began > 0.9 * limit)
+        blur = _BLUR * float(np.abs(milp.cost).max())
         if ending == "infeasible":
-            return MipSolution(ending, math.inf, None, cutoff, 0)
+            if usable and start is not None and not rows.violated(start).any():
+                raise HighsFailure(f"{self._name} called the model infeasible, though it has a solution")
+            return MipSolution(ending, math.inf, None, cutoff - blur, 0)
         values = _solution(m, results, milp._replace(rows=rows))
         if values is None and ending == "optimal":
             raise HighsFailure(f"{self._name} called a solution optimal that breaks the model's rows")
         objective = math.inf if values is None else float(milp.cost @ values)
-        return MipSolution(ending, objective, values, min(self._bound(results, ending, objective), cutoff), 0)
+        bound = min(self._bound(results, ending, objective) - blur, cutoff)
+        return MipSolution(ending, objective, values, bound, 0)
 
     def _run(self, m: Model, seconds: int, warm: bool) -> Any:
         """The solver's results, or None if Pyomo had to end it for overrunning its time."""
@@ -143,8 +148,7 @@ def _solution(m: Model, results: Any, milp: Milp) -> Floats | None:
     values = np.clip([column.value or 0.0 for column in m.x.values()], milp.lower, milp.upper)
     fractional = (np.abs(values - values.round()) * milp.integer).max() > 1e-4
     slack = 1e-4 + 1e-6 * (abs(milp.rows.matrix) @ np.abs(values))
-    loose = milp.rows._replace(lower=milp.rows.lower - slack, upper=milp.rows.upper + slack)
-    return None if fractional or loose.violated(values).any() else np.asarray(values)
+    return None if fractional or milp.rows.widened(slack).violated(values).any() else np.asarray(values)
 
 
 @contextmanager

@@ -15,6 +15,8 @@ class OutOfTime(Exception):
 class Referee(ABC):
     """Keeps the best solution, the bound and the clock. Values are in the network's unit."""
 
+    noise = 1e-12  # Values that differ by less are the same.
+
     @property
     @abstractmethod
     def remaining(self) -> float:
@@ -52,7 +54,7 @@ class Referee(ABC):
 
     def settles(self, bound: float) -> bool:
         """Whether nothing at or above `bound` can improve on the best solution."""
-        return bound >= self.cutoff or math.isclose(bound, self.upper, rel_tol=PROOF_GAP, abs_tol=1e-12)
+        return bound >= self.cutoff or math.isclose(bound, self.upper, rel_tol=PROOF_GAP, abs_tol=self.noise)
 
     def poll(self) -> None:
         if self.remaining <= 0:

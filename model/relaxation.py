@@ -17,6 +17,7 @@ from .size import FEW_ROADS
 from .solutions import Answer
 
 _TRIAL_STEPS = 30  # Of the dual simplex method, to judge a branch by.
+_ROUND_OFF = 1e-13  # As a share of a sum.
 _IDLE_SOLVES = 10  # A cut that has been slack this long leaves the solver, until it is violated again.
 # HiGHS's own cuts, restarts and strong branching cost this model more time than they save.
 _OPTIONS: dict[str, bool | int | float] = {
@@ -71,6 +72,13 @@ class Relaxation:
         """No solution of interest has a longer drive than this, in the model's unit."""
         return self.scaling.ceiling
 
+    @property
+    def noise(self) -> float:
+        """Objectives that differ by less are the same, however near they are to 0."""
+        if self._is_plan_value:
+            return 1e-12
+        return 0.0 if self.scaling.error else 1e-7 * self.scaling.cost_unit * self.graph.scale
+
     def release(self, *layers: Layer) -> None:
         """Hand the rows of some layers to the solver."""
         self.layers.update(layers)
@@ -108,7 +116,7 @@ class Relaxation:
 
     def whole_answer(self, values: Floats) -> Answer:
         """The answer of a solution whose arcs are whole but for round-off."""
-        return self.answer(np.where(self.matrix.integer, values.round(), values))
+        return self.answer(self.matrix.rounded(values))
 
     def objective(self, values: Floats) -> float:
         return float(self.matrix.cost @ values / self.model.unit + self._offset) * self.graph.scale
@@ -170,7 +178,7 @@ class Relaxation:
         lower, upper = (each[columns] for each in self._narrowed(self._branches))
         sides = np.column_stack([lower, np.floor(values), np.ceil(values), upper]).reshape(-1, 2)
         objectives = self.program.estimates_within(columns.repeat(2), sides, _TRIAL_STEPS)
-        return objectives.reshape(-1, 2) * self.scaling.factor * self.graph.scale
+        return objectives.reshape(-1, 2) * self.scaling.cost_unit * self.graph.scale
 
     def drop_idle_cuts(self, values: Floats) -> None:
         """Note which cuts are slack at a solution of the linear relaxation."""
@@ -199,11 +207,11 @@ class Relaxation:
         """As `Program.solve_mip`. Only the built-in solver calls back."""
         units, integers = self.scaling.units, np.flatnonzero(self.matrix.integer)
         start = None if start is None else start / units
-        limit = (cutoff / self.graph.scale - self._offset) / self.scaling.factor
+        limit = (cutoff / self.graph.scale - self._offset) / self.scaling.cost_unit
         self._narrow(branches)
         if solver is not None:
             rows = self.scaling.rows(RowBatch.joined([self._rows, self._pool.take(self._in_use)]))
-            milp = Milp(self._cost, *self._narrowed(branches), self.matrix.integer, rows)
+            milp = Milp(self.scaling.cost, *self._narrowed(branches), self.matrix.integer, rows)
             solution = solver(milp, seconds, start, limit)
         else:
             self.program.set_integer(integers)
@@ -229,6 +237,29 @@ class Relaxation:
         fixed = {column: (value, value) for column, value in zip(columns, wanted[columns], strict=True)}
         lower, upper = self._narrowed(fixed)
         return None if (lower > upper).any() else self.solve_milp(fixed, seconds).values
+
+    def exact(self, values: Floats) -> Floats | None:
+        """A solution with whole integers that meets the rows in their own units, if these integers have one.
+
+        A solver's own may switch off a big-M row with a binary at 1e-7, or miss a small term of a scaled row.
+        """
+        values = self.matrix.rounded(values)
+        if self.scaling.factor == 1 and self.holds_for(values):
+            return values
+        free = ~self.matrix.integer & ~self.scaling.left_out
+        rows, values = RowBatch.joined([self._rows, self._pool]), np.where(self.matrix.integer, values, 0)
+        sides = np.array([rows.lower, rows.upper]) - rows.matrix @ values
+        sides += [[-_ROUND_OFF], [_ROUND_OFF]] * np.abs(sides)
+        rows, cost = RowBatch(rows.matrix[:, np.flatnonzero(free)], *sides), self.matrix.cost[free]
+        lower, upper = self.matrix.lower[free], self.matrix.upper[free]
+        program = Program(threads=self._threads, large_matrix_value=math.inf)
+        program.add_columns(cost / (np.abs(cost).max() or 1), lower, upper)
+        program.add_rows(*rows)
+        if (solution := program.solve_lp()).ending != "optimal":
+            return None
+        values[free] = np.clip(solution.values, lower, upper)
+        slack = 10 * _ROUND_OFF * (abs(rows.matrix) @ np.abs(values[free]))
+        return None if rows.widened(slack).violated(values[free]).any() else values
 
     def _compile(self) -> None:
         """Read the rows that are not held back. A layer is released as soon as one of those mentions it."""
@@ -258,11 +289,8 @@ class Relaxation:
         if g.clocked:
             with clock.shortened_horizon(m, clock.horizon_for(g, cutoff)) as self._horizon:
                 self._rows = RowBatch.joined([self._rows, self.matrix.rows_of(self._clock_rows())])
-        self.scaling = Scaling(m, self.matrix, cutoff / g.scale)
-        self._cost, self._base = (
-            self.scaling.cost(self.matrix.cost / m.unit),
-            self._offset / self.scaling.factor,
-        )
+        self.scaling = Scaling(m, self.matrix, cutoff / g.scale, self._is_plan_value)
+        self._base = self._offset / self.scaling.cost_unit
         self._lower, self._upper = self.scaling.bounds()
         if g.clocked:
             times = self.matrix.columns([m.makespan, *m.depart.values(), *m.finish.values()])
@@ -271,7 +299,7 @@ class Relaxation:
         # With few roads, the tree finds plans sooner than the heuristics do.
         options = LEAN_MILP | _OPTIONS if g.size <= FEW_ROADS else _OPTIONS
         self.program = Program(self._base, threads=self._threads, **options)
-        self.program.add_columns(self._cost, self._lower, self._upper)
+        self.program.add_columns(self.scaling.cost, self._lower, self._upper)
         self.program.add_rows(*self.scaling.rows(self._rows))
         cuts, lasting = self._in_use, self._idle < 0
         self._in_use, self._idle = cuts[:0], self._idle[:0]
@@ -311,4 +339,4 @@ class Relaxation:
         self._branches = branches
 
     def _bound(self, objective: float) -> float:
-        return min((objective * self.scaling.factor - self.scaling.error) * self.graph.scale, self._cutoff)
+        return min((objective * self.scaling.cost_unit - self.scaling.error) * self.graph.scale, self._cutoff)

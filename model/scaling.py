@@ -22,10 +22,11 @@ class Scaling:
     """The model for solutions of at most `ceiling`, in the model's unit.
 
     Whatever costs more on its own is `left_out`. If what remains is still huge, lengths, times and costs are
-    divided by `factor`, and a solver's bound may be too high by `error`.
+    divided by `factor`. The solver's objective is `cost`, in units of `cost_unit`, and its bound may be too
+    high by `error`. A user's objective, which is not a plan's value, can have any unit and any span.
     """
 
-    def __init__(self, m: Model, matrix: Matrix, ceiling: float) -> None:
+    def __init__(self, m: Model, matrix: Matrix, ceiling: float, is_plan_value: bool) -> None:
         g: Graph = m.graph
         self._m, self._matrix, self.ceiling = m, matrix, ceiling
         amounts = _amounts(m, g, matrix)
@@ -34,8 +35,15 @@ class Scaling:
         self._amounts = np.unique(np.r_[amounts, ways_round])
         self._unavoidable = max(g.work.max(), amounts[matrix.lower != 0].max(initial=0))
         self.factor = self.factor_for(ceiling)
-        self.error = _ERROR * self.factor if self.factor > 1 else 0.0
         self.units: Floats = np.where(self.timed, self.factor, 1.0)
+        cost = matrix.cost / m.unit * self.units * ~self.left_out
+        self.cost_unit, self.error = self.factor, _ERROR * self.factor * (self.factor > 1)
+        if not is_plan_value:
+            sizes = np.abs(cost[cost != 0]) if cost.any() else np.ones(1)
+            self.cost_unit = 2.0 ** math.floor(math.log2(max(sizes.min(), sizes.max() / _TRUSTED_SPAN)))
+            self.error = _ERROR * self.cost_unit * float(sizes.min() < self.cost_unit)
+            self.error += _ERROR * float(np.abs(cost[self.timed]).max(initial=0)) * (self.factor > 1)
+        self.cost: Floats = cost / self.cost_unit
 
     @cached_property
     def timed(self) -> Bools:
@@ -58,9 +66,6 @@ class Scaling:
             self.timed, np.minimum(self._matrix.upper, self.ceiling * 1.001 + 1), self._matrix.upper
         )
         return self._matrix.lower / self.units, np.where(self.left_out, 0, upper / self.units)
-
-    def cost(self, cost: Floats) -> Floats:
-        return np.asarray(cost * self.units * ~self.left_out / self.factor)
 
     def suits(self, cuts: RowBatch) -> Bools:
         """Whether each cut is free of lengths far above the ceiling, which an earlier ceiling let in."""

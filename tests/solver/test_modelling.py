@@ -9,6 +9,7 @@ from pyomo.gdp import Disjunction
 
 import clearway
 from clearway.model.algebra import Matrix
+from clearway.model.other_solvers import PyomoSolver
 from support.data import CASES, ROOT
 
 CASE = {case.name: case for case in CASES}
@@ -68,6 +69,23 @@ def test_a_model_that_allows_illegal_plans_is_refused(case):
     model.c4_site_count.deactivate()
     with pytest.raises(clearway.InputError, match="not legal"):
         clearway.solve_model(model)
+
+
+def test_a_relaxed_model_is_refused(case):
+    model = clearway.build_model(case.instance)
+    model.y[1].domain = pyo.UnitInterval
+    with pytest.raises(clearway.InputError, match=r"y\[1\] is no longer an integer"):
+        clearway.solve_model(model)
+
+
+def test_a_solver_that_overlooks_the_start_proves_nothing(case, monkeypatch):
+    monkeypatch.setattr(PyomoSolver, "_ending", lambda *_, **__: "infeasible")
+    model = clearway.build_model(case.instance)
+    model.odd = pyo.Var(domain=pyo.NonNegativeIntegers)
+    model.rule = pyo.Constraint(expr=2 * model.odd >= 1)
+    model.c1_objective.expr += 1000 * model.odd
+    with pytest.warns(RuntimeWarning, match="though it has a solution"):
+        assert clearway.solve_model(model, solver="highs", start=case.plan).status == "feasible"
 
 
 def test_the_example_in_the_docs_runs():

@@ -30,6 +30,18 @@ def optimal_plan(instance, paid_sites=None):
     return _search(instance, paid_sites)[1]
 
 
+def every_plan(instance):
+    """The value, layout and last state of every plan, with the cheapest full loads for each set of sites."""
+    rules = Rules(instance)
+    for size in range(1, len(instance.sites) + 2):
+        for layout in _layouts(rules, size):
+            states = layout.starts()
+            for _ in rules.task_of:
+                states = [successor for state in states for successor in layout.successors(state)]
+            for state in states:
+                yield from ((value, layout, end) for value, end in layout.endings(state) if value < math.inf)
+
+
 class Truck(NamedTuple):
     node: str
     load: float
