@@ -20,18 +20,15 @@ from .workers import surviving
 _MOST_MILP_TASKS = 25  # The paper's model closes no gap on more roads than this.
 _SHORTEST_TURN = 0.2
 _LONG_TURN = 0.45  # Of the time limit.
-_LEAST_SHARE, _MOST_SHARE = 0.15, 0.85  # Of one core, for the search.
+_SIDE_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.08, 0.15, 0.85  # Of one core, for the search.
+_SETTLING = 120  # Times the square of the tasks: the iterations after which better plans are rare.
 
 
 def first_bound(incumbent: Incumbent) -> None:
     """The cutting-plane bound, within a tenth of the time: enough for a search to know its gap."""
     tree = BoundTree(incumbent, lambda: incumbent.finished)
-    while (
-        tree.in_first_cuts
-        and not incumbent.finished
-        and incumbent.remaining >= 0.9 * incumbent.time_limit
-        and tree.step()
-    ):
+    left_over = 0.9 * incumbent.remaining
+    while tree.in_first_cuts and not incumbent.finished and incumbent.remaining >= left_over and tree.step():
         pass
 
 
@@ -47,6 +44,7 @@ class Director:
         self._search: Search | None = None
         self._began = time.monotonic()
         self._searched = 0.0
+        self._best_value, self._found_at = math.inf, 0  # In iterations.
         self._has_start = threading.Event()
 
     def run(self) -> None:
@@ -111,10 +109,16 @@ class Director:
         network = self.incumbent.network
         return self._wants_plan and network.task_count >= GROUPS_FROM and self.incumbent.time_limit < math.inf
 
+    @property
+    def _expects_better_plan(self) -> bool:
+        incumbent = self.incumbent
+        enough = 2 * self._found_at + _SETTLING * incumbent.network.task_count**2
+        return self._wants_plan and (incumbent.plan is None or incumbent.work["iterations"] < enough)
+
     def _search_share(self, elapsed: float) -> float:
         """More time goes to the side that closed more of the gap in the second half of the run so far."""
-        if not self._wants_plan:
-            return 0.1
+        if not self._expects_better_plan:
+            return _SIDE_SHARE
         now = self.incumbent.snapshot()
         earlier = [each for each in self.incumbent.trace if each.seconds <= now.seconds - elapsed / 2][-1:]
         if not earlier or now.value is None or earlier[0].value is None:
@@ -130,8 +134,10 @@ class Director:
         began = time.monotonic()
         self._search = self._search or Search(self.incumbent, self._seed)
         shortest = min(_SHORTEST_TURN, 0.005 * self.incumbent.network.task_count)
-        seconds = max((began - self._began) * (0.4 if self._wants_plan else 0.05), shortest)
+        seconds = max((began - self._began) * (0.4 if self._expects_better_plan else 0.05), shortest)
         # A turn that would leave only a scrap of the time takes it all, and so can plan for its end.
         is_last = self._has_one_turn or self.incumbent.remaining <= 1.5 * seconds
         self._search.run(Stop() if is_last else Stop(seconds=seconds))
         self._searched += time.monotonic() - began
+        if self.incumbent.upper < self._best_value:
+            self._best_value, self._found_at = self.incumbent.upper, self.incumbent.work["iterations"]
