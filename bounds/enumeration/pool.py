@@ -99,7 +99,10 @@ class PoolLp:
         for column in (*rows.siting.depot.tolist(), *range(rows.siting.block.width, rows.block.width)):
             if values[column] > rows.block.lower[column]:
                 return self.split_on_column(column, values[column] - 1)
-        for column in range(rows.siting.block.width, rows.block.width):
+        # Every driven load is now placed, so only one more drive home could be added.
+        is_home = (rows.transfers.load < 0) & (rows.transfers.site == primal.depot(rows))
+        has_spare_vehicle = round(primal.vehicles(rows)) < rows.max_vehicles
+        for column in (rows.siting.block.width + np.flatnonzero(is_home & has_spare_vehicle)).tolist():
             if values[column] < rows.block.upper[column]:
                 return self.split_on_column(column, values[column])
         return []

@@ -17,6 +17,7 @@ from clearway import Instance, read
 from clearway.bounds import branch_cut_price
 from clearway.bounds.ablation import bound_by_stage
 from clearway.bounds.column_generation import labeller
+from clearway.bounds.enumeration import set_partitioning
 from clearway.bounds.linear_model import LinearModel
 from clearway.bounds.routes.cuts import Cuts
 from clearway.bounds.site_packing import pack
@@ -61,6 +62,20 @@ def test_no_bound_exceeds_the_optimum_and_no_cut_removes_it(stage, instance, has
 )
 def test_least_cost_is_solved_without_any_search(instance):
     incumbent = run_tree(instance)
+    assert incumbent.proven
+    assert (incumbent.verdict and incumbent.verdict.value) == pytest.approx(optimum(instance))
+
+
+@settings(max_examples=25)
+@given(
+    instances(
+        stranded=False, access=st.sampled_from(["direct", "detour"]), objective="cost", tasks=3, sites=2
+    )
+)
+def test_branching_alone_rules_out_trips_that_have_no_legal_order(instance):
+    without_walls = dict.fromkeys(("wall_cuts", "deadlocks"), lambda rows, *_: Cuts.none(rows.legs))
+    with patch.multiple(branch_cut_price, **without_walls), patch.multiple(set_partitioning, **without_walls):
+        incumbent = run_tree(instance, "scaled down")
     assert incumbent.proven
     assert (incumbent.verdict and incumbent.verdict.value) == pytest.approx(optimum(instance))
 
