@@ -195,7 +195,8 @@ def _shut_roads_ahead(
     for rival in range(rivals):
         want_goal(scratch.legs, timed.stops.entry[scratch.rivals.stop[rival]])
     if timed.access == DETOUR:
-        want_goal(scratch.legs, timed.depot)
+        if code == 0:
+            want_goal(scratch.legs, timed.depot)
         for site in timed.sites:
             want_goal(scratch.legs, site)
     find_earliest(timed, start, scratch.earliest)

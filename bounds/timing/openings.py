@@ -43,16 +43,20 @@ class Earliest(NamedTuple):
 class Legs(NamedTuple):
     """There are `ways[a, b]` from `a` to `b`, each with a later `release` and a shorter `length`.
 
-    They are found only for the first `goal_count` of the `goals`, which at first are all nodes.
+    They are found only for the first `goal_count` of the `goals`, which at first are all nodes. The rest is
+    working space: the clearings of blocked roads in `order` of opening, each node's `shortest` way to the
+    goal in hand, and a circular `queue` of the nodes whose way has just become shorter.
     """
 
     ways: Ints
     release: Floats
     length: Floats
-    shortest: Floats
-    order: Ints
     goals: Ints
     goal_count: Ints
+    order: Ints
+    shortest: Floats
+    queue: Ints
+    is_queued: Bools
 
 
 def at_start(timed: TimedNetwork, driven_loads: Ints) -> Progress:
@@ -73,11 +77,19 @@ def new_earliest(timed: TimedNetwork) -> Earliest:
 
 def new_legs(timed: TimedNetwork, most_ways: int | None = None) -> Legs:
     """With `most_ways`, the last way of a leg stands for all later ones, which makes it a relaxation."""
-    pairs, tasks = timed.intact.shape, len(timed.length)
-    ways = (most_ways or (tasks + 1 if timed.access == DETOUR else 1), *pairs)
-    order, goals = np.zeros(2 * tasks, np.int64), np.arange(pairs[0])
-    tables = np.zeros(pairs, np.int64), np.zeros(ways), np.zeros(ways), np.zeros(pairs)
-    return Legs(*tables, order, goals, np.array([len(goals)]))
+    nodes, tasks = len(timed.intact), len(timed.length)
+    shape = most_ways or (tasks + 1 if timed.access == DETOUR else 1), nodes, nodes
+    return Legs(
+        ways=np.zeros((nodes, nodes), np.int64),
+        release=np.zeros(shape),
+        length=np.zeros(shape),
+        goals=np.arange(nodes),
+        goal_count=np.array([nodes]),
+        order=timed.blocked_into.items.copy(),
+        shortest=np.zeros(nodes),
+        queue=np.zeros(1 << nodes.bit_length(), np.int64),
+        is_queued=np.zeros(nodes, np.bool_),
+    )
 
 
 @lean_kernel
@@ -109,9 +121,8 @@ def find_earliest(timed: TimedNetwork, progress: Progress, earliest: Earliest) -
         for node in range(len(reach)):
             reach[node] = min(reach[node], moment + timed.unblocked[here, node])
         # Loads come last among the stops, and must be seen before their clearing.
-        for stop in range(len(stops.job) - 1, -1, -1):
-            if stops.entry[stop] == here:
-                _work_on(timed, progress, earliest, stop, moment)
+        for at in range(timed.stops_from.first[here + 1] - 1, timed.stops_from.first[here] - 1, -1):
+            _work_on(timed, progress, earliest, timed.stops_from.items[at], moment)
 
 
 @inline
@@ -148,38 +159,50 @@ def _haul_on(timed: TimedNetwork, reach: Floats, node: int, moment: float) -> No
 @lean_kernel
 def find_legs(timed: TimedNetwork, opens: Floats, since: float, legs: Legs) -> None:
     """Open the roads one by one, and note each leg that gets shorter. Nobody leaves before `since`."""
-    nodes, stops = len(timed.intact), timed.stops
-    for start in range(nodes):
-        for goal in range(nodes):
-            legs.ways[start, goal], legs.shortest[start, goal] = 0, timed.unblocked[start, goal]
-        for at in range(legs.goal_count[0]):
-            if legs.shortest[start, legs.goals[at]] < np.inf:
-                _note_way(timed, legs, start, legs.goals[at], since, legs.shortest[start, legs.goals[at]])
-    count = 0
-    for stop in range(len(stops.job)):
-        task = stops.task[stop]
-        if stops.job[stop] == task and timed.blocked[task] and opens[task] < np.inf:
-            at, count = count, count + 1
-            while at and opens[stops.task[legs.order[at - 1]]] > opens[task]:
-                legs.order[at] = legs.order[at - 1]
-                at -= 1
-            legs.order[at] = stop
-    for at in range(count):
-        _open(timed, legs, legs.order[at], max(opens[stops.task[legs.order[at]]], since))
+    task, order = timed.stops.task, legs.order
+    for place in range(1, len(order)):  # An insertion sort, since the last order is nearly right.
+        stop, at = order[place], place
+        while at and opens[task[order[at - 1]]] > opens[task[stop]]:
+            order[at], at = order[at - 1], at - 1
+        order[at] = stop
+    for at in range(legs.goal_count[0]):
+        goal = legs.goals[at]
+        for start in range(len(legs.shortest)):
+            legs.ways[start, goal], legs.shortest[start] = 0, timed.unblocked[start, goal]
+            if legs.shortest[start] < np.inf:
+                _note_way(timed, legs, start, goal, since, legs.shortest[start])
+        for stop in order:
+            if opens[task[stop]] < np.inf:
+                _open(timed, opens, legs, stop, goal, max(opens[task[stop]], since))
 
 
 @inline
-def _open(timed: TimedNetwork, legs: Legs, stop: int, moment: float) -> None:
-    tail, head, shortest = timed.stops.entry[stop], timed.stops.exit[stop], legs.shortest
-    length, onward = timed.length[timed.stops.task[stop]], shortest[head]
-    for start in range(len(shortest)):
-        across, known = shortest[start, tail] + length, shortest[start]
-        if across < known[head]:
-            for at in range(legs.goal_count[0]):
-                if across + onward[legs.goals[at]] < known[legs.goals[at]]:
-                    _note_way(timed, legs, start, legs.goals[at], moment, across + onward[legs.goals[at]])
-            for goal in range(len(known)):
-                known[goal] = min(known[goal], across + onward[goal])
+def _open(timed: TimedNetwork, opens: Floats, legs: Legs, stop: int, goal: int, moment: float) -> None:
+    """Pass what a road saves back over the roads that are open by that moment, as Bellman and Ford do."""
+    head, tail, into = 0, _drive_over(timed, legs, stop, 0), timed.blocked_into
+    while head < tail:
+        node = legs.queue[head & (len(legs.queue) - 1)]
+        head, legs.is_queued[node] = head + 1, False
+        _note_way(timed, legs, node, goal, moment, legs.shortest[node])
+        for at in range(into.first[node], into.first[node + 1]):
+            if opens[timed.stops.task[into.items[at]]] <= moment:
+                tail = _drive_over(timed, legs, into.items[at], tail)
+
+
+@inline
+def _drive_over(timed: TimedNetwork, legs: Legs, stop: int, tail: int) -> int:
+    """Queue the nodes whose way is shorter over the stop's road. Returns the queue's new `tail`."""
+    entry, shortest, into = timed.stops.entry[stop], legs.shortest, timed.open_into
+    onward = timed.length[timed.stops.task[stop]] + shortest[timed.stops.exit[stop]]
+    if onward < shortest[entry]:
+        for at in range(into.first[entry], into.first[entry + 1]):
+            start = into.items[at]
+            if timed.unblocked[start, entry] + onward < shortest[start]:
+                shortest[start] = timed.unblocked[start, entry] + onward
+                if not legs.is_queued[start]:
+                    legs.queue[tail & (len(legs.queue) - 1)], legs.is_queued[start] = start, True
+                    tail += 1
+    return tail
 
 
 @inline

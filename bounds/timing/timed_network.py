@@ -1,6 +1,6 @@
 """A network as the kernels of least time read it: its terminals, its stops and one layout's sites."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -26,10 +26,23 @@ class Stops(NamedTuple):
     weight: Floats
 
 
+class ByNode(NamedTuple):
+    """A list for each node: the `items` from `first[node]` up to `first[node + 1]`."""
+
+    first: Ints
+    items: Ints
+
+    @classmethod
+    def of(cls, belongs: Bools) -> Self:
+        """`belongs` is by node and item."""
+        return cls(np.r_[0, np.cumsum(belongs.sum(axis=1))], np.flatnonzero(belongs) % belongs.shape[1])
+
+
 class TimedNetwork(NamedTuple):
     """Distances are between terminals: `intact`, and `unblocked` over the roads that are open from the start.
 
     `load_cycle` is the least time from one driven load of a task to the same vehicle's next.
+    A node has the `stops_from` it, the clearings of `blocked_into` it, and the nodes that are `open_into` it.
     """
 
     access: int
@@ -46,6 +59,9 @@ class TimedNetwork(NamedTuple):
     load_time: Floats
     load_cycle: Floats
     stops: Stops
+    stops_from: ByNode
+    blocked_into: ByNode
+    open_into: ByNode
 
 
 def job_counts(network: Network) -> Ints:
@@ -58,6 +74,7 @@ def timed_network(network: Network) -> TimedNetwork:
     intact = np.ascontiguousarray(network.distance[:, :terminals])
     blocked = network.blocked & (network.access != "free")
     unblocked = network.distances_over(~blocked, np.arange(terminals))[:, :terminals]
+    stops, node = _stops(network), np.arange(terminals)[:, None]
     return TimedNetwork(
         access={"free": FREE, "direct": DIRECT, "detour": DETOUR}[network.access],
         vehicles=min(network.vehicles, int(job_counts(network).sum())),
@@ -72,7 +89,10 @@ def timed_network(network: Network) -> TimedNetwork:
         blocked=blocked[:tasks],
         load_time=network.load_time,
         load_cycle=network.load_time,
-        stops=_stops(network),
+        stops=stops,
+        stops_from=ByNode.of(stops.entry == node),
+        blocked_into=ByNode.of((stops.exit == node) & (stops.job == stops.task) & blocked[stops.task]),
+        open_into=ByNode.of(np.isfinite(unblocked.T)),
     )
 
 

@@ -110,8 +110,9 @@ class RouteTree:
         loads = self._network.driven_loads
         moves = yield from timed_moves(timed, loads, node.windows)
         generation = RouteGeneration(self._incumbent, timed, self._links, moves, start)
-        is_root = not start.routes and node.layout in layouts_of(self._network)
-        for tolerance in (_IN_TREE if start.routes else _AT_ROOT, _AT_LEAF):
+        is_windowed = bool(node.windows.opens.any() or np.isfinite(node.windows.due).any())
+        is_root = not is_windowed and node.layout in layouts_of(self._network)
+        for tolerance in (_IN_TREE if is_windowed else _AT_ROOT, _AT_LEAF):
             for _ in chain(generation.rounds(tolerance), [None]):
                 if is_root and generation.bound > node.bound:
                     self.guides[timed.depot] = Guide(timed, self._links, moves, generation.findings())
@@ -124,8 +125,8 @@ class RouteTree:
             self.is_warm = True
             if not node.layout.is_settled(self._network):
                 self._split_sites(node, timed, findings, -mix @ pool.earns[:, generation.demands.sites])
-            elif len(self._nodes) > _MOST_NODES:
-                continue
+            elif tolerance == _AT_ROOT or len(self._nodes) > _MOST_NODES:
+                continue  # What the root still gains, each of its children would have to gain again.
             elif split := (yield from best_split(timed, loads, node.windows, pool, mix)):
                 for windows in node.windows.split(*split):
                     child = self._new_node(node.bound, node.layout, windows)
