@@ -2,12 +2,14 @@
 
 import math
 import time
-from collections.abc import Generator, Iterator, Mapping
+from collections import ChainMap
+from collections.abc import Generator, Iterator, Mapping, MutableMapping
 
 from ...core.incumbent import PROOF_GAP, Check, Incumbent
+from ...core.network import Network
 from ..timing.layouts import layouts_of
 from ..timing.timed_network import TimedNetwork, job_counts, latest_finish
-from ..vehicle_routes.quota import Guide
+from ..vehicle_routes.quota import Guide, tuned
 from .job_sets import Coding
 from .schedules import METHOD, ScheduleSearch
 
@@ -16,12 +18,12 @@ _FIRST_STRIDE = 0.02  # Of the bound.
 _FEW_JOBS = 8  # So few that a target far too late costs little.
 _GROWTH = 3.0  # Each search should take about this many times as long as the last.
 _SAFETY = 0.8  # The share of its time that the last search plans to use.
-_TUNING_ROUNDS = 6
+_FEWEST_TUNINGS, _MOST_TUNINGS = 4, 30  # Rounds, before a search.
 _QUICK = 0.05  # Seconds: a search this short says nothing about the next.
 
 
 def deepen(
-    incumbent: Incumbent, timed: TimedNetwork, coding: Coding, guides: Mapping[int, Guide], should_stop: Check
+    incumbent: Incumbent, timed: TimedNetwork, coding: Coding, guides: dict[int, Guide], should_stop: Check
 ) -> Iterator[None]:
     """`guides` are by depot, and only speed the search up."""
     network = incumbent.network
@@ -30,11 +32,15 @@ def deepen(
     stride, before = _FIRST_STRIDE / (4 if guides else 1) * max(incumbent.lower, least), _QUICK
     is_tiny = job_counts(network).sum() <= _FEW_JOBS
     longest = 0.5 if is_tiny else 2 * _FIRST_STRIDE
-    began, worked = time.monotonic(), 0.0
+    began, worked, rounds = time.monotonic(), 0.0, _FEWEST_TUNINGS
+    latest = ChainMap({}, guides)  # Tuning goes on from where it was.
     while not incumbent.proven:
         target = _target(incumbent, max(incumbent.lower, least), stride, horizon)
-        tuning = _TUNING_ROUNDS if before > _QUICK else 0
-        seconds = yield from _timed(_search(incumbent, timed, coding, guides, tuning, target, should_stop))
+        tuning = (yield from _timed(_tune(network, latest, target, rounds))) if before > _QUICK else 0.0
+        seconds = yield from _timed(_search(incumbent, timed, coding, latest, target, should_stop))
+        if tuning:  # The next tuning may take as long as this search.
+            rounds = min(max(round(rounds * seconds / tuning), _FEWEST_TUNINGS), _MOST_TUNINGS)
+        seconds += tuning
         if target >= horizon and incumbent.plan is None:
             incumbent.declare_infeasible(_NO_ORDER, METHOD)
             return
@@ -60,11 +66,13 @@ def _target(incumbent: Incumbent, bound: float, stride: float, horizon: float) -
 def _stretch(before: float, seconds: float, left: float) -> float:
     """The factor for the stride, after two searches took `before` and `seconds`, with so many seconds `left`.
 
-    A search that is cut off proves nothing. So if there is no time for two more, one gets it all.
+    A search that is cut off proves nothing. So if there is no time for two more, one gets it all, and its
+    stride does not count on a lucky growth.
     """
-    affordable = _SAFETY * left / max(seconds, _QUICK)
-    wanted = _GROWTH if affordable > _GROWTH + _GROWTH**2 else max(affordable, 1.0)
-    return min(max(math.log(wanted, max(seconds / before, math.sqrt(_GROWTH))), 0.3), 2.5)
+    affordable, growth = _SAFETY * left / max(seconds, _QUICK), seconds / before
+    if affordable > _GROWTH + _GROWTH**2:
+        return max(math.log(_GROWTH, max(growth, math.sqrt(_GROWTH))), 0.5)
+    return max(math.log(max(affordable, 1.0), max(growth, _GROWTH)), 0.2)
 
 
 def _timed(work: Iterator[None]) -> Generator[None, None, float]:
@@ -74,7 +82,12 @@ def _timed(work: Iterator[None]) -> Generator[None, None, float]:
         seconds += time.thread_time() - resumed
         yield
         resumed = time.thread_time()
-    return seconds
+    return seconds + time.thread_time() - resumed
+
+
+def _tune(network: Network, guides: MutableMapping[int, Guide], target: float, rounds: int) -> Iterator[None]:
+    for depot, guide in list(guides.items()):
+        guides[depot] = yield from tuned(network, guide, target, rounds)
 
 
 def _search(
@@ -82,7 +95,6 @@ def _search(
     timed: TimedNetwork,
     coding: Coding,
     guides: Mapping[int, Guide],
-    tuning: int,
     target: float,
     should_stop: Check,
 ) -> Iterator[None]:
@@ -91,7 +103,7 @@ def _search(
     while layouts:
         layout = layouts.pop()
         search = ScheduleSearch(incumbent, timed, coding, layout, target)
-        yield from search.prepare(guides.get(layout.depot), tuning, should_stop)
+        yield from search.prepare(guides.get(layout.depot), should_stop)
         if search.is_possible and layout.is_settled(network):
             yield from search.run()
         elif search.is_possible:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,9 +26,18 @@ _SHORTEST_TURN, _TURN = 0.05, 0.15  # Seconds, and a share of the run so far.
 _MOST_TASKS, _MOST_TERMINALS, _MOST_JOBS_A_VEHICLE = 200, 400, 150
 _MOST_SEARCHED_JOBS = 120
 _FEW_SETS = 20_000  # Of jobs that one vehicle might do: so few that the search needs no guide.
-# Shares of the time for bounds, while another method has the best bound, and while this one has.
-_AT_FIRST, _ONE_VEHICLE, _SEARCHING, _BRANCHING = (0.75, 0.95), (0.3, 0.9), (0.5, 0.95), (0.15, 0.6)
 _SEARCH_TURNS = 10  # For each turn of the routes.
+
+
+class _Shares(NamedTuple):
+    """Of the time for bounds: while another method has the best bound, and while this one has."""
+
+    behind: float
+    ahead: float
+
+
+_AT_FIRST, _ONE_VEHICLE = _Shares(0.75, 0.95), _Shares(0.3, 0.9)
+_SEARCHING, _BRANCHING = _Shares(0.5, 0.95), _Shares(0.15, 0.6)
 
 
 class LeastTime:
@@ -41,7 +51,7 @@ class LeastTime:
     def is_due(self, proving_seconds: float) -> bool:
         """Whether this has had less than its share of the time for bounds. The share grows while it leads."""
         leads = self._incumbent.bound_method in (METHOD, ROUTES)
-        return self._worked <= self._shares[leads] * proving_seconds
+        return self._worked <= (self._shares.ahead if leads else self._shares.behind) * proving_seconds
 
     def step(self) -> bool:
         """Do a moment's work. Returns false once there is no more to do."""

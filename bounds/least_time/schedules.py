@@ -62,17 +62,13 @@ class ScheduleSearch:
         self._seen: set[Hashable] = set()
         self.is_possible = False
 
-    def prepare(self, guide: Guide | None, tuning: int, should_stop: Check) -> Iterator[None]:
+    def prepare(self, guide: Guide | None, should_stop: Check) -> Iterator[None]:
         """List the workloads, and find out whether sharing them `is_possible`."""
         timed, coding, deadline = self._timed, self._coding, self._deadline(self._room)
         if deadline < 0 or len(timed.sites) == 0:
             return
         start = at_start(timed, self._network.driven_loads)
-        quota = (
-            no_quota(timed)
-            if guide is None
-            else (yield from find_quota(self._network, guide, deadline, tuning))
-        )
+        quota = (yield from find_quota(self._network, guide, deadline)) if guide else no_quota(timed)
         for self._table in list_workloads(timed, coding, start, deadline, quota):
             yield
         whole = self._table.whole

@@ -31,7 +31,7 @@ _NEW_ROUTES, _ACTIVE_ROUTES, _MOST_ROUTES = 30, 600, 2000
 _RADII = 0.01, 0.05, 0.1  # The least, the first and the largest, as shares of a typical prize.
 _SOFTNESS = 1e-3  # Of the deadline.
 _RISK = 0.01  # Of the deadline.
-_STEPS_A_ROUND = 10
+_STEPS_A_ROUND, _STEPS_A_TUNING = 10, 2
 _FEWEST_TICKS = 20
 _CYCLING_ROUTES = 15
 # Memory makes proofs dearer, so cycles of more than a few moves are forbidden only while proofs are cheap.
@@ -89,13 +89,23 @@ class RouteGeneration:
                 idle_proofs = 0 if self.bound > bound + margin else idle_proofs + (0.4 if is_far else 1)
             self._tighten()
 
-    def tune(self, rounds: int) -> Iterator[None]:
-        """Fit the prizes to the deadline as it is, so that the best route has little more than its share."""
+    def tune(self, rounds: int) -> Generator[None, None, Findings]:
+        """Keep the deadline, and find the prizes of which the best route has least beyond its share.
+
+        Steps go astray where the quick searches are blind, so a full search judges each round.
+        """
         self._amounts = self._rescaled(self._amounts)
-        for _ in range(rounds):
-            yield from self._prove(math.inf)
-            for _ in range(_STEPS_A_ROUND // 3):
-                yield from self._step()
+        best, most = self.findings(), -math.inf
+        for done in range(rounds + 1):
+            if (yield from self._full_search(1.01 * self._deadline)) is None:
+                break
+            if (surplus := self._surplus(self._amounts)) > most:
+                best, most = self.findings(), surplus
+            if done < rounds:
+                for _ in range(_STEPS_A_TUNING):
+                    yield from self._step()
+                self._tighten()
+        return best
 
     @property
     def is_done(self) -> bool:
@@ -201,12 +211,18 @@ class RouteGeneration:
         if endings := (yield from self._pricer.search(self.demands.prizes(amounts / slope), self._deadline)):
             self._add_best(endings, endings.loss + endings.prize, slope)
 
+    def _full_search(self, horizon: float) -> Generator[None, None, Endings | None]:
+        prizes, deadline = self.demands.prizes(self._amounts / self._slope), self._deadline
+        if endings := (yield from self._pricer.prove(prizes, deadline, horizon)):
+            clock = np.clip(deadline, endings.clock, endings.loss + endings.prize)
+            self._add_best(endings, clock, self._slope)
+        return endings
+
     def _prove(self, tolerance: float) -> Iterator[None]:
         demands, deadline, amounts = self.demands, self._deadline, self._amounts / self._slope
         horizon = max(self._estimate(), deadline) * (1 + 0.01 * self._strictness)
-        if (endings := (yield from self._pricer.prove(demands.prizes(amounts), deadline, horizon))) is None:
+        if (endings := (yield from self._full_search(horizon))) is None:
             return
-        self._add_best(endings, np.clip(deadline, endings.clock, endings.loss + endings.prize), self._slope)
         soonest = max(demands.soonest_share(amounts, pay, endings) for pay in (0, self._idling / self._slope))
         before, self.bound = self.bound, max(self.bound, min(soonest, horizon) + demands.haulage)
         # Finer ticks pay once rounding costs more than the prizes still gain.

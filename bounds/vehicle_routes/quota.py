@@ -19,7 +19,7 @@ from .prizes import Demands
 from .ticks import Arcs, Ticks, tick_after, whole_grains
 
 _LEVELS, _TICKS, _NEAR = 24, 500, 5
-_STRICTNESS = 4.0
+_STRICTNESS = 30.0
 
 
 class Quota(NamedTuple):
@@ -51,22 +51,38 @@ def no_quota(timed: TimedNetwork) -> Quota:
     return Quota(-np.inf, np.zeros(2 * len(timed.length)), np.zeros(timed.intact.shape), so_far, np.inf, 0)
 
 
-def find_quota(network: Network, guide: Guide, deadline: float, tuning: int) -> Generator[None, None, Quota]:
-    """The guide's prizes are first fitted to the deadline, in so many rounds of `tuning`."""
-    timed, links, moves, findings = guide
+def tuned(network: Network, guide: Guide, target: float, rounds: int) -> Generator[None, None, Guide]:
+    """The guide with its prizes fitted to plans of the `target` value. That makes their quota tighter."""
+    network = _with_room(network)
+    demands, amounts = _without_tolls(network, guide)
+    if (deadline := target - demands.haulage) <= 0:
+        return guide
+    habits = replace(guide.findings.habits, ticks=_TICKS)
+    start = replace(guide.findings, amounts=amounts, habits=habits, deadline=deadline, strictness=_STRICTNESS)
+    generation = RouteGeneration(Incumbent(network), guide.timed, guide.links, guide.moves, start)
+    return guide._replace(findings=(yield from generation.tune(rounds)))
+
+
+def _with_room(network: Network) -> Network:
+    """A workload does not say where it unloads, so its quota cannot count on tolls or on full sites."""
+    roomy = copy(network)
+    roomy.site_limit = np.full(network.site_count, np.inf)
+    return roomy
+
+
+def _without_tolls(network: Network, guide: Guide) -> tuple[Demands, Floats]:
+    demands = Demands(network, guide.timed, guide.links, guide.findings.cuts)
+    amounts = guide.findings.amounts.copy()
+    amounts[demands.sites] = 0
+    return demands, amounts
+
+
+def find_quota(network: Network, guide: Guide, deadline: float) -> Generator[None, None, Quota]:
+    timed, _, moves, findings = guide
     if deadline <= 0:
         return no_quota(timed)
-    unlimited = copy(network)
-    unlimited.site_limit = np.full(network.site_count, np.inf)
-    demands, amounts = Demands(unlimited, timed, links, findings.cuts), findings.amounts.copy()
-    amounts[demands.sites] = 0
-    if tuning:
-        habits = replace(findings.habits, ticks=_TICKS)
-        start = replace(findings, amounts=amounts, habits=habits, deadline=deadline, strictness=_STRICTNESS)
-        generation = RouteGeneration(Incumbent(unlimited), timed, links, moves, start)
-        yield from generation.tune(tuning)
-        amounts = generation.findings().amounts
-    amounts = amounts / findings.habits.slope
+    demands, amounts = _without_tolls(_with_room(network), guide)
+    amounts /= findings.habits.slope
     width = whole_grains(network, timed, deadline / _TICKS)
     ticks, prizes = Ticks.of(timed, moves, job_counts(network), width, proves=True), demands.prizes(amounts)
     rules = Rules(
