@@ -54,6 +54,8 @@ class RoadFinder:
         A row that fits no road is an error, unless it states no fact. So is a repeated id, without `repeats`.
         """
         rows = self._rows(vocabulary, facts)
+        if not rows:
+            warn(self._path, "there are no rows below the header")
         entries, idle, faults, seen = [], [], [], set[str]()
         for place, row in rows:
             try:

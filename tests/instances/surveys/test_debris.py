@@ -193,6 +193,10 @@ def test_the_names_of_a_gis_layer_are_read_for_a_survey(surveyed, read, save):
     assert heaps(surveyed("street,debris\nOak Avenue,5", file)) == {"1": 5}
 
 
+def test_a_survey_without_rows_is_reported(surveyed, read):
+    assert heaps(surveyed("street,debris\n")) == {} and "survey.csv: there are no rows" in read.said
+
+
 def test_a_row_without_an_amount_is_reported(surveyed, read):
     surveyed("street,debris\nOak,\nElm,2")
     assert "read as no debris, on 'line 2'" in read.said
