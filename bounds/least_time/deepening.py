@@ -40,15 +40,15 @@ def deepen(
         seconds = yield from _timed(_search(incumbent, timed, coding, latest, target, should_stop))
         if tuning:  # The next tuning may take as long as this search.
             rounds = min(max(round(rounds * seconds / tuning), _FEWEST_TUNINGS), _MOST_TUNINGS)
-        seconds += tuning
         if target >= horizon and incumbent.plan is None:
             incumbent.declare_infeasible(_NO_ORDER, METHOD)
             return
         incumbent.raise_bound(min(target, incumbent.cutoff), METHOD)
-        worked += seconds
+        growth = seconds / before if worked else min(seconds / before, _GROWTH)
+        worked += tuning + seconds
         # Other methods take turns too, so the searches will get only their usual share of the time left.
         left = incumbent.remaining * (worked + _QUICK) / (time.monotonic() - began + _QUICK)
-        stride *= _stretch(before, seconds, left)
+        stride *= _stretch(growth, _SAFETY * left / max(tuning + seconds, _QUICK))
         stride, before = min(max(stride, 1e-3 * target), longest * target), max(seconds, _QUICK)
         if is_tiny and incumbent.plan is None and seconds > _QUICK:
             stride = horizon  # There may well be no plan.
@@ -63,13 +63,12 @@ def _target(incumbent: Incumbent, bound: float, stride: float, horizon: float) -
     return last if target + stride / 2 >= last else target
 
 
-def _stretch(before: float, seconds: float, left: float) -> float:
-    """The factor for the stride, after two searches took `before` and `seconds`, with so many seconds `left`.
+def _stretch(growth: float, affordable: float) -> float:
+    """The factor for a stride that made the search `growth` times as long, with time for `affordable` more.
 
     A search that is cut off proves nothing. So if there is no time for two more, one gets it all, and its
     stride does not count on a lucky growth.
     """
-    affordable, growth = _SAFETY * left / max(seconds, _QUICK), seconds / before
     if affordable > _GROWTH + _GROWTH**2:
         return max(math.log(_GROWTH, max(growth, math.sqrt(_GROWTH))), 0.5)
     return max(math.log(max(affordable, 1.0), max(growth, _GROWTH)), 0.2)

@@ -30,7 +30,7 @@ _ROAD_ROUNDS = 40
 _TICKS_A_JOB, _FEWEST_TICKS = 5, 60
 _MOST_NODES = 300  # Each holds a few megabytes.
 # The least gain that is worth another round, as a share of the bound.
-_AT_ROOT, _IN_TREE, _AT_LEAF = 7e-4, 2e-3, 2e-4
+_ROUGH, _FINE = 2e-3, 2e-4
 
 
 @dataclass(order=True)
@@ -48,7 +48,7 @@ class _Node:
 class RouteTree:
     """Always works on the node with the lowest bound, which is then the bound of the whole instance.
 
-    It `is_warm` once the prizes of some node have settled.
+    It `is_warm` once the prizes of some node have roughly settled.
     """
 
     def __init__(self, incumbent: Incumbent, timed: TimedNetwork) -> None:
@@ -112,7 +112,7 @@ class RouteTree:
         generation = RouteGeneration(self._incumbent, timed, self._links, moves, start)
         is_windowed = bool(node.windows.opens.any() or np.isfinite(node.windows.due).any())
         is_root = not is_windowed and node.layout in layouts_of(self._network)
-        for tolerance in (_IN_TREE if is_windowed else _AT_ROOT, _AT_LEAF):
+        for tolerance in (_ROUGH, _FINE):
             for _ in chain(generation.rounds(tolerance), [None]):
                 if is_root and generation.bound > node.bound:
                     self.guides[timed.depot] = Guide(timed, self._links, moves, generation.findings())
@@ -125,7 +125,7 @@ class RouteTree:
             self.is_warm = True
             if not node.layout.is_settled(self._network):
                 self._split_sites(node, timed, findings, -mix @ pool.earns[:, generation.demands.sites])
-            elif tolerance == _AT_ROOT or len(self._nodes) > _MOST_NODES:
+            elif (tolerance == _ROUGH and not is_windowed) or len(self._nodes) > _MOST_NODES:
                 continue  # What the root still gains, each of its children would have to gain again.
             elif split := (yield from best_split(timed, loads, node.windows, pool, mix)):
                 for windows in node.windows.split(*split):
