@@ -115,7 +115,7 @@ class ModelRun(Referee):
     def see(self, answer: Answer, values: Floats | None) -> None:
         whole = self._whole
         found = None if values is None else whole.matrix.rounded(values)
-        if (values := found) is None or whole.scaling.factor > 1 or not whole.holds_for(values):
+        if (values := found) is None or whole.scaling.blurs or not whole.holds_for(values):
             # The completion chooses a user's integers anew, and may abuse a big-M where the solver did not.
             rough = (each for each in (self._completed(answer), found) if each is not None)
             values = next((each for each in map(whole.exact, rough) if each is not None), None)

@@ -244,22 +244,22 @@ class Relaxation:
         A solver's own may switch off a big-M row with a binary at 1e-7, or miss a small term of a scaled row.
         """
         values = self.matrix.rounded(values)
-        if self.scaling.factor == 1 and self.holds_for(values):
+        if not self.scaling.blurs and self.holds_for(values):
             return values
-        free = ~self.matrix.integer & ~self.scaling.left_out
+        free, zoom = ~self.matrix.integer & ~self.scaling.left_out, self.scaling.zoom
         rows, values = RowBatch.joined([self._rows, self._pool]), np.where(self.matrix.integer, values, 0)
-        sides = np.array([rows.lower, rows.upper]) - rows.matrix @ values
+        sides = (np.array([rows.lower, rows.upper]) - rows.matrix @ values) * zoom
         sides += [[-_ROUND_OFF], [_ROUND_OFF]] * np.abs(sides)
         rows, cost = RowBatch(rows.matrix[:, np.flatnonzero(free)], *sides), self.matrix.cost[free]
-        lower, upper = self.matrix.lower[free], self.matrix.upper[free]
+        lower, upper = self.matrix.lower[free] * zoom, self.matrix.upper[free] * zoom
         program = Program(threads=self._threads, large_matrix_value=math.inf)
         program.add_columns(cost / (np.abs(cost).max() or 1), lower, upper)
         program.add_rows(*rows)
         if (solution := program.solve_lp()).ending != "optimal":
             return None
-        values[free] = np.clip(solution.values, lower, upper)
-        slack = 10 * _ROUND_OFF * (abs(rows.matrix) @ np.abs(values[free]))
-        return None if rows.widened(slack).violated(values[free]).any() else values
+        found = np.clip(solution.values, lower, upper)
+        values[free], slack = found / zoom, 10 * _ROUND_OFF * (abs(rows.matrix) @ np.abs(found))
+        return None if rows.widened(slack).violated(found).any() else values
 
     def _compile(self) -> None:
         """Read the rows that are not held back. A layer is released as soon as one of those mentions it."""

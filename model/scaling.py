@@ -15,6 +15,7 @@ _TRUSTED_SPAN = 2**20  # In the model's unit, in which a plan is worth at least 
 _SCALED_SPAN = 2**14
 _NEGLIGIBLE = 1e-6  # In a scaled row.
 _ERROR = 1e-3  # What a scaled model's tolerances and neglected terms may add up to, with a wide margin.
+_FINE = 1e-3  # Times below this, beside a plan's, are at the mercy of the tolerances.
 _TIMED = ("delay", "depart", "finish", "makespan")
 
 
@@ -36,13 +37,18 @@ class Scaling:
         self._unavoidable = max(g.work.max(), amounts[matrix.lower != 0].max(initial=0))
         self.factor = self.factor_for(ceiling)
         self.units: Floats = np.where(self.timed, self.factor, 1.0)
+        times = np.r_[self._amounts, g.work] if self.timed.any() else np.zeros(0)
+        # What makes the shortest time large enough to be seen, if it is not.
+        finest = max(float(times[times > 0].min(initial=1)), 2.0**-45)
+        self.zoom = 2.0 ** math.ceil(-math.log2(finest)) if finest < _FINE else 1.0
         cost = matrix.cost / m.unit * self.units * ~self.left_out
         self.cost_unit, self.error = self.factor, _ERROR * self.factor * (self.factor > 1)
         if not is_plan_value:
             sizes = np.abs(cost[cost != 0]) if cost.any() else np.ones(1)
             self.cost_unit = 2.0 ** math.floor(math.log2(max(sizes.min(), sizes.max() / _TRUSTED_SPAN)))
             self.error = _ERROR * self.cost_unit * float(sizes.min() < self.cost_unit)
-            self.error += _ERROR * float(np.abs(cost[self.timed]).max(initial=0)) * (self.factor > 1)
+            blur = _ERROR if self.factor > 1 else _NEGLIGIBLE * (self.zoom > 1)
+            self.error += blur * float(np.abs(cost[self.timed]).max(initial=0))
         self.cost: Floats = cost / self.cost_unit
 
     @cached_property
@@ -55,6 +61,11 @@ class Scaling:
             ):
                 timed[self._matrix.columns(variable.values())] = True
         return timed
+
+    @property
+    def blurs(self) -> bool:
+        """Whether a solver may lose some lengths or times beside the others."""
+        return self.factor > 1 or self.zoom > 1
 
     def factor_for(self, ceiling: float) -> float:
         kept = self._amounts[: np.searchsorted(self._amounts, ceiling * (1 + 1e-9), side="right")]

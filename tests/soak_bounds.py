@@ -4,7 +4,7 @@
 
 Each stage of the bounds runs alone: once with no plan, and once in the belief that the best plan is a little
 dearer than it is. No bound may exceed the best plan that any method finds, and no cut may remove a known
-plan. The paper's model runs too, as a second proof. Exits 1 if any claim was false.
+plan. `exact` runs too, and the paper's model as a second proof. Exits 1 if any claim was false.
 """
 
 import argparse
@@ -34,11 +34,13 @@ def trial(instance, seconds):
             ("search", seconds / 2),
             ("tabu", seconds / 10),
             ("greedy", 1),
+            ("exact", seconds),
             ("milp", seconds),
         )
     ]
     solved = sorted((result for result in results if result.plan), key=lambda result: result.value)
-    values, bounds = [result.value for result in solved], {"milp": _bound(results[-1])}
+    values = [result.value for result in solved]
+    bounds = {"exact": _bound(results[-2]), "milp": _bound(results[-1])}
     known = [point for result in solved if (point := RoutePlan(instance, result.plan)).fits]
     with auditing(known) as counts:
         for stage in STAGES:

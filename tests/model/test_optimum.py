@@ -6,6 +6,8 @@ from hypothesis import given, settings, strategies
 import clearway
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
+from clearway.model import building, loop, tightening
+from clearway.model.building import ORDER, needed_layers
 from clearway.model.solving import solve_milp
 from support.data import CASES, DRIVABLE_CASES, shared_file
 from support.exhaustive import optimum
@@ -66,6 +68,19 @@ def test_proves_gdb19():
 def test_agrees_with_exhaustive_search(access, objective, data):
     instance = data.draw(instances(access=access, objective=objective, tasks=FEW_TASKS))
     assert_proves(instance, optimum(instance))
+
+
+@settings(max_examples=20)
+@given(instances(objective="cost", tasks=FEW_TASKS, drivable=strategies.booleans()), strategies.booleans())
+def test_branching_on_the_order_as_on_many_roads_loses_no_plan(instance, from_the_start):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(loop, "FEW_ROADS", 0)
+        patch.setattr(tightening, "FEW_ROADS", 0)
+        patch.setattr(loop, "sequenced", lambda *_, **__: None)
+        if from_the_start:
+            for module in (building, loop):
+                patch.setattr(module, "needed_layers", lambda g: [*needed_layers(g), ORDER])
+        assert_proves(instance, optimum(instance))
 
 
 @settings(max_examples=15)

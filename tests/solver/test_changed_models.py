@@ -144,6 +144,10 @@ def test_no_claim_is_false_beside_a_huge_amount(seed):
     trial(lopsided(small_instance(seed), seed), seed)
 
 
+def test_a_short_time_is_not_lost_beside_a_huge_road_that_must_be_cleared():
+    assert trial(lopsided(small_instance(262), 262), 262, rules=["site"], objective="finish").plan
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_big_m_does_not_let_a_rule_slip(seed):
     trial(small_instance(seed), seed, rules=["by", "trips"], objective="value", big_m=1e8)
