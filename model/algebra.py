@@ -12,7 +12,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.gdp import Disjunct
 from pyomo.repn import generate_standard_repn
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array, eye_array, vstack
 
 from ..core.network import Bools, Floats, Ints
 from ..instances.errors import InputError
@@ -65,6 +65,10 @@ class RowBatch(NamedTuple):
     @classmethod
     def of(cls, matrix: Floats, lower: Floats, upper: Floats) -> Self:
         return cls(csr_array(matrix), lower, upper)
+
+    @classmethod
+    def of_bounds(cls, lower: Floats, upper: Floats) -> Self:
+        return cls(eye_array(len(lower), format="csr"), lower, upper)
 
     @classmethod
     def joined(cls, parts: "list[RowBatch]") -> Self:

@@ -20,8 +20,12 @@ from .graph import Graph
 from .loop import CutLoop
 from .referee import OutOfTime, Referee
 from .relaxation import MilpSolver, Relaxation
+from .repair import repaired
+from .size import FEW_ROADS
 from .solutions import Answer, answer_of
 
+_REPAIR_SHARE, _REPAIRS_TRIED = 0.25, 3  # Of the time, and of the cheapest answers.
+_SOLVED_COLD = 20  # Up to this many jobs, the loop soon finds plans of its own, if their order is free.
 _LAST_SECONDS = 0.5  # For completing a solution that came as the time ran out.
 
 
@@ -77,7 +81,11 @@ class ModelRun(Referee):
                         self.warnings.append(
                             "start: the plan breaks the model's constraints, so it is set aside"
                         )
-                CutLoop(self._model, self, solver, threads).run()
+                loop = CutLoop(self._model, self, solver, threads)
+                within_reach = FEW_ROADS if loop.has_order_rules else _SOLVED_COLD
+                if start is not None and self._best is None and self._graph.size > within_reach:
+                    self._repair(start)
+                loop.run()
         except HighsFailure as failure:
             self.warnings.append(f"the MILP stopped early: {failure}")
 
@@ -133,6 +141,17 @@ class ModelRun(Referee):
 
     def count(self, work: Work, amount: int) -> None:
         self.cuts += amount * (work == "cuts")
+
+    def _repair(self, start: Plan) -> None:
+        deadline = time.monotonic() + _REPAIR_SHARE * self.remaining
+
+        def should_stop() -> bool:
+            self.poll()
+            return time.monotonic() > deadline
+
+        for answer in repaired(self._whole, start, should_stop)[::-1][:_REPAIRS_TRIED]:
+            if self._best is None:
+                self.see(answer, None)
 
     def _completed(self, answer: Answer) -> Floats | None:
         """The answer's best values. Among huge amounts they are rough until their value sets the scale."""

@@ -60,7 +60,7 @@ class CutLoop:
         self.relaxation = Relaxation(model, needed_layers(self.graph), referee.poll, referee.cutoff, threads)
         self._sets, self._brancher = SetCuts(model, self.graph), Brancher(self.relaxation)
         self._traffic = self.relaxation.matrix.columns(model.traffic.values())
-        self._has_order_rules = ORDER in self.relaxation.layers and not self.graph.clocked
+        self.has_order_rules = ORDER in self.relaxation.layers and not self.graph.clocked
         self._open: list[Part] = []
         self._unordered: list[Part] = []
         self._tried: set[int] = set()
@@ -84,7 +84,7 @@ class CutLoop:
         """Add cuts to a part's linear relaxation while they lift its bound, and return its last solution."""
         relaxation = self.relaxation
         history: list[float] = []
-        patience, gain = _TAIL_IN_TREE if part.branches or self._has_order_rules else _TAIL
+        patience, gain = _TAIL_IN_TREE if part.branches or self.has_order_rules else _TAIL
         while True:
             self.referee.poll()
             bound, values = relaxation.solve_lp(part.limits, self.referee.remaining)
@@ -161,7 +161,7 @@ class CutLoop:
     def _branch(self, part: Part, values: Floats) -> list[Part] | None:
         self.referee.count("nodes", 1)
         # Routes are slow to feel a user's rule on the order. Step by step, a dive meets it, and access too.
-        if self._has_order_rules and (column := self._brancher.step_column(values)) is not None:
+        if self.has_order_rules and (column := self._brancher.step_column(values)) is not None:
             return self._split(part, column, values)
         if (column := self._brancher.route_column(values)) is not None:
             return self._split(part, column, values)

@@ -73,6 +73,11 @@ class Relaxation:
         return self.scaling.ceiling
 
     @property
+    def rows(self) -> RowBatch:
+        """Every row and cut that is not held back."""
+        return RowBatch.joined([self._rows, self._pool])
+
+    @property
     def noise(self) -> float:
         """Objectives that differ by less are the same, however near they are to 0."""
         if self._is_plan_value:
@@ -247,7 +252,7 @@ class Relaxation:
         if not self.scaling.blurs and self.holds_for(values):
             return values
         free, zoom = ~self.matrix.integer & ~self.scaling.left_out, self.scaling.zoom
-        rows, values = RowBatch.joined([self._rows, self._pool]), np.where(self.matrix.integer, values, 0)
+        rows, values = self.rows, np.where(self.matrix.integer, values, 0)
         sides = (np.array([rows.lower, rows.upper]) - rows.matrix @ values) * zoom
         sides += [[-_ROUND_OFF], [_ROUND_OFF]] * np.abs(sides)
         rows, cost = RowBatch(rows.matrix[:, np.flatnonzero(free)], *sides), self.matrix.cost[free]

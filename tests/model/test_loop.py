@@ -175,6 +175,13 @@ def test_routes_that_find_an_order_need_no_rows_for_it():
     assert not has_layer(model, ORDER)
 
 
+def test_a_solution_that_was_found_without_its_allocation_is_completed():
+    case = CASE["site_choice-2"]
+    loop = loop_for(case.instance, *LAYERS)
+    answer = answer_of(loop.graph, case.plan, clearway.check(case.instance, case.plan))
+    assert_feasible(loop, loop.relaxation.complete(answer._replace(e=0 * answer.e), math.inf))
+
+
 def test_a_start_is_kept_and_proven():
     case = CASE["direct-2"]
     result = clearway.solve(case.instance, "milp", start=case.plan)
