@@ -20,7 +20,7 @@ from .workers import surviving
 _MOST_MILP_TASKS = 25  # The paper's model closes no gap on more roads than this.
 _SHORTEST_TURN = 0.2
 _LONG_TURN = 0.45  # Of the time limit.
-_SIDE_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.08, 0.15, 0.85  # Of one core, for the search.
+_SIDE_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.08, 0.15, 0.75  # Of one core, for the search.
 _SETTLING = 120  # Times the square of the tasks: the iterations after which better plans are rare.
 
 
@@ -125,7 +125,9 @@ class Director:
             return 0.5
         by_plan = earlier[0].value - now.value
         by_bound = (now.lower_bound or 0) - (earlier[0].lower_bound or 0)
-        merit = by_plan / (by_plan + by_bound) if by_plan + by_bound > 0 else 0.2
+        # Bounds rise in jumps, so a plan's small gains must not starve them.
+        small = 0.1 * max(now.value - (now.lower_bound or 0), 0) + 1e-300
+        merit = (by_plan + 0.2 * small) / (by_plan + by_bound + small)
         # Beside a wide gap, a proof is far off, and the plan is what the user will take away.
         least = _LEAST_SHARE + min(20 * (relative_gap(now.value, now.lower_bound) or 0.0), 0.25)
         return least + (_MOST_SHARE - least) * merit

@@ -22,7 +22,7 @@ from .schedules import METHOD
 from .sharing import FEW_WORKLOADS, losses
 from .workloads import TooManyWorkloads
 
-_SHORTEST_TURN, _TURN = 0.05, 0.15  # Seconds, and a share of the run so far.
+_SHORTEST_TURN, _TURN = 0.05, 0.15  # Seconds, and a share of this work so far.
 _MOST_TASKS, _MOST_TERMINALS, _MOST_JOBS_A_VEHICLE = 200, 400, 150
 _MOST_SEARCHED_JOBS = 120
 _FEW_SETS = 20_000  # Of jobs that one vehicle might do: so few that the search needs no guide.
@@ -36,7 +36,7 @@ class _Shares(NamedTuple):
     ahead: float
 
 
-_AT_FIRST, _ONE_VEHICLE = _Shares(0.75, 0.95), _Shares(0.3, 0.9)
+_AT_FIRST, _ONE_VEHICLE = _Shares(0.5, 0.95), _Shares(0.3, 0.9)
 _SEARCHING, _BRANCHING = _Shares(0.5, 0.95), _Shares(0.15, 0.6)
 
 
@@ -56,7 +56,7 @@ class LeastTime:
     def step(self) -> bool:
         """Do a moment's work. Returns false once there is no more to do."""
         began = time.monotonic()
-        until = began + max(_SHORTEST_TURN, _TURN * (began - self._incumbent.started))
+        until = began + max(_SHORTEST_TURN, _TURN * self._worked)
         busy = any(time.monotonic() > until or self._incumbent.finished for _ in self._work)
         self._worked += time.monotonic() - began
         return busy
