@@ -10,6 +10,7 @@ from ...core.network import Bools, Floats, Ints
 from .legs import Legs
 
 BORDER, ROUNDED_CAPACITY, LINK, SUBSET_ROW, WALL, VEHICLES = range(6)
+LEAST_VIOLATION = 0.04  # A subset row or a wall slows pricing, so it must be violated by this much.
 
 
 class Cuts(NamedTuple):

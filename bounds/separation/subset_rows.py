@@ -4,12 +4,11 @@ import numpy as np
 
 from ...core.compiled import inline, lean_kernel
 from ...core.network import Bools, Floats, Ints
-from ..routes.cuts import SUBSET_ROW, Cuts, as_stops
+from ..routes.cuts import LEAST_VIOLATION, SUBSET_ROW, Cuts, as_stops
 from ..routes.master import USED, Primal
 from ..routes.routes import Routes
 from ..routes.rows import RouteRows
 
-_VIOLATION = 0.04  # A cut on whole routes slows pricing, so it must be violated by this much.
 _CANDIDATES = 20_000
 _SEEDS = 150  # Triples that are grown to five tasks.
 _CUTS_PER_TASK = 3
@@ -48,7 +47,7 @@ def subset_row_cuts(rows: RouteRows, primal: Primal, most: int, *, limited: bool
 
 def _spread_out(subsets: Ints, violation: Floats, apart: Floats, most: int) -> list[list[int]]:
     """The most violated subsets, but few for each task. Close tasks go first, as they need less memory."""
-    subsets, violation = subsets[violation > _VIOLATION], violation[violation > _VIOLATION]
+    subsets, violation = subsets[violation > LEAST_VIOLATION], violation[violation > LEAST_VIOLATION]
     span = apart[subsets, np.roll(subsets, 1, axis=1)].sum(axis=1)
     order = np.argsort(0.15 * span * len(span) / (span.sum() + 1e-9) - violation, kind="stable")
     uses, chosen = [0] * len(apart), list[list[int]]()

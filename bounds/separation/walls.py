@@ -8,13 +8,12 @@ from ...core.compiled import inline, inner, lean_kernel
 from ...core.network import Bools, Floats, Ints
 from ..road_cuts.capacity_separation import distinct
 from ..routes.cut_states import LARGEST_WALL
-from ..routes.cuts import Cuts
+from ..routes.cuts import LEAST_VIOLATION, Cuts
 from ..routes.master import Primal
 from ..routes.routes import Routes
 from ..routes.rows import RouteRows
 from ..routes.ways import SAME, WORD, Ways, word_count
 
-_VIOLATION = 0.04
 _HOPELESS = 2.6  # A set that so many trips can enter is not grown further.
 _SHRINKINGS = 8
 
@@ -58,7 +57,7 @@ def wall_cuts(
     found, entering = np.zeros(noise.shape, np.bool_), np.ones(len(seeds))
     _grow_walls(search, seeds, noise, largest, found, entering)
     order = np.argsort(entering + 0.02 * found.sum(axis=1), kind="stable")
-    candidates, chosen = found[order[entering[order] < 1 - _VIOLATION]], list[Bools]()
+    candidates, chosen = found[order[entering[order] < 1 - LEAST_VIOLATION]], list[Bools]()
     while len(candidates) and len(chosen) < most:
         chosen.append(candidates[0])
         candidates = candidates[
@@ -66,7 +65,7 @@ def wall_cuts(
         ]
     walls = Cuts.walls(rows.legs, np.array(chosen, np.bool_).reshape(-1, found.shape[1]))
     by_loads = rows.block_entries(walls) @ primal.values  # A driven load can be the first to stop at a site.
-    return walls.take(np.flatnonzero(by_loads < _VIOLATION))
+    return walls.take(np.flatnonzero(by_loads < LEAST_VIOLATION))
 
 
 def deadlocks(rows: RouteRows, ways: Ways, primal: Primal, rng: np.random.Generator) -> Cuts:
