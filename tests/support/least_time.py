@@ -3,7 +3,6 @@
 import math
 import random
 import time
-from itertools import takewhile
 
 import clearway
 from clearway.bounds.least_time.deepening import deepen
@@ -26,9 +25,9 @@ def _guided(incumbent):
     """The search with the routes' prizes. It starts below their bound, so several deadlines get a quota."""
     scout = Incumbent(incumbent.network)
     tree = RouteTree(scout, timed_network(incumbent.network))
-    yield from takewhile(lambda _: not tree.is_warm and scout.work["rounds"] < 20, tree.rounds())
+    any(tree.is_warm or scout.work["rounds"] >= 20 for _ in tree.rounds())
     incumbent.raise_bound(0.95 * max(scout.lower, 0), "vehicle routes")
-    yield from _schedules(incumbent, tree.guides)
+    return _schedules(incumbent, tree.guides)
 
 
 def _routes(incumbent):
@@ -45,13 +44,17 @@ STAGES = {"schedules": _schedules, "routes": _routes, "guided": _guided, "slowes
 
 
 def run_stage(stage, instance, *, above=None, paid_sites=None, seconds=math.inf, rounds=math.inf):
-    """The incumbent after a stage. It starts as if it had a plan just `above` some value."""
+    """The incumbent after a stage. It starts as if it had a plan just `above` some value.
+
+    Finding a guide takes none of its `seconds`, or the search that is to be tested would seldom begin.
+    """
     incumbent = Incumbent(Network(instance, paid_sites))
     if above:
         value = above / incumbent.network.unit
         incumbent.upper = value + max(incumbent.objective_step, 1e-5 * value)
+    work = STAGES[stage](incumbent)
     deadline = time.process_time() + seconds
-    for _ in STAGES[stage](incumbent):
+    for _ in work:
         if incumbent.proven or time.process_time() > deadline or incumbent.work["rounds"] > rounds:
             break
     return incumbent
