@@ -70,8 +70,8 @@ def first_entry_cuts(
                 found.append((entered, inside.copy(), delays, most, via < resumed))
         job = int(np.where(inside, entries, -1).argmax())
         inside[job], distance = False, g.with_road(distance, job)
-    for _, *cut in sorted(found, key=lambda each: each[0])[:_CUTS_A_ROUND]:
-        yield first_entry_cut(m, g, *cut)
+    for cut in sorted(found, key=lambda each: each[0])[:_CUTS_A_ROUND]:
+        yield first_entry_cut(m, g, *cut[1:])
 
 
 def _worth(delays: Floats, most: float) -> Floats:

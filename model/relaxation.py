@@ -238,7 +238,7 @@ class Relaxation:
     def complete(self, answer: Answer, seconds: float) -> Floats | None:
         """The best values for all columns that keep an answer's routes and order, if there are any."""
         wanted = answer.values(self.model, self.matrix, but=("delay", "y", "e"))
-        columns = np.flatnonzero(~np.isnan(wanted))
+        columns: list[int] = np.flatnonzero(~np.isnan(wanted)).tolist()
         fixed = {column: (value, value) for column, value in zip(columns, wanted[columns], strict=True)}
         lower, upper = self._narrowed(fixed)
         return None if (lower > upper).any() else self.solve_milp(fixed, seconds).values

@@ -32,7 +32,7 @@ class Scaling:
         self._m, self._matrix, self.ceiling = m, matrix, ceiling
         amounts = _amounts(m, g, matrix)
         self.left_out: Bools = (amounts > ceiling * (1 + 1e-9)) & (matrix.lower == 0)
-        ways_round = g.bypass[np.isfinite(g.bypass)] if g.network.access == "detour" else []
+        ways_round = g.bypass[np.isfinite(g.bypass)] if g.network.access == "detour" else np.zeros(0)
         self._amounts = np.unique(np.r_[amounts, ways_round])
         self._unavoidable = max(g.work.max(), amounts[matrix.lower != 0].max(initial=0))
         self.factor = self.factor_for(ceiling)
@@ -70,6 +70,8 @@ class Scaling:
     def factor_for(self, ceiling: float) -> float:
         kept = self._amounts[: np.searchsorted(self._amounts, ceiling * (1 + 1e-9), side="right")]
         span = max(self._unavoidable, kept.max(initial=0))
+        if self.timed.any():  # The ceiling stands in for longer times, as the horizon and in the cuts.
+            span = max(span, min(self._amounts[-1], ceiling))
         return 1.0 if span <= _TRUSTED_SPAN else 2.0 ** math.ceil(math.log2(span / _SCALED_SPAN))
 
     def bounds(self) -> tuple[Floats, Floats]:

@@ -52,7 +52,8 @@ def sequenced(g: Graph, answer: Answer, *, any_delay: bool = False) -> Answer | 
 
 def _search(g: Graph, first: _State, allowed: Floats) -> list[tuple[int, int]] | None:
     """Depth first, over which trip an idle vehicle takes next."""
-    stack, seen = [iter([first])], set()
+    stack: list[Iterator[_State]] = [iter([first])]
+    seen: set[object] = set()
     while stack and len(seen) < _MOST_STATES:
         if (state := next(stack[-1], None)) is None:
             stack.pop()

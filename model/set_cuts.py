@@ -121,7 +121,7 @@ class SetCuts:
         sets = sets[sets.any(axis=1)]
         excess = ((sets @ joined) * sets).sum(axis=1) - sets.sum(axis=1) + g.trips_for(sets)
         best = np.lexsort((sets.sum(axis=1), -excess.round(6)))[:_CUTS_A_ROUND]
-        return sets[best[excess[best] > VIOLATION]]
+        return np.asarray(sets[best[excess[best] > VIOLATION]])
 
     def connectivity_cuts(self, answer: Answer) -> Iterator[Expression]:
         """Cuts on the sets of jobs and sites that the vehicles, coming from a last node, hardly reach."""

@@ -182,6 +182,13 @@ def test_a_solution_that_was_found_without_its_allocation_is_completed():
     assert_feasible(loop, loop.relaxation.complete(answer._replace(e=0 * answer.e), math.inf))
 
 
+def test_a_ceiling_just_below_a_huge_way_round_does_not_leave_the_model_unscaled():
+    data = square(access="detour").to_dict()
+    data["roads"].append({"id": "AC", "from": "A", "to": "C", "length": 1e15})
+    scaling = loop_for(clearway.Instance.from_dict(data)).relaxation.scaling
+    assert scaling.factor_for(scaling.factor * 2**12) > 1 == scaling.factor_for(1000)
+
+
 def test_a_start_is_kept_and_proven():
     case = CASE["direct-2"]
     result = clearway.solve(case.instance, "milp", start=case.plan)

@@ -19,7 +19,7 @@ from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from support.data import shared_file
 from support.exhaustive import optimal_plan
-from support.random_instances import instances
+from support.random_instances import instances, lopsided
 
 
 def road_bound(instance, plan=None, every_set=False):
@@ -52,6 +52,14 @@ def test_no_cut_lifts_the_bound_above_the_optimum(rules, data):
     optimum = clearway.check(instance, plan).value
     assert road_bound(instance) <= optimum * (1 + 1e-9)
     assert road_bound(instance, plan, every_set=True) <= optimum * (1 + 1e-9)
+
+
+@settings(max_examples=30)
+@given(instances(drivable=True, stranded=False, tasks=st.integers(1, 3)), st.integers(0, 1000))
+def test_a_huge_amount_does_not_lift_the_bound_above_the_optimum(instance, seed):
+    instance = lopsided(instance, seed)
+    assume((plan := optimal_plan(instance)) is not None)
+    assert road_bound(instance) <= clearway.check(instance, plan).value * (1 + 1e-7)
 
 
 @settings(max_examples=60)
