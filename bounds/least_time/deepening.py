@@ -17,7 +17,7 @@ _NO_ORDER = "no order of stops keeps to both the access rule and the capacities 
 _FIRST_STRIDE = 0.02  # Of the bound.
 _FEW_JOBS = 8  # So few that a target far too late costs little.
 _GROWTH = 3.0  # Each search should take about this many times as long as the last.
-_SAFETY = 0.8  # The share of its time that the last search plans to use.
+_SAFETY = 0.6  # The share of its time that the last search plans to use.
 _FEWEST_TUNINGS, _MOST_TUNINGS = 4, 30  # Rounds, before a search.
 _QUICK = 0.05  # Seconds: a search this short says nothing about the next.
 
@@ -66,12 +66,12 @@ def _target(incumbent: Incumbent, bound: float, stride: float, horizon: float) -
 def _stretch(growth: float, affordable: float) -> float:
     """The factor for a stride that made the search `growth` times as long, with time for `affordable` more.
 
-    A search that is cut off proves nothing. So if there is no time for two more, one gets it all, and its
-    stride does not count on a lucky growth.
+    A search that is cut off proves nothing. So if there is no time for two more, the stride neither grows nor
+    counts on a lucky growth.
     """
     if affordable > _GROWTH + _GROWTH**2:
         return max(math.log(_GROWTH, max(growth, math.sqrt(_GROWTH))), 0.5)
-    return max(math.log(max(affordable, 1.0), max(growth, _GROWTH)), 0.2)
+    return min(max(math.log(max(affordable, 1.0), max(growth, _GROWTH)), 0.2), 1.0)
 
 
 def _timed(work: Iterator[None]) -> Generator[None, None, float]:

@@ -1,6 +1,7 @@
 """Vehicle routes, with their true times and what each earns of every prize."""
 
-from typing import NamedTuple, Self
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -54,7 +55,8 @@ class RoutePool(NamedTuple):
 
     def joined(self, other: Self) -> Self:
         width = max(self.moves.shape[1], other.moves.shape[1])
-        return type(self)(*map(np.vstack, zip(self._padded(width), other._padded(width), strict=True)))
+        pairs: Iterable[tuple[Any, Any]] = zip(self._padded(width), other._padded(width), strict=True)
+        return self._make(np.vstack(pair) for pair in pairs)
 
     def _padded(self, width: int) -> Self:
         if width == self.moves.shape[1]:
