@@ -44,11 +44,10 @@ def deepen(
             incumbent.declare_infeasible(_NO_ORDER, METHOD)
             return
         incumbent.raise_bound(min(target, incumbent.cutoff), METHOD)
-        growth = seconds / before if worked else min(seconds / before, _GROWTH)
         worked += tuning + seconds
         # Other methods take turns too, so the searches will get only their usual share of the time left.
         left = incumbent.remaining * (worked + _QUICK) / (time.monotonic() - began + _QUICK)
-        stride *= _stretch(growth, _SAFETY * left / max(tuning + seconds, _QUICK))
+        stride *= _stretch(seconds / before, _SAFETY * left / max(tuning + seconds, _QUICK))
         stride, before = min(max(stride, 1e-3 * target), longest * target), max(seconds, _QUICK)
         if is_tiny and incumbent.plan is None and seconds > _QUICK:
             stride = horizon  # There may well be no plan.

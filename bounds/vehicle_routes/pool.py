@@ -56,7 +56,7 @@ class RoutePool(NamedTuple):
     def joined(self, other: Self) -> Self:
         width = max(self.moves.shape[1], other.moves.shape[1])
         pairs: Iterable[tuple[Any, Any]] = zip(self._padded(width), other._padded(width), strict=True)
-        return self._make(np.vstack(pair) for pair in pairs)
+        return type(self)(*(np.vstack(pair) for pair in pairs))
 
     def _padded(self, width: int) -> Self:
         if width == self.moves.shape[1]:
