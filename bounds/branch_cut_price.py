@@ -30,6 +30,9 @@ _LARGEST_WALL = 16  # Stops.
 _TAILING_OFF = 0.04  # A round of cuts that closes less of the gap counts against more.
 _NARROWER = 0.85  # Fixing and enumeration are tried again once the gap has shrunk to this share.
 _COSTLY_LABELS = 20_000  # With so many, a round of cuts takes as long as an enumeration that fails.
+# Subset rows and walls multiply the labels. Where routes are long, branching lifts the bound sooner.
+_LABELS_TO_START, _LABELS_TO_GO_ON = 130, 300  # For each task.
+_GOOD_GAIN = 0.06  # Rounds that close this share of the gap go on, whatever the labels.
 _CANDIDATES = 16  # Of each kind, for strong branching.
 
 
@@ -106,7 +109,8 @@ class RouteNode:
                 return
             rows, primal = generation.master.rows, generation.solution.primal
             bound = generation.solution.objective
-            is_slow, last = bound - last < _TAILING_OFF * min(self._gap, 0.01 * bound), bound
+            gain, last = (bound - last) / max(min(self._gap, 0.01 * bound), 1e-9), bound
+            is_slow = gain < _TAILING_OFF
             cuts = border_cuts(rows, primal, self.shared.rng)
             if is_integer(rows, primal):
                 if self._cut_off_integer(rows, primal, cuts, walls=walls, keep_all=is_slow):
@@ -123,7 +127,10 @@ class RouteNode:
                 yield from self._fix_and_enumerate()
             if self._is_solved or patience <= 0:
                 break
-            if not generation.is_saturated:
+            pays = self._states_pay(gain)
+            if not pays and is_slow:
+                break
+            if pays and not generation.is_saturated:
                 cuts = Cuts.joined([cuts, *self._cuts_with_state(rows, primal, subset_rows, walls)])
             if not generation.tighten(cuts):
                 break
@@ -145,6 +152,13 @@ class RouteNode:
         generation.tighten(cuts, keep_all=keep_all)
         tightened = generation.master.rows
         return tightened.ways is not rows.ways or bool(primal.violation(tightened, cuts).max() > USED)
+
+    def _states_pay(self, gain: float) -> bool:
+        rows = self.generation.master.rows
+        labels = self.generation.pricer.labels / rows.legs.network.task_count
+        if rows.cuts.has_state.any():
+            return labels < _LABELS_TO_GO_ON or gain > _GOOD_GAIN
+        return labels < _LABELS_TO_START
 
     @property
     def _gap(self) -> float:

@@ -21,7 +21,7 @@ _FEW_LABELS = 5_000  # So few that completion bounds would cost more time than t
 # The share of the capacity over which completion bounds pay for the cuts.
 _PENALISED_IN_PRICING, _PENALISED_IN_FIXING = 0.5, 0.7
 _SEVERAL_LABELS = 40_000  # So many that those bounds should know about the cuts.
-_MANY_LABELS = 150_000  # With more than these, a longer memory would cost more time than it is worth.
+_MANY_LABELS = 330  # For each task. With more, a longer memory would cost more time than it is worth.
 
 
 class Priced(NamedTuple):
@@ -55,7 +55,8 @@ class Pricer:
         """Grow the memory against the cycles of these routes. Says whether it grew."""
         paths = [[place // 2 for place in routes.trip(route)[1]] for route in range(routes.size)]
         cyclic = (path for path in paths if len(set(path)) < len(path))
-        return self.labels < _MANY_LABELS and sum(map(self.memory.forbid_cycles, cyclic)) > 0
+        has_room = self.labels < _MANY_LABELS * len(self.memory.tasks)
+        return has_room and sum(map(self.memory.forbid_cycles, cyclic)) > 0
 
     def can_generate(self, routes: Routes) -> Bools:
         """Which routes keep to the memory and to the allowed legs."""
