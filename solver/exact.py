@@ -117,7 +117,7 @@ class Director:
 
     def _search_share(self, elapsed: float) -> float:
         """More time goes to the side that closed more of the gap in the second half of the run so far."""
-        if not self._expects_better_plan:
+        if not self._wants_plan:
             return _SIDE_SHARE
         now = self.incumbent.snapshot()
         earlier = [each for each in self.incumbent.trace if each.seconds <= now.seconds - elapsed / 2][-1:]
@@ -125,6 +125,8 @@ class Director:
             return 0.5
         by_plan = earlier[0].value - now.value
         by_bound = (now.lower_bound or 0) - (earlier[0].lower_bound or 0)
+        if not self._expects_better_plan:  # If the bound has stalled too, the plan may be what is short.
+            return _SIDE_SHARE if by_bound > 0 else 2 * _LEAST_SHARE
         # Bounds rise in jumps, so a plan's small gains must not starve them.
         small = 0.1 * max(now.value - (now.lower_bound or 0), 0) + 1e-300
         merit = (by_plan + 0.2 * small) / (by_plan + by_bound + small)
