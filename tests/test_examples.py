@@ -19,7 +19,10 @@ import pytest
 from support.commands import command
 from support.data import ROOT
 
-PAGES = ("README.md", "docs/api.md", "docs/commands.md", "docs/inputs.md", "docs/maps.md", "docs/problem.md")
+PAGES = (
+    "README.md",
+    *(f"docs/{page}.md" for page in ("api", "commands", "inputs", "least-time", "maps", "problem")),
+)
 IN_MILLBROOK = ("docs/planning.md", "docs/streets.md", "docs/surveys.md")
 BLOCK = re.compile(r"^(<!-- not run -->\n+)?```(\w*) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
