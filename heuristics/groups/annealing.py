@@ -79,7 +79,8 @@ class GroupAnnealer:
                 iterations = min(max(sweeps / 10, 4), _SWEEPS) * len(part.tasks)
                 iterations = max(iterations, _LEAST_VISIT * len(shared.visits))
                 yield from self._anneal_group(shared, part, iterations)
-                shared.claimed[part.tasks] = False
+                with self._team.lock:  # numpy reads a mask twice, so it must not change under a claim.
+                    shared.claimed[part.tasks] = False
                 self._owed_to_whole += share * iterations
             else:
                 self._owed_to_whole += _WHOLE_TURN / 20
