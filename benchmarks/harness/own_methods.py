@@ -13,6 +13,7 @@ from .jobs import BOUND, BOUND_BY_STAGE, Answer, Job
 _WARM_UP_SECONDS = 0.05
 # The share of the time limit that `tabu+milp` gives to the tabu search.
 _START_SHARE = 0.05
+_START_PATIENCE = 5  # Times the square of the tasks: the iterations without a better plan.
 
 
 def load(job: Job, on_compile: Callable[[], None]) -> Callable[[], Answer]:
@@ -48,7 +49,8 @@ def _result(job: Job) -> Result:
     run: Callable[..., Result] = partial(solve, job.instance, seed=job.seed, threads=job.threads)
     if job.method.target != "tabu+milp":
         return run(job.method.target, job.time_limit)
-    first = run("tabu", _START_SHARE * job.time_limit)
+    tasks = sum(road.debris > 0 for road in job.instance.roads)
+    first = run("tabu", _START_SHARE * job.time_limit, stagnation=1 + _START_PATIENCE * tasks**2)
     second = run("milp", max(job.time_limit - first.seconds, 0), start=first.plan)
     later = (each.model_copy(update={"seconds": first.seconds + each.seconds}) for each in second.trace)
     return second.model_copy(
