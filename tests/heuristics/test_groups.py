@@ -14,6 +14,7 @@ from clearway.heuristics.annealing import Walk, anneal, evaluate
 from clearway.heuristics.construction.nearest_road import construct
 from clearway.heuristics.greedy import greedy
 from clearway.heuristics.groups import choice
+from clearway.heuristics.groups.annealing import GroupAnnealer
 from clearway.heuristics.groups.dispatch import Dispatcher, for_one_vehicle
 from clearway.heuristics.groups.merging import merge
 from clearway.heuristics.incumbent_exchange import numbered
@@ -108,3 +109,23 @@ def test_threads_work_on_one_epoch_together(monkeypatch, by_groups):
         thread.join()
     assert not errors
     assert incumbent.upper < 0.95 * baseline.upper
+
+
+def test_claims_change_only_under_the_lock(monkeypatch):
+    """numpy counts a mask before it reads it, so a change in between gives indices from unwritten memory."""
+    monkeypatch.setattr(search, "GROUPS_FROM", 1)
+    work_on, locked = GroupAnnealer.work_on, []
+
+    def watched(annealer, shared):
+        class Claims(np.ndarray):
+            def __setitem__(self, tasks, value):
+                if self is shared.claimed:
+                    locked.append(annealer._team.lock.locked())
+                super().__setitem__(tasks, value)
+
+        shared.claimed = shared.claimed.view(Claims)
+        return work_on(annealer, shared)
+
+    monkeypatch.setattr(GroupAnnealer, "work_on", watched)
+    search.Search(Incumbent(Network(grid(7))), 0).run(Stop(iterations=2000))
+    assert locked and all(locked)
