@@ -15,7 +15,7 @@ from .column_generation.pricing import Pricer
 from .column_generation.warm_start import first_routes
 from .enumeration.integer_solutions import PlanMaker, is_integer
 from .enumeration.stage import FEW_ROUTES, MOST_ROUTES, EnumerationStage
-from .routes.cuts import VEHICLES, Cuts
+from .routes.cuts import SUBSET_ROW, VEHICLES, Cuts
 from .routes.legs import Legs
 from .routes.master import USED, Columns, Master, Primal
 from .routes.rows import RouteRows
@@ -30,7 +30,7 @@ _LARGEST_WALL = 16  # Stops.
 _TAILING_OFF = 0.04  # A round of cuts that closes less of the gap counts against more.
 _NARROWER = 0.85  # Fixing and enumeration are tried again once the gap has shrunk to this share.
 _COSTLY_LABELS = 20_000  # With so many, a round of cuts takes as long as an enumeration that fails.
-# Subset rows and walls multiply the labels. Where routes are long, branching lifts the bound sooner.
+# Subset rows multiply the labels. Where routes are long, branching lifts the bound sooner.
 _LABELS_TO_START, _LABELS_TO_GO_ON = 130, 300  # For each task.
 _GOOD_GAIN = 0.06  # Rounds that close this share of the gap go on, whatever the labels.
 _CANDIDATES = 16  # Of each kind, for strong branching.
@@ -127,12 +127,10 @@ class RouteNode:
                 yield from self._fix_and_enumerate()
             if self._is_solved or patience <= 0:
                 break
-            pays = self._states_pay(gain)
-            if not pays and is_slow:
-                break
-            if pays and not generation.is_saturated:
-                cuts = Cuts.joined([cuts, *self._cuts_with_state(rows, primal, subset_rows, walls)])
-            if not generation.tighten(cuts):
+            if not generation.is_saturated:
+                pays = subset_rows and self._subset_rows_pay(gain)
+                cuts = Cuts.joined([cuts, *self._cuts_with_state(rows, primal, pays, walls)])
+            if (is_slow and not cuts.has_state.any()) or not generation.tighten(cuts):
                 break
         if not self._is_solved:
             yield from self._capped(generation.converge(CONVERGED), method)
@@ -153,10 +151,10 @@ class RouteNode:
         tightened = generation.master.rows
         return tightened.ways is not rows.ways or bool(primal.violation(tightened, cuts).max() > USED)
 
-    def _states_pay(self, gain: float) -> bool:
+    def _subset_rows_pay(self, gain: float) -> bool:
         rows = self.generation.master.rows
         labels = self.generation.pricer.labels / rows.legs.network.task_count
-        if rows.cuts.has_state.any():
+        if (rows.cuts.kind == SUBSET_ROW).any():
             return labels < _LABELS_TO_GO_ON or gain > _GOOD_GAIN
         return labels < _LABELS_TO_START
 
