@@ -7,7 +7,8 @@ from typing import Any
 
 from ..errors import counted, inform, listed, warn
 from ..options import Layout
-from ..tables.columns import plain
+from ..tables.cells import as_text
+from ..tables.columns import ROADS, plain
 from .ways import OSM_IDS, Way, values
 
 _FOOTWAYS = {
@@ -33,6 +34,12 @@ _NOT_ROADS = {
     *("coastline", "shoreline", "riverbank"),
     *("aerialway", "cable_car", "chair_lift", "drag_lift", "gondola", "pipeline"),
     *("fence", "wall", "hedge", "retaining_wall", "runway", "taxiway"),
+}
+# These may say what a line is, but also end the names of streets, as in Oak Trail or Dunn Ferry.
+_DOUBTFUL = {
+    *_RAILS_AND_FERRIES,
+    *("trail", "path", "pathway", "hiking_trail", "bike_trail", "foot_trail"),
+    *("creek", "brook", "pier", "jetty", "breakwater"),
 }
 # OSM's keys for other things. They settle it for a line with no highway tag among lines that have one.
 _OTHER_KEYS = (
@@ -86,14 +93,13 @@ def for_trucks(ways: list[Way], layout: Layout, source: str) -> list[Way]:
 
 
 def _report_doubts(ways: list[Way], source: str) -> None:
-    """An unknown attribute may say what a line is, but may also hold part of a name, as in Dunn Ferry."""
     doubtful = [
         f"{way.fields.get('id', way.place)}: {name} is {cell}"
         for way in ways
         if not values(way.attributes.get("highway")) and not way.fields.get("debris")
         for name, cell in way.attributes.items()
-        if isinstance(cell, str) and cell.lower().replace(" ", "_") in _RAILS_AND_FERRIES
-        if "name" not in plain(str(name))
+        if isinstance(cell, str) and as_text(cell).lower().replace(" ", "_") in _DOUBTFUL
+        if "name" not in plain(str(name)) and ROADS.field_of(str(name)) != "name"
     ]
     if doubtful:
         warn(source, f"these are read as roads, so remove any that are not from the map: {listed(doubtful)}")

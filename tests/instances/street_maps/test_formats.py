@@ -154,6 +154,16 @@ def test_a_line_that_may_be_a_ferry_is_reported(read, save):
     assert "2: DESCR is Ferry" in read.said and "Railroad" not in read.said
 
 
+@pytest.mark.parametrize(
+    ("attribute", "kind"),
+    [("TYPE", "Trail"), ("ROAD_TYPE", "Path"), ("FTYPE", "Creek"), ("man_made", "pier")],
+)
+def test_a_line_that_may_be_a_trail_or_a_creek_is_reported(read, save, attribute, kind):
+    instance = read(save(in_a_row({"street": kind}, {attribute: kind})))
+    assert len(instance.roads) == 2
+    assert f"from the map: '2: {attribute} is {kind}'\n" in read.said
+
+
 def test_the_tags_of_other_things_do_no_harm(read, save):
     tags = '<tag k="landuse" v="landfill"/><tag k="waste" v="5000"/><tag k="blocked" v="at night"/>'
     tip = f'<way id="9"><nd ref="1"/><nd ref="2"/>{tags}</way></osm>'
