@@ -91,6 +91,7 @@ class RoadFinder:
         choices = vocabulary.choices(self._layout)
         keys = list(ROAD_REFERENCES)
         table = open_table(self._path, vocabulary, choices, needs, keys, self._layout, self._ids.attributes)
+        _prefer_places_to_usrn(table, choices)
         self._find_cross_streets(table, choices)
         closed = take_closures(table)
         rows = table.records(self._layout.get("decimal"), units_of(self._draft, self._layout))
@@ -249,3 +250,11 @@ class RoadFinder:
     @cached_property
     def _lines(self) -> RoadLines:
         return RoadLines(self._draft)
+
+
+def _prefer_places_to_usrn(table: Table, choices: Mapping[str, str]) -> None:
+    """A USRN stands for a whole street, so any other way to refer to a road says at least as much."""
+    columns = table.columns.keys()
+    is_usrn = "id" in columns - choices and plain(table.heading("id")) == "usrn"
+    if is_usrn and columns & (ROAD_REFERENCES.keys() - {"id"}):
+        del table.columns["id"]

@@ -10,6 +10,8 @@ from ..options import Layout
 
 DEBRIS_FIELDS = ("debris", "blocked", "clear_cost", "clear_time")
 
+# San Francisco's Centerline Network Number, and Britain's Unique Street Reference Number.
+_OFFICIAL_IDS = ("cnn", "usrn")
 _UNIT = re.compile(
     r"[(\[{][^()\[\]{}]*[)\]}]|[\s_/](in[\s_])?(k?m|m3|mi|ft|t|kg|tons?|tonnes?|met(er|re)s|h|min|s)$"
 )
@@ -24,7 +26,7 @@ def plain(heading: str) -> str:
 
 def looks_like_id(heading: str) -> bool:
     words = re.sub(r"(?<=[a-z])(?=N)", " ", heading)  # as in SegmentNo
-    return bool(
+    return plain(heading) in _OFFICIAL_IDS or bool(
         re.search(r"(id|key)(_\d)?$|[\W_](no|nr|num|number|code)\W*$|^id[\W_]|^(no|nr)\W*$", words, re.I)
     )
 

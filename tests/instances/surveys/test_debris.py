@@ -150,11 +150,24 @@ def test_a_street_is_found_by_its_id_in_an_instance_file(surveyed, read, save, t
         ("SEG_ID", "seg id"),
         ("FID", "FID"),
         ("SegNo", "id"),
+        ("cnn", "CNN"),
+        ("USRN", "USRN"),
     ],
 )
 def test_a_survey_is_joined_by_the_ids_of_the_map_and_not_by_position(surveyed, save, attribute, heading):
     file = save(in_a_row(*({attribute: n, "id": None, "name": f"St {n}"} for n in (3, 1, 2))))
     assert [road.name for road in surveyed(f"{heading},debris\n3,1", file).roads if road.debris] == ["St 3"]
+
+
+def test_a_usrn_is_a_whole_street_unless_the_survey_says_more(surveyed, save):
+    file = save(in_a_row({"USRN": 70}, {"USRN": 70}, {"USRN": 1}))
+    assert heaps(surveyed("USRN,debris\n70,6", file)) == {"1": 3, "2": 3}
+    assert heaps(surveyed("USRN,lat,lon,debris\n70,0,10.0015,6", file)) == {"2": 6}
+
+
+def test_a_key_that_the_map_lacks_is_never_taken_for_a_position(surveyed, save):
+    with pytest.raises(InputError, match=r"'CNN', 'debris' is called 'id'.* --column id=NAME"):
+        surveyed("CNN,debris\n1,6", save(in_a_row({}, {})))
 
 
 def test_a_heading_chooses_among_the_ids_of_the_map(surveyed, save):
@@ -180,10 +193,10 @@ def test_an_id_attribute_wins_over_positions(surveyed, save, heading):
 
 
 def test_ids_that_fit_another_attribute_too_are_reported(surveyed, read, save):
-    file = save(in_a_row({"cnn": 2}, {"cnn": 1}))
+    file = save(in_a_row({"asset": 2}, {"asset": 1}))
     assert heaps(surveyed("id,debris\n1,5", file)) == {"1": 5}
-    assert "also values of 'cnn'" in read.said
-    road = surveyed("id,debris\n1,5", file, columns={"id": "cnn"}).roads[1]
+    assert "also values of 'asset'" in read.said
+    road = surveyed("id,debris\n1,5", file, columns={"id": "asset"}).roads[1]
     assert (road.id, road.debris) == ("1", 5)
 
 
