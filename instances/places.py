@@ -9,6 +9,7 @@ from typing import Any
 from .errors import InputError, inform, listed, shown, suggestion
 from .problem import Draft
 from .street_spelling import names_of, words_of
+from .tables.cells import as_text
 
 Point = tuple[float, float]
 
@@ -139,6 +140,8 @@ class Places:
     def _find(self, place: Any, role: str) -> list[str]:
         if place in self:
             return [str(place)]
+        if isinstance(place, str) and as_text(place) in self:  # as it was copied from a table's cell
+            return [as_text(place)]
         if isinstance(place, str) and "," in place:
             parts = [part.strip() for part in place.split(",")]
             point = _as_point(parts)

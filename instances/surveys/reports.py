@@ -8,6 +8,7 @@ from ..files.disk import PathLike
 from ..options import Layout
 from ..problem import TOLERANCE, Instance
 from ..road_index import RoadIndex
+from ..tables.cells import as_text
 from ..tables.columns import REPORTS
 from .next_day import Work
 from .references import RoadFinder
@@ -94,7 +95,7 @@ def _site(given: str | None, instance: Instance) -> str | None:
     if given is None:
         taking = [node for node, capacity in limits.items() if capacity != 0]
         return taking[0] if len(taking) == 1 else None
-    named = [site.node for site in instance.sites if (site.name or "").casefold() == given.casefold()]
+    named = [site.node for site in instance.sites if as_text(site.name).casefold() == given.casefold()]
     nodes = [given] if given in limits else named or list(instance.depots) * (given.casefold() == "depot")
     if len(nodes) > 1:
         raise InputError(

@@ -20,7 +20,7 @@ _OF_A_JUNCTION = re.compile(r"node|junction|^key$", re.I)
 
 def _bare(name: str) -> str:
     """Overpass writes the way 900 as way/900, osmium as w900, and a spreadsheet perhaps as 900.0."""
-    return re.sub(r"^w(?:ay)?[/ ]?(?=\d+(-\d+)?$)|(?<=\d)\.0$", "", name, flags=re.I)
+    return re.sub(r"^w(?:ay)?[/ ]?(?=\d+(-\d+)?$)|(?<=\d)\.0$", "", as_text(name), flags=re.I)
 
 
 class RoadIds:

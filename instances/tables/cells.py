@@ -20,6 +20,8 @@ NO = ("false", "f", "no", "n", "0", "falsch", "nein", "faux", "non", "いいえ"
 _NUMERIC = (*AMOUNTS, "capacity", "fixed_cost", "unload_cost", "unload_time", "removed", "remaining")
 _FLAGS = ("blocked", "closed", "cleared")
 _NOTHING = ("-", "\u2013", "\u2014", "NULL", "<Null>")  # The last two are from QGIS and ArcGIS.
+# Text from a web page has no-break and zero-width spaces, which nobody can see in a spreadsheet.
+_PLAIN_SPACES = str.maketrans("\xa0\u2007\u202f", "   ", "\u200b")
 _NO_LIMIT = ("unlimited", "no limit", "inf", "infinite", "\u221e")
 _ERROR_VALUE = re.compile(r"#(N/?[ADV]|N/B|DIV/0!|[A-Z\xa1\xbf\xc0-\xde_]{3,12}[!?])|Err:\d{3}")
 
@@ -49,7 +51,7 @@ def as_text(cell: Any) -> str:
     """A cell as an id or a name. Spreadsheets and data frames hold the id 12 as 12.0."""
     if isinstance(cell, float):
         return "" if math.isnan(cell) else str(int(cell) if cell.is_integer() else cell)
-    return "" if cell is None else unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").strip()
+    return "" if cell is None else unicodedata.normalize("NFC", str(cell)).translate(_PLAIN_SPACES).strip()
 
 
 def is_error_value(text: str) -> bool:

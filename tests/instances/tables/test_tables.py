@@ -186,3 +186,18 @@ def test_an_error_value_is_no_node(read, save, value):
 def test_nodes_that_are_spelt_almost_alike_are_reported(read, save, pair):
     read(save(f"from,to,length,debris\nA,{pair[0]},1,1\n{pair[1]},A,1,1\n"), **FLEET)
     assert f"'{pair[0]}' (line 2) and '{pair[1]}' (line 3)" in read.said
+
+
+@pytest.mark.parametrize("space", ["\xa0", "\u202f"])
+def test_a_no_break_space_is_a_space(read, save, space):
+    text = "Road,From,To,Length,Debris\nHigh_St,Town_Hall,Old_Mill,4,3\nHigh St,Old Mill,C,6,2\n"
+    clean = read(save(text.replace("_", " ")), depot="Town Hall", capacity=9)
+    assert read(save(text.replace("_", space)), depot=f"Town{space}Hall", capacity=9) == clean
+    assert [(road.id, road.name) for road in clean.roads] == [("1", "High St"), ("2", "High St")]
+
+
+def test_a_survey_finds_an_id_that_has_a_no_break_space_in_an_instance_file(read, save):
+    document = read(save(CLEAN), **FLEET).to_dict()
+    document["roads"][1]["id"] = "High\xa0St"
+    instance = read(save(document), debris=save("id,debris\nHigh\xa0St,5", "survey.csv"))
+    assert (instance.roads[1].id, instance.roads[1].debris) == ("High\xa0St", 5)
