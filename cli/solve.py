@@ -44,7 +44,7 @@ def solve(
 ) -> None:
     """Find the best plan, and prove how good it is."""
     from .. import read, read_plan, solve, write_model
-    from ..instances.real_units import doubts
+    from ..instances.drivable import why_undrivable
 
     job = Job(file, time_limit, out, as_json, quiet)
     job.will_write(model_file)
@@ -65,7 +65,7 @@ def solve(
         target_gap=target_gap,
     )
     job.deliver(result, partial(result_summary, instance, verbose=verbose))
-    if result.plan is not None and (doubt := doubts(instance)):
+    if result.plan is not None and (doubt := why_undrivable(instance)):
         warn(file, doubt)
     job.exit(answered=result.plan is not None)
 

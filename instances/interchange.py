@@ -4,12 +4,13 @@ from typing import Any, Unpack
 
 import networkx as nx
 
+from .drafts import Draft
 from .options import Options, refuse_unknown
-from .problem import Draft, Instance
+from .problem import Instance
 from .settings import complete
 from .street_maps import graphs
 from .street_maps.link_tables import read_table
-from .surveys import debris
+from .surveys.debris import with_surveys
 from .tables import sheets
 from .tables.columns import refuse_unknown_fields
 
@@ -68,4 +69,4 @@ def _layout(own: Draft, options: Options) -> Options:
 
 
 def _finish(draft: Draft, options: Options, source: str) -> Instance:
-    return complete(debris.joined(draft, options, source), options, source)
+    return complete(with_surveys(draft, options, source), options, source)

@@ -2,83 +2,17 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
+from .drafts import Draft, Roads, drivable_parts, ends
+from .earth import LONGITUDE_LATITUDE, Point, metres_apart
 from .errors import InputError, inform, listed, shown, suggestion
-from .problem import Draft
 from .street_spelling import names_of, words_of
 from .tables.cells import as_text
 
-Point = tuple[float, float]
-
-LONGITUDE_LATITUDE = "EPSG:4326"
-METRES_PER_DEGREE = 111_195
 _JUNCTION_METRES = 60
-
-
-def metres_apart(one: Point, other: Point) -> float:
-    """Between two points in degrees, which are near each other but may lie either side of longitude 180."""
-    east = _degrees_east(other[0], one[0]) * math.cos(math.radians(one[1]))
-    return math.hypot(east, one[1] - other[1]) * METRES_PER_DEGREE
-
-
-def flattening(origin: Point) -> Callable[[Iterable[Point]], list[Point]]:
-    """A function from degrees to a plane in metres, which is true near `origin`."""
-    east = METRES_PER_DEGREE * math.cos(math.radians(origin[1]))
-    return lambda points: [(_degrees_east(x, origin[0]) * east, y * METRES_PER_DEGREE) for x, y in points]
-
-
-def courses(draft: Draft) -> dict[str, list[Point]]:
-    """The line of each road that has one, by its id."""
-    points = {node["id"]: (node["x"], node["y"]) for node in draft.get("nodes", ())}
-    lines = {
-        road["id"]: road.get("geometry")
-        or [points[road[end]] for end in ("from", "to") if road[end] in points]
-        for road in draft["roads"]
-    }
-    return {road: line for road, line in lines.items() if len(line) > 1}
-
-
-def main_part(draft: Draft) -> list[dict[str, Any]]:
-    """The roads of the largest part that a truck can drive all round."""
-    return max(drivable_parts(draft), key=len, default=[])
-
-
-def drivable_parts(draft: Draft) -> list[list[dict[str, Any]]]:
-    """The open roads, grouped so that a truck can get from each of a group to each other, and back.
-
-    A one-way road from which there is no way back is in no group.
-    """
-    roads = [road for road in draft["roads"] if not road.get("closed")]
-    if any(road.get("one_way") for road in roads):
-        import networkx as nx
-
-        graph = nx.DiGraph((road["from"], road["to"]) for road in roads)
-        graph.add_edges_from((road["to"], road["from"]) for road in roads if not road.get("one_way"))
-        part = {
-            node: at for at, nodes in enumerate(nx.strongly_connected_components(graph)) for node in nodes
-        }
-        roads = [road for road in roads if part[road["from"]] == part[road["to"]]]
-    return connected_parts({"roads": roads})
-
-
-def connected_parts(draft: Draft) -> list[list[dict[str, Any]]]:
-    """The roads, grouped by the connected part that they lie in."""
-    from networkx.utils import UnionFind  # slow to import, and not needed for most files
-
-    joined = UnionFind()
-    for road in draft["roads"]:
-        joined.union(road["from"], road["to"])
-    parts: dict[str, list[dict[str, Any]]] = {}
-    for road in draft["roads"]:
-        parts.setdefault(joined[road["from"]], []).append(road)
-    return list(parts.values())
-
-
-def ends(roads: Iterable[dict[str, Any]]) -> list[str]:
-    return list(dict.fromkeys(road[end] for road in roads for end in ("from", "to")))
 
 
 class Places:
@@ -103,7 +37,7 @@ class Places:
         """The nodes at one place or several. An unknown id is passed on, for the instance to refuse."""
         return [node for place in self.each(given) for node in self._find(place, role)]
 
-    def settle(self, depots: Iterable[str]) -> None:
+    def set_depots(self, depots: Iterable[str]) -> None:
         """From now on, put points where a truck from one of these depots can get to."""
         self._depots = set(depots)
 
@@ -112,7 +46,7 @@ class Places:
 
     def centre(self) -> str:
         """The node of the largest connected part that is nearest to its middle."""
-        main = main_part(self._draft) or self._draft["roads"]
+        main = max(self._parts, key=len, default=self._draft["roads"])
         if not (points := self._points([main])):
             return ends(main)[0]
         xs, ys = self._axes(points)
@@ -173,10 +107,10 @@ class Places:
         return node
 
     @cached_property
-    def _parts(self) -> list[list[dict[str, Any]]]:
-        return drivable_parts(self._draft)
+    def _parts(self) -> list[Roads]:
+        return drivable_parts(self._draft["roads"])
 
-    def _home(self) -> list[list[dict[str, Any]]]:
+    def _home(self) -> list[Roads]:
         """The depot's part. Until that is known: the largest, and if that has no debris, those that have."""
         if settled := [part for part in self._parts if not self._depots.isdisjoint(ends(part))]:
             return settled
@@ -184,7 +118,7 @@ class Places:
         with_debris = [part for part in self._parts if any(road.get("debris") for road in part)]
         return largest if any(part is largest[0] for part in with_debris) else largest + with_debris
 
-    def _points(self, parts: list[list[dict[str, Any]]]) -> dict[str, Point]:
+    def _points(self, parts: list[Roads]) -> dict[str, Point]:
         nodes = {node for part in parts for node in ends(part)}
         return {n["id"]: (n["x"], n["y"]) for n in self._draft.get("nodes", ()) if n["id"] in nodes}
 
@@ -207,10 +141,6 @@ def names_a_point(place: Any) -> bool:
     if isinstance(place, list):
         return any(map(names_a_point, place))
     return _is_point(place) or (isinstance(place, str) and "." in place and bool(_as_point(place.split(","))))
-
-
-def _degrees_east(longitude: float, origin: float) -> float:
-    return math.remainder(longitude - origin, 360) if math.isfinite(longitude) else math.inf
 
 
 def _is_point(place: Any) -> bool:

@@ -16,8 +16,6 @@ Access = Literal["direct", "detour", "free"]
 Objective = Literal["cost", "time"]
 FullLoadRule = Literal["priced", "driven"]
 
-# The fields of an instance file, unchecked and perhaps without a depot or a fleet. Ids are text.
-Draft = dict[str, Any]
 
 # A load may exceed a capacity, and a path the shortest one, by this share of it.
 TOLERANCE = 1e-9

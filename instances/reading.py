@@ -6,10 +6,11 @@ from typing import Any, Unpack
 from xml.etree.ElementTree import Element
 
 from .arc_routing import dialects
+from .drafts import Draft
 from .errors import InputError, located, suggestion
 from .files.disk import PathLike, read_bytes
 from .options import Layout, Options, refuse_unknown
-from .problem import Draft, Instance
+from .problem import Instance
 from .settings import complete
 from .street_maps import geojson, graphs, osm_files
 from .street_maps.datasets import is_folder_of_maps
@@ -17,7 +18,7 @@ from .street_maps.features import Layer, read_layer
 from .street_maps.formats import content_of
 from .street_maps.link_tables import read_table
 from .street_maps.osm import read_osm
-from .surveys import debris
+from .surveys.debris import with_surveys
 from .tables import sheets, tntp, workbooks
 from .tables.columns import refuse_unknown_fields
 
@@ -52,7 +53,7 @@ def read_draft(path: PathLike, layout: Layout) -> Draft:
     file, source = _locate(path), str(path)
     with located(source):
         refuse_unknown_fields(layout)
-    return debris.joined({"name": file.stem, **_parse(file, layout, source)}, layout, source)
+    return with_surveys({"name": file.stem, **_parse(file, layout, source)}, layout, source)
 
 
 def _locate(path: PathLike) -> Path:

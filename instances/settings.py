@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from .drafts import Draft, Roads, connected_parts, ends
+from .drivable import DRIVABLE_RULES, USUAL_CLEAR_RATE, USUAL_SPEED, assumptions
 from .errors import InputError, counted, inform, listed, located, shown, warn
 from .options import Options, Settings
-from .places import Places, connected_parts, ends
-from .problem import Draft, Instance, Units
+from .places import Places
+from .problem import Instance, Units
 from .reach import Reach
-from .real_units import DRIVABLE_RULES, USUAL_CLEAR_RATE, USUAL_SPEED, assumptions, speed_in, time_per_tonne
-from .site_settings import settle_sites
+from .real_units import speed_in, time_per_tonne
+from .site_settings import all_sites
 from .tables.units import units_of
 
 USUAL_CAPACITY = 50
@@ -45,8 +47,8 @@ def complete(draft: Draft, options: Options, source: str, only_to_show: bool = F
             _stand_in(fields, places, source)
         _refuse_gaps(fields)
     depots = [fields["depot"]] if isinstance(fields["depot"], str) else fields["depot"]
-    places.settle(depots)
-    fields["sites"] = settle_sites(draft, depots, places, options, source)
+    places.set_depots(depots)
+    fields["sites"] = all_sites(draft, depots, places, options, source)
     instance = Instance.from_dict(fields, source)
     if "depot" not in draft:
         _report_cut_off(draft, instance.depots, source)
@@ -78,7 +80,7 @@ def report_out_of_reach(instance: Instance, source: str) -> None:
         warn(source, f"no truck can get both to and from these sites, which will not be used: {listed(lost)}")
 
 
-def _timed(roads: list[dict[str, Any]], options: Options, units: Units | None) -> list[dict[str, Any]]:
+def _timed(roads: Roads, options: Options, units: Units | None) -> Roads:
     """The roads with their clearing times. A given rate wins over the file, but the usual one does not."""
     rate = options.get("clear_rate")
     if rate is None and not options.get("drivable"):
@@ -107,7 +109,7 @@ def _stand_in(fields: Draft, places: Places, source: str) -> None:
 
 
 def _report_cut_off(draft: Draft, depots: tuple[str, ...], source: str) -> None:
-    parts = [part for part in connected_parts(draft) if set(depots).isdisjoint(ends(part))]
+    parts = [part for part in connected_parts(draft["roads"]) if set(depots).isdisjoint(ends(part))]
     if parts:
         roads = [road for part in parts for road in part]
         extent = f"{counted(len(roads), 'road')} in {counted(len(parts), 'piece')}"

@@ -3,17 +3,18 @@
 import re
 from typing import Any
 
+from .drafts import Draft
 from .errors import InputError, listed, located, shown, warn
 from .options import Options
 from .places import Places
-from .problem import Draft, Site
+from .problem import Site
 from .surveys.site_table import read_sites
 
 _FOR_EACH = {"site_cost": "fixed_cost", "site_capacity": "capacity"}
 _UNLOADING = ("unload_cost", "unload_time")
 
 
-def settle_sites(
+def all_sites(
     draft: Draft, depots: list[str], places: Places, options: Options, source: str
 ) -> list[dict[str, Any]]:
     given = {name: value for name, value in options.items() if value is not None}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..instances.earth import LONGITUDE_LATITUDE, METRES_PER_DEGREE
 from ..instances.errors import InputError
-from ..instances.places import LONGITUDE_LATITUDE, METRES_PER_DEGREE
 from ..instances.problem import Instance
 from ..instances.street_maps.coordinates import to_degrees
 from .layout import Points

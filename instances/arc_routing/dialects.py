@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from .. import limits
+from ..drafts import Draft
 from ..errors import InputError, listed, located, warn
-from ..problem import Draft
 from . import adjacency, edge_list, general_routing, keywords
 from .contents import Lines, node, number
 

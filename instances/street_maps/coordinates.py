@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+from ..earth import LONGITUDE_LATITUDE, Point
 from ..errors import InputError, shown
 from ..extras import require
-from ..places import LONGITUDE_LATITUDE, Point
 
 _DIGITS = 7  # of a degree: about a centimetre
 

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ..drafts import INDEX, Draft
+from ..earth import Point
 from ..errors import InputError, counted, inform, listed, warn
 from ..options import Layout
-from ..places import Point
-from ..problem import Draft
-from ..road_index import INDEX
 from .attributes import are_positions, flattened, read_directions, read_fields
 from .coordinates import metres, to_degrees
 from .junctions import cut_into_roads, name_nodes

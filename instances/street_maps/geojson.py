@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from ..drafts import Draft
+from ..earth import LONGITUDE_LATITUDE
 from ..errors import InputError, listed, located, warn
 from ..options import Layout
-from ..places import LONGITUDE_LATITUDE
-from ..problem import Draft, Instance, Road
+from ..problem import Instance, Road
 from ..tables.cells import as_text
 from ..tables.columns import ROADS, road_choices
 from .features import Feature, Layer

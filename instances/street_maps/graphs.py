@@ -11,11 +11,11 @@ from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
+from ..drafts import Draft
+from ..earth import LONGITUDE_LATITUDE, Point
 from ..errors import InputError, counted, inform, library_errors, shown
 from ..extras import require
 from ..options import Layout
-from ..places import LONGITUDE_LATITUDE, Point
-from ..problem import Draft
 from ..tables.columns import ROADS
 from ..tables.directions import Direction, keeps_one_way
 from .attributes import read_directions, read_fields

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
+from ..drafts import Draft
+from ..earth import LONGITUDE_LATITUDE, flattening
 from ..errors import counted, inform
 from ..extras import require
 from ..options import Layout
-from ..places import LONGITUDE_LATITUDE, flattening
-from ..problem import Draft
 from .coordinates import metres
 from .opposite_arcs import merge_opposite_arcs
 from .ways import Way, as_draft, share_out

@@ -4,15 +4,15 @@ import re
 from collections import Counter
 from typing import Any
 
+from ..drafts import INDEX, Draft, RoadIndex, Roads
+from ..earth import LONGITUDE_LATITUDE, Point
 from ..errors import InputError, counted, shown, warn
 from ..extras import require
 from ..options import Layout
-from ..places import LONGITUDE_LATITUDE, Point, names_a_point
-from ..problem import Draft
-from ..road_index import INDEX, RoadIndex
+from ..places import names_a_point
 from ..tables.cells import as_text
 from ..tables.columns import ROADS, Vocabulary, plain
-from ..tables.directions import Direction, direct, keeps_one_way
+from ..tables.directions import Direction, apply_directions, keeps_one_way
 from ..tables.road_table import ROAD_COLUMNS, RoadRows, read_rows
 from ..tables.sheets import Sheet
 from ..tables.table import Header, Table, find_header
@@ -48,7 +48,7 @@ def read_table(sheets: list[Sheet], layout: Layout, source: str, merge: bool = T
     elif merge and layout.get("one_way") and not rows.direction_headings:
         warn(source, "no column says which roads are one-way; name one with --column one_way=NAME")
     roads = [way.fields | ({"geometry": way.course} if len(way.course) > 2 else {}) for way in ways]
-    direct(roads, [way.direction for way in ways], layout, source)
+    apply_directions(roads, [way.direction for way in ways], layout, source)
     if pairs := _reverse_pairs(roads):
         cure = "remove one of each" if rows.direction_headings else "give --one-way"
         warn(
@@ -97,7 +97,7 @@ def _lists_arcs(rows: RoadRows, layout: Layout, source: str) -> bool:
     return 0 < 2 * _reverse_pairs(two_way) == sum(road["from"] != road["to"] for road in two_way)
 
 
-def _reverse_pairs(roads: list[dict[str, Any]]) -> int:
+def _reverse_pairs(roads: Roads) -> int:
     arcs = Counter((road["from"], road["to"], road["length"]) for road in roads if not road.get("one_way"))
     return sum(min(count, arcs[b, a, length]) for (a, b, length), count in arcs.items() if a < b)
 

@@ -9,10 +9,10 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from ..drafts import Draft
+from ..earth import Point
 from ..errors import InputError, counted, inform, warn
 from ..options import Layout
-from ..places import Point
-from ..problem import Draft
 from ..tables.columns import ROADS, plain
 from .attributes import read_directions, read_fields
 from .coordinates import metres

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from ..earth import Point
 from ..errors import InputError, library_errors, shown, warn
 from ..extras import require
 from ..options import Layout
-from ..places import Point
 from .osm import Extract, may_be_street
 from .ways import OSM_CREDIT, Way
 
@@ -46,9 +46,9 @@ def from_pbf(data: bytes, layout: Layout, source: str) -> Extract:
 
 def from_xml(root: Element, source: str) -> Extract:
     for remark in root.findall("remark"):
-        _heed(remark.text, source)
+        _check_remark(remark.text, source)
     for error in root.findall("error"):
-        _heed(f"error: {error.text}", source)
+        _check_remark(f"error: {error.text}", source)
     points = {node.get("id", ""): _point(node.attrib, source) for node in _current(root, "node")}
     ways = []
     for way in _current(root, "way"):
@@ -62,7 +62,7 @@ def from_xml(root: Element, source: str) -> Extract:
 
 
 def from_overpass(data: Mapping[str, Any], source: str) -> Extract:
-    _heed(data.get("remark"), source)
+    _check_remark(data.get("remark"), source)
     points: dict[str, Point] = {}
     ways = {}
     with library_errors(source, "the JSON of Overpass"):
@@ -77,7 +77,7 @@ def from_overpass(data: Mapping[str, Any], source: str) -> Extract:
     return Extract(points, list(ways.values()))
 
 
-def _heed(remark: Any, source: str) -> None:
+def _check_remark(remark: Any, source: str) -> None:
     text = " ".join(str(remark or "").split())[:300]
     if any(word in text.lower() for word in ("error", "timed out", "out of time", "out of memory")):
         raise InputError(f"{source}: the download is incomplete, so fetch it again. The server said: {text}")

@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from ..earth import Point, metres_apart
 from ..errors import shown, warn
 from ..options import Layout
-from ..places import Point, metres_apart
 from ..tables.cells import as_text
 from ..tables.columns import ROADS, plain
 from .ways import Way

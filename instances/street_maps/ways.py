@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .. import limits
+from ..drafts import INDEX, Draft, RoadIndex
+from ..earth import Point
 from ..errors import InputError, located
 from ..options import Layout
-from ..places import Point
-from ..problem import Draft
-from ..road_index import INDEX, RoadIndex
 from ..tables.cells import AMOUNTS, as_text
-from ..tables.directions import Direction, direct
+from ..tables.directions import Direction, apply_directions
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 OSM_IDS = ("osmid", "osm_id", "@id")
@@ -79,7 +78,7 @@ def as_draft(
         for alias in _names(road):
             index.aliases.setdefault(alias, []).append(name)
         index.attributes += [(name, attributes) for attributes in (road.attributes, *road.merged)]
-    direct(records, [road.direction for road in roads], layout, source)
+    apply_directions(records, [road.direction for road in roads], layout, source)
     nodes = [{"id": node, "x": x, "y": y} for node, (x, y) in points.items()]
     from_osm = any(name in way.attributes for way in every for name in ("highway", *OSM_IDS))
     return {"roads": records, "nodes": nodes, INDEX: index} | ({"credit": OSM_CREDIT} if from_osm else {})

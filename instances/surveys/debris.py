@@ -5,29 +5,28 @@ import os
 from collections import Counter
 from typing import Any
 
+from ..drafts import INDEX, Draft, RoadIndex, Roads
+from ..drivable import USUAL_CLEAR_RATE
 from ..errors import InputError, counted, inform, listed, shown, warn
 from ..files.disk import PathLike
 from ..options import Layout
-from ..problem import Draft
-from ..real_units import USUAL_CLEAR_RATE, time_per_tonne
-from ..road_index import INDEX, RoadIndex
+from ..real_units import time_per_tonne
 from ..street_maps.ways import share_out
 from ..tables.columns import DEBRIS_FIELDS, SURVEY
 from ..tables.units import units_of
 from .references import Entry, RoadFinder
-from .street_names import Roads
 
 MODES = ("merge", "replace", "add")
 
 
-def joined(draft: Draft, layout: Layout, source: str) -> Draft:
+def with_surveys(draft: Draft, layout: Layout, source: str) -> Draft:
     """The draft, with each of the layout's surveys joined to it in turn."""
     index = draft.pop(INDEX, None) or RoadIndex()
     mode = layout.get("debris_mode") or "merge"
     if mode not in MODES:
         raise InputError(f"--debris-mode must be one of {', '.join(MODES)}, not {shown(mode)}")
     for at, path in enumerate(survey_paths(layout)):
-        join(draft, index, path, "follow" if at and mode != "add" else mode, layout, source)
+        join_survey(draft, index, path, "follow" if at and mode != "add" else mode, layout, source)
     return draft
 
 
@@ -36,7 +35,7 @@ def survey_paths(layout: Layout) -> list[PathLike]:
     return [given] if isinstance(given, str | os.PathLike) else list(given or ())
 
 
-def join(
+def join_survey(
     draft: Draft,
     index: RoadIndex,
     path: PathLike,
@@ -55,12 +54,12 @@ def join(
     if pace is None and (units := units_of(draft, layout)):
         usual = time_per_tonne(USUAL_CLEAR_RATE, units) if draft.get("units") else None
         pace = pace_of(draft["roads"]) or usual
-    lost = close_roads(entries, str(path))
+    lost = _close_roads(entries, str(path))
     entries = [entry for entry in entries if "debris" in finder.fields and not entry.fields.get("closed")]
     if blank := [entry.place for entry in entries if not entry.fields.keys() & {"debris", "closed"}]:
         warn(str(path), f"no amount is given, which is read as no debris, on {listed(blank)}")
     if mode != "add":
-        _make_room(draft["roads"], entries, mode, pace is not None, str(path), source)
+        _remove_replaced(draft["roads"], entries, mode, pace is not None, str(path), source)
     _add(entries, pace, str(path))
     return math.fsum(entry.fields.get("debris", 0) for entry in entries), lost
 
@@ -78,7 +77,7 @@ def remove_debris(road: dict[str, Any]) -> None:
         road.pop(field, None)
 
 
-def close_roads(entries: list[Entry], path: str) -> float:
+def _close_roads(entries: list[Entry], path: str) -> float:
     """Close and reopen the roads that the rows say to. Returns the tonnes that lay on those it closes."""
     buried = {}
     for place, row, roads in entries:
@@ -100,7 +99,9 @@ def close_roads(entries: list[Entry], path: str) -> float:
     return math.fsum(buried.values())
 
 
-def _make_room(roads: Roads, entries: list[Entry], mode: str, retimed: bool, path: str, source: str) -> None:
+def _remove_replaced(
+    roads: Roads, entries: list[Entry], mode: str, retimed: bool, path: str, source: str
+) -> None:
     """Take away the debris that a survey replaces."""
     named = {road["id"] for entry in entries for road in entry.roads}
     old = [road for road in roads if road.get("debris")]

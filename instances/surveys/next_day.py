@@ -5,11 +5,11 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..drafts import Draft, RoadIndex
 from ..errors import shown, warn
 from ..options import Layout
-from ..problem import TOLERANCE, Draft, Instance
-from ..road_index import RoadIndex
-from .debris import join, pace_of, remove_debris, survey_paths
+from ..problem import TOLERANCE, Instance
+from .debris import join_survey, pace_of, remove_debris, survey_paths
 
 
 @dataclass
@@ -56,7 +56,7 @@ def next_day(instance: Instance, work: Work, layout: Layout, source: str) -> tup
     _fill_sites(draft, work, source)
     found = 0.0
     for path in survey_paths(layout):
-        given, dropped = join(draft, RoadIndex(), path, "add", layout, source, pace)
+        given, dropped = join_survey(draft, RoadIndex(), path, "add", layout, source, pace)
         found, closed_off = found + given, closed_off + dropped
     balance = Balance(before, math.fsum(work.received.values()), corrected, found, closed_off, _total(draft))
     return Instance.from_dict(draft | {"depot": work.depot or draft["depot"]}, source), balance

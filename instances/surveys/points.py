@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+from ..drafts import Draft, courses
+from ..earth import LONGITUDE_LATITUDE, Point, flattening
 from ..errors import InputError, shown
 from ..extras import require
 from ..options import Layout
-from ..places import LONGITUDE_LATITUDE, Point, courses, flattening
-from ..problem import Draft
 from ..street_maps.coordinates import to_degrees
 from ..tables.cells import readings
 

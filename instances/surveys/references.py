@@ -4,12 +4,11 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ..drafts import Draft, RoadIndex, Roads, courses
+from ..earth import LONGITUDE_LATITUDE, Point
 from ..errors import InputError, counted, inform, listed, located, refuse_all, shown, warn
 from ..files.disk import PathLike
 from ..options import Layout
-from ..places import LONGITUDE_LATITUDE, Point, courses
-from ..problem import Draft
-from ..road_index import RoadIndex
 from ..tables.columns import ROAD_REFERENCES, Vocabulary, looks_like_id, plain
 from ..tables.table import Table
 from ..tables.units import units_of
@@ -17,7 +16,7 @@ from .points import RoadLines, as_point, point_in
 from .road_ids import RoadIds, RoadsById
 from .rows import open_table
 from .statuses import apply_statuses, take_closures
-from .street_names import Roads, StreetNames
+from .street_names import StreetNames
 
 USUAL_MAX_DISTANCE = 100
 

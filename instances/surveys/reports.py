@@ -3,16 +3,15 @@
 import math
 from typing import Any
 
+from ..drafts import RoadIndex, Roads
 from ..errors import InputError, listed, located, shown, suggestion, warn
 from ..files.disk import PathLike
 from ..options import Layout
 from ..problem import TOLERANCE, Instance
-from ..road_index import RoadIndex
 from ..tables.cells import as_text
 from ..tables.columns import REPORTS
 from .next_day import Work
 from .references import RoadFinder
-from .street_names import Roads
 
 # A table with none of these columns is a list of the roads that are cleared.
 _PROGRESS = {"removed", "remaining", "cleared", "closed", "status"}

@@ -4,10 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
+from ..drafts import RoadIndex, Roads
 from ..errors import InputError, inform, listed, shown, warn
-from ..road_index import RoadIndex
 from ..street_maps.stated_ends import end_pairs
 from ..street_maps.ways import values
 from ..tables.cells import as_text
@@ -26,7 +25,7 @@ def _bare(name: str) -> str:
 class RoadIds:
     """The ids that a table may use for the roads of the map `source`."""
 
-    def __init__(self, roads: list[dict[str, Any]], index: RoadIndex, source: str) -> None:
+    def __init__(self, roads: Roads, index: RoadIndex, source: str) -> None:
         self._roads, self._index, self._source = roads, index, source
 
     @cached_property

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from ..drafts import Draft
 from ..errors import InputError, located, shown
 from ..files.disk import PathLike
 from ..options import Layout
 from ..places import Places
-from ..problem import Draft, Site
+from ..problem import Site
 from ..tables.columns import SITES
 from ..tables.units import units_of
 from .points import as_point, point_in

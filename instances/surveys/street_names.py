@@ -4,13 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Any
 
+from ..drafts import Roads, connected_parts, ends
 from ..errors import InputError, listed, shown, suggestion
-from ..places import connected_parts, ends
 from ..street_spelling import names_of, words_of
-
-Roads = list[dict[str, Any]]
 
 # A street that is broken by no more than this, as at a staggered junction, is still one street.
 _JOG_METRES = 40
@@ -129,7 +126,7 @@ class StreetNames:
 
     def _jogs(self, roads: Roads) -> Roads:
         """The short roads of other streets that join two pieces of this one."""
-        piece = {node: at for at, part in enumerate(connected_parts({"roads": roads})) for node in ends(part)}
+        piece = {node: at for at, part in enumerate(connected_parts(roads)) for node in ends(part)}
         return [
             road
             for node, at in piece.items()
@@ -139,7 +136,7 @@ class StreetNames:
 
     def _pieces(self, roads: Roads) -> list[Roads]:
         own = {road["id"] for road in roads}
-        parts = connected_parts({"roads": roads + self._jogs(roads)})
+        parts = connected_parts(roads + self._jogs(roads))
         return [[road for road in part if road["id"] in own] for part in parts]
 
 
@@ -150,7 +147,7 @@ def _chains(roads: Roads, cuts: set[str]) -> list[Roads]:
         | {"road": road}
         for road in roads
     ]
-    return [[each["road"] for each in part] for part in connected_parts({"roads": apart})]
+    return [[each["road"] for each in part] for part in connected_parts(apart)]
 
 
 def _path(chain: Roads, first: set[str], second: set[str]) -> Roads:

@@ -3,16 +3,17 @@
 import math
 from random import Random
 from statistics import fmean
-from typing import Any, Unpack
+from typing import Unpack
 
 import networkx as nx
 
 from .. import limits
+from ..drafts import Draft, Roads, drivable_parts, ends
 from ..errors import InputError, counted, inform, located, shown, warn
 from ..files.disk import PathLike
 from ..options import Options, refuse_unknown
-from ..places import Places, drivable_parts, ends
-from ..problem import Draft, Instance
+from ..places import Places
+from ..problem import Instance
 from ..reading import read_draft
 from ..settings import USUAL_CAPACITY, complete
 from .town import town
@@ -70,20 +71,20 @@ def generate(
     _block(sorted(main, key=lambda _: random.random())[:blocked], random)
     count = options.pop("sites") if isinstance(options.get("sites"), int) else None
     with located(source):
-        draft |= _operation(draft | {"roads": main}, depots, count, blocked, source)
-    story = f"Synthetic debris on {counted(blocked, 'road')}, from seed {seed}."
-    draft |= {"name": f"{draft['name']}-{blocked}-{seed}", "synthetic": True, "description": story}
+        draft |= _depot_sites_and_fleet(draft | {"roads": main}, depots, count, blocked, source)
+    description = f"Synthetic debris on {counted(blocked, 'road')}, from seed {seed}."
+    draft |= {"name": f"{draft['name']}-{blocked}-{seed}", "synthetic": True, "description": description}
     return complete(draft, options | {"depot": None}, source)
 
 
-def debris_shares(roads: list[dict[str, Any]], random: Random) -> list[float]:
+def debris_shares(roads: Roads, random: Random) -> list[float]:
     """Each road's share of the debris. It grows with the road's length, and varies widely."""
     weights = [math.sqrt(road["length"] or 1) * math.exp(random.gauss(0, 0.55)) for road in roads]
     total = math.fsum(weights)
     return [weight / total for weight in weights]
 
 
-def spread_out(roads: list[dict[str, Any]], first: list[str], count: int) -> list[str]:
+def spread_out(roads: Roads, first: list[str], count: int) -> list[str]:
     """`first`, and more nodes up to `count`. Each is far from the earlier ones, but not on the very edge."""
     graph = nx.MultiGraph((road["from"], road["to"], {"weight": road["length"]}) for road in roads)
     nodes = list(first)
@@ -96,16 +97,16 @@ def spread_out(roads: list[dict[str, Any]], first: list[str], count: int) -> lis
     return nodes
 
 
-def _within_reach(draft: Draft, depots: list[str]) -> list[dict[str, Any]]:
+def _within_reach(draft: Draft, depots: list[str]) -> Roads:
     """The largest part that trucks can drive all round, of those with a depot if any is on the map."""
     on_map = set(depots).intersection(ends(draft["roads"]))
-    parts = [part for part in drivable_parts(draft) if not on_map or on_map.intersection(ends(part))]
+    parts = [part for part in drivable_parts(draft["roads"]) if not on_map or on_map.intersection(ends(part))]
     if not parts:
         raise InputError("a truck could not leave the depot and come back; choose another, or give --two-way")
     return max(parts, key=len)
 
 
-def _block(roads: list[dict[str, Any]], random: Random) -> None:
+def _block(roads: Roads, random: Random) -> None:
     for road, share in zip(roads, debris_shares(roads, random), strict=True):
         road["debris"] = max(round(share * len(roads) * _TONNES_PER_ROAD, 1), 0.1)
         road["clear_time"] = round(road["debris"] * _MINUTES_PER_TONNE, 1)
@@ -137,7 +138,9 @@ def _without_debris(streets: PathLike | Instance, options: Options, source: str)
     return {key: draft[key] for key in ("name", "credit", "nodes", "crs") if key in draft} | {"roads": roads}
 
 
-def _operation(draft: Draft, depots: list[str], sites: int | None, blocked: int, source: str) -> Draft:
+def _depot_sites_and_fleet(
+    draft: Draft, depots: list[str], sites: int | None, blocked: int, source: str
+) -> Draft:
     """A central depot, sites around it, and a fleet that grows with the work."""
     places, main = Places(draft, source), draft["roads"]
     limits.refuse_above(min(len(ends(main)), _MOST_SITES), sites or 0, "sites")

@@ -6,8 +6,9 @@ writes the bundled files again.
 
 from random import Random
 
+from ..drafts import Draft
 from ..places import Places
-from ..problem import Draft, Instance
+from ..problem import Instance
 from ..reading import EXAMPLES
 from ..settings import complete
 from .scenario import debris_shares, spread_out

@@ -7,8 +7,8 @@ from random import Random
 
 from networkx.utils import UnionFind
 
-from ..places import Point
-from ..problem import Draft
+from ..drafts import Draft
+from ..earth import Point
 
 Link = tuple[int, int]
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
 from typing import Any
 
+from ..drafts import Roads
 from ..errors import InputError, counted, inform, listed, located, shown, warn
 from ..options import Layout
 from .cells import NO, YES, Cells, UnusableCell, as_text, readings
@@ -146,8 +147,8 @@ class Directions:
         return Direction.FORWARD if implied else None
 
 
-def direct(
-    roads: list[dict[str, Any]], directions: Iterable[Direction | None], layout: Layout, source: str
+def apply_directions(
+    roads: Roads, directions: Iterable[Direction | None], layout: Layout, source: str
 ) -> None:
     """Make the roads one-way, each from the end that traffic comes from, or say that this was not asked."""
     pairs = zip(roads, directions, strict=True)

@@ -5,8 +5,8 @@ import re
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
 
+from ..drafts import Roads
 from ..errors import InputError, inform, listed, shown, warn
 from ..options import Layout
 from .cells import Cells, could_be_truth
@@ -29,7 +29,7 @@ class RoadRows:
     """For each row: its road, its cells by their heading, and its direction if it states one."""
 
     table: Table
-    roads: list[dict[str, Any]]
+    roads: Roads
     attributes: list[Cells]
     directions: list[Direction | None]
     direction_headings: list[str]
@@ -112,7 +112,7 @@ def _refuse_unnamed_debris(numbers: list[str], source: str) -> None:
         )
 
 
-def _refuse_contradictions(places: list[str], roads: list[dict[str, Any]], source: str) -> None:
+def _refuse_contradictions(places: list[str], roads: Roads, source: str) -> None:
     """The instance would refuse these too, but could not name the row."""
     first: dict[str, str] = {}
     for place, road in zip(places, roads, strict=True):
@@ -128,7 +128,7 @@ def _refuse_contradictions(places: list[str], roads: list[dict[str, Any]], sourc
             )
 
 
-def _report_doubtful_nodes(places: list[str], roads: list[dict[str, Any]], source: str) -> None:
+def _report_doubtful_nodes(places: list[str], roads: Roads, source: str) -> None:
     """Nodes that are probably one junction typed in two ways, or a missing value."""
     first: dict[str, str] = {}
     for place, road in zip(places, roads, strict=True):

@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ..drafts import Draft
 from ..errors import inform, shown, warn
 from ..options import Layout
-from ..problem import Draft, Units
+from ..problem import Units
 
 PLANNING_UNITS = Units(length="m", time="min", debris="t")
 

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from ..drafts import courses
+from ..earth import LONGITUDE_LATITUDE
 from ..errors import counted, inform, warn
 from ..files.disk import PathLike, write_json
-from ..places import LONGITUDE_LATITUDE, courses
 from ..problem import Instance
 from ..street_maps.geojson import OWN_KEY
 

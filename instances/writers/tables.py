@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ..drafts import courses
+from ..drivable import DRIVABLE_RULES
 from ..errors import listed, warn
 from ..files.disk import PathLike, write_file
 from ..files.spreadsheet_text import as_inert
-from ..places import courses
 from ..problem import Instance, Road, Site
-from ..real_units import DRIVABLE_RULES
 from ..tables.units import PLANNING_UNITS
 
 Rows = list[list[Any]]
