@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..instances.errors import InputError
+from ..instances.errors import InputError, NoLegalPlan
 from .bench import app as bench
 from .check import check
 from .console import ExitStatus, note, say, speaking_plainly
@@ -99,7 +99,7 @@ def _run(arguments: list[str] | None) -> int:
             return ExitStatus.INTERRUPTED
         except InputError as error:
             note(*f"error: {error}".splitlines())
-            return ExitStatus.BAD_INPUT
+            return ExitStatus.NO_ANSWER if isinstance(error, NoLegalPlan) else ExitStatus.BAD_INPUT
         except MemoryError:
             note("error: out of memory")
             return ExitStatus.NO_ANSWER

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .console import ExitStatus, note, say
+from .console import say
 from .convert import refuse_overwriting
 from .sources import Source, with_source_options
 
@@ -50,14 +50,9 @@ def map_command(
     """
     from .. import read, write_map
     from ..instances.reading import read_to_show
-    from ..maps.verification import NoLegalPlan
 
     out = out or Path(f"{Path(instance).stem}-{'sheets' if sheets or start_time else 'map'}.html")
     refuse_overwriting(out, instance, source, *filter(None, [result]))
-    try:
-        shown = (read if result else read_to_show)(instance, **source)
-        write_map(shown, result, out, sheets=sheets, start_time=start_time, time_unit=time_unit)
-    except NoLegalPlan as error:
-        note(*f"error: {error}".splitlines())
-        raise typer.Exit(ExitStatus.NO_ANSWER) from error
+    shown = (read if result else read_to_show)(instance, **source)
+    write_map(shown, result, out, sheets=sheets, start_time=start_time, time_unit=time_unit)
     say(f"Wrote {out}")

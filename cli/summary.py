@@ -9,6 +9,7 @@ from rich.cells import cell_len, set_cell_size
 
 from ..instances.display import figure, percent
 from ..instances.errors import counted
+from ..plans.views import named_parts
 from .console import HEIGHT, WIDTH, table, wrapped
 from .trip_summary import measured, trip_lines, vehicle_table
 
@@ -118,10 +119,7 @@ def _parts(instance: Instance, breakdown: dict[str, float]) -> list[str]:
 
 
 def _part_rows(instance: Instance, breakdown: dict[str, float]) -> list[tuple[str, str]]:
-    names = {"routes": "last vehicle home"} if instance.objective == "time" else {}
-    return [
-        (names.get(part, part.replace("_", " ")), figure(size)) for part, size in breakdown.items() if size
-    ]
+    return [(name, figure(size)) for name, size in named_parts(instance.objective, breakdown).items()]
 
 
 def _sites(instance: Instance, received: dict[str, float], most: int | None = None) -> list[str]:

@@ -9,7 +9,7 @@ import typer
 
 from ..instances.display import figure
 from ..instances.errors import InputError, counted, listed, warn
-from .console import ExitStatus, note, say, table
+from .console import say, table
 from .convert import Name, Out, refuse_overwriting, save
 from .options import InstanceFile
 from .sources import Source, with_source_options
@@ -93,15 +93,11 @@ def _for_the_instance(source: Source) -> Source:
 
 def _follow_plan(instance: "Instance", done: Path, until: str | None, start_time: str | None) -> "Work":
     from ..instances.real_units import time_in, time_shown
-    from ..maps.verification import NoLegalPlan, replay
+    from ..maps.verification import replay
     from ..plans.work_done import cut_off
 
     limit = math.inf if until is None else time_in(instance.units, until, start_time)
-    try:
-        driven = replay(instance, done)
-    except NoLegalPlan as error:
-        note(*f"error: {error}".splitlines())
-        raise typer.Exit(ExitStatus.NO_ANSWER) from error
+    driven = replay(instance, done)
     cutoff = cut_off(driven.instance, driven.plan, driven.verdict, limit)
     end = time_shown(instance.units, cutoff.end, start_time)
     last = f"; those under way are finished, and the last is unloaded at {end}" if cutoff.made else ""

@@ -1,13 +1,17 @@
 """How bad input is reported."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the file, the place and the cause."""
+
+
+class NoLegalPlan(InputError):
+    """A plan that is to be drawn or followed is missing, illegal, or for another instance."""
 
 
 class InputWarning(UserWarning):
@@ -40,11 +44,10 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from error
 
 
-def refuse_all(faults: list[str], most: int = 20) -> None:
+def refuse_all(faults: list[str]) -> None:
     """Report the faults of a table's rows together, so that they can be mended in one go."""
     if faults:
-        more = [f"and {len(faults) - most:,} more"] * (len(faults) > most)
-        raise InputError("\n".join(faults[:most] + more))
+        raise InputError("\n".join(first_few(faults, 20)))
 
 
 @contextmanager
@@ -71,6 +74,11 @@ def listed(values: Iterable[object], most: int = 8) -> str:
     every = list(values)
     more = f" and {len(every) - most:,} more" if len(every) > most else ""
     return ", ".join(map(shown, every[:most])) + more
+
+
+def first_few(lines: Sequence[str], most: int, remark: str = "") -> list[str]:
+    """The first lines, and then one that counts the others and ends in `remark`."""
+    return [*lines[:most], f"and {len(lines) - most:,} more{remark}"] if len(lines) > most else list(lines)
 
 
 def counted(number: int, noun: str) -> str:

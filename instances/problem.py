@@ -57,6 +57,10 @@ class Road(Record):
         return self
 
 
+# As a file spells them.
+ROAD_FIELDS = tuple(field.alias or name for name, field in Road.model_fields.items())
+
+
 class Site(Record):
     """A candidate disposal site. No `capacity` means no limit.
 
@@ -185,7 +189,7 @@ class Instance(Viewable, Document):
         _refuse_repeats("sites", "node", (site.node for site in self.sites))
         _refuse_repeats("nodes", "id", (node.id for node in self.nodes))
         _refuse_repeats("depot", "node", self.depots)
-        on_roads = _ends(self.roads)
+        on_roads = set(ends_of(self.roads))
         for kind, nodes in (("depot", self.depots), ("site", [site.node for site in self.sites])):
             for node in nodes:
                 if node not in on_roads:
@@ -209,14 +213,14 @@ class Instance(Viewable, Document):
                 f"{loads:,} driven full loads are more than the limit of {limits.DRIVEN_LOADS:,}; "
                 'price them instead, with --full-loads priced or "full_loads": "priced"'
             )
-        places = len(_ends(tasks) | {*self.depots, *(site.node for site in self.sites)})
+        places = len({*ends_of(tasks), *self.depots, *(site.node for site in self.sites)})
         things = "distances from a depot, a site or an end of a road with debris to a node"
-        limits.refuse_above(limits.DISTANCES, places * len(_ends(self.roads)), things)
+        limits.refuse_above(limits.DISTANCES, places * len(ends_of(self.roads)), things)
         return self
 
 
-def _ends(roads: Iterable[Road]) -> set[str]:
-    return {end for road in roads for end in (road.source, road.target)}
+def ends_of(roads: Iterable[Road]) -> list[str]:
+    return list(dict.fromkeys(end for road in roads for end in (road.source, road.target)))
 
 
 def _refuse_repeats(field: str, key: str, values: Iterable[str]) -> None:

@@ -1,13 +1,13 @@
 """The words, numbers and colours that the page and the figure share."""
 
+import re
 from typing import NamedTuple
 
 from ..instances.errors import counted, listed
-from ..instances.problem import TOLERANCE, Instance, Road
+from ..instances.problem import TOLERANCE, Instance, Road, ends_of
 from ..instances.reach import Reach
 from ..plans.result import relative_gap
 from .itinerary import Itinerary, Trip
-from .layout import ends_of
 
 # No red or grey, which stand for blocked and open roads. Neighbours differ for colour-blind readers too.
 COLOURS = (
@@ -26,6 +26,7 @@ COLOURS = (
 # A network of up to this many nodes shows their names, if they are short and it is no street map.
 _NAMED_NODES = 50
 _SHORT_NAME = 8
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
 
 class NodeMarks(NamedTuple):
@@ -48,6 +49,12 @@ def node_marks(itinerary: Itinerary) -> NodeMarks:
 
 def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
+
+
+def printable(name: str, limit: int) -> str:
+    """A name on one line of at most `limit` characters, without the control characters that XML forbids."""
+    text = _NOT_TEXT.sub(" ", name).strip()
+    return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
 def amount(number: float) -> str:

@@ -14,7 +14,7 @@ from scipy.linalg import orthogonal_procrustes
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import splu
 
-from ..instances.problem import Road
+from ..instances.problem import Road, ends_of
 
 Points = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -39,10 +39,6 @@ class Springs(NamedTuple):
     second: Indices
     length: Points
     share: Points
-
-
-def ends_of(roads: Sequence[Road]) -> list[str]:
-    return list(dict.fromkeys(end for road in roads for end in (road.source, road.target)))
 
 
 def lay_out(roads: Sequence[Road], known: dict[str, Points]) -> dict[str, Points]:

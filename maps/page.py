@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..instances.errors import counted
+from ..plans.views import named_parts
 from . import captions
 from .geometry import MapGeometry
 from .itinerary import Itinerary, Passage, Shuttle, Trip
@@ -20,12 +21,13 @@ _EXTENT = 10_000
 
 def page(itinerary: Itinerary) -> str:
     chart = MapGeometry.of(itinerary.instance)
+    parts = named_parts(itinerary.instance.objective, itinerary.verdict.breakdown)
     return render(
         "page.html",
         instance=itinerary.instance,
         setting=captions.setting(itinerary),
         headline=captions.headline(itinerary),
-        breakdown=_breakdown(itinerary),
+        breakdown=parts if len(parts) > 1 else {},
         off_the_clock=captions.off_the_clock(itinerary),
         out_of_reach=captions.out_of_reach(itinerary),
         caveat=chart.caveat,
@@ -33,14 +35,6 @@ def page(itinerary: Itinerary) -> str:
         style="\n".join(map(asset, _STYLES)),
         script="\n".join(asset(f"{name}.js") for name in _SCRIPTS),
     )
-
-
-def _breakdown(itinerary: Itinerary) -> dict[str, float]:
-    labels = {"routes": "Last vehicle home"} if itinerary.instance.objective == "time" else {}
-    parts = {part: value for part, value in itinerary.verdict.breakdown.items() if value}
-    if len(parts) == 1:
-        return {}
-    return {labels.get(part, part.replace("_", " ").capitalize()): value for part, value in parts.items()}
 
 
 class _Data:

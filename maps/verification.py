@@ -4,7 +4,7 @@ import math
 import os
 from typing import Any
 
-from ..instances.errors import InputError, warn
+from ..instances.errors import NoLegalPlan, first_few, warn
 from ..instances.files.disk import PathLike, read_json
 from ..instances.problem import Instance
 from ..plans.checker import check
@@ -16,10 +16,6 @@ from .itinerary import Itinerary
 PlanSource = Plan | Result | dict[str, Any] | PathLike
 
 _VIOLATIONS_SHOWN = 5
-
-
-class NoLegalPlan(InputError):
-    """There is nothing to draw: the plan is missing, illegal, or for another instance."""
 
 
 def replay(instance: Instance, given: PlanSource | None) -> Itinerary:
@@ -58,9 +54,7 @@ def _checked(instance: Instance, plan: Plan, source: str) -> Verdict:
     verdict = check(instance, plan)
     if verdict.legal:
         return verdict
-    lines = list(verdict.violations[:_VIOLATIONS_SHOWN])
-    if (more := len(verdict.violations) - len(lines)) > 0:
-        lines.append(f"and {more} more, which `clearway check` lists")
+    lines = first_few(verdict.violations, _VIOLATIONS_SHOWN, ", which `clearway check` lists")
     heading = f"{source}: the plan is not legal for {instance.name!r} under {instance.access} access:"
     raise NoLegalPlan("\n  ".join([heading, *lines]))
 

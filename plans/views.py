@@ -1,5 +1,6 @@
 """What a plan, a result and a verdict say of themselves, in a `repr` and in a notebook."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..instances.display import View, amounts, figure, percent
@@ -23,6 +24,12 @@ def stop_rows(plan: "Plan") -> list[dict[str, Any]]:
         }
         for number, stop in enumerate(plan.stops, 1)
     ]
+
+
+def named_parts(objective: str, breakdown: Mapping[str, float]) -> dict[str, float]:
+    """The parts of a value that are not 0, under the names that people see."""
+    names = {"routes": "last vehicle home"} if objective == "time" else {}
+    return {names.get(part, part.replace("_", " ")): size for part, size in breakdown.items() if size}
 
 
 def plan_view(plan: "Plan") -> View:

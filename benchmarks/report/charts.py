@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ...core.network import Floats
-from ...maps.figures.labels import printable
+from ...maps.captions import printable
 from ...maps.figures.saving import saved
 from ..harness.runs import Run
 from .comparison import TIE, mean_values

@@ -14,8 +14,7 @@ def parse_xml(text: str, source: str) -> Element:
             f"{source}: XML that defines entities is not accepted, as they can expand without limit"
         )
     try:
-        # The text is decoded already, so its declaration no longer applies.
-        root = ElementTree.fromstring(re.sub(r"\A\s*<\?xml[^>]*\?>", "", text, count=1))
+        root = ElementTree.fromstring(without_declaration(text))
     except ElementTree.ParseError as error:
         raise InputError(f"{source}: the XML is damaged or cut off: {error}") from error
     level = [root]
@@ -24,3 +23,8 @@ def parse_xml(text: str, source: str) -> Element:
     if level:
         raise InputError(f"{source}: elements are nested deeper than the limit of {limits.NESTING}")
     return root
+
+
+def without_declaration(text: str) -> str:
+    """The text is decoded already, so the encoding that it declares no longer applies."""
+    return re.sub(r"\A\s*<\?xml[^>]*\?>", "", text, count=1)

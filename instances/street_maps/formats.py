@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from ..errors import InputError, library_errors, shown
 from ..files.disk import as_text
 from ..files.json_text import parse_json
-from ..files.xml_text import parse_xml
+from ..files.xml_text import parse_xml, without_declaration
 from ..options import Layout
 from . import datasets, geojson, layers
 from .features import Layer
@@ -38,7 +38,7 @@ def content_of(file: Path, data: bytes, shape: str, layout: Layout, source: str)
     if re.match(r"\s*<([?!]|[a-z]|[A-Z]\w*[a-z])", text):
         root = parse_xml(text, source)
         if ending := datasets.xml_ending(root.tag):
-            plain_text = re.sub(r"\A\s*<\?xml[^>]*\?>", "", text, count=1)
+            plain_text = without_declaration(text)
             return layers.open_layer(file, plain_text.lstrip().encode(), ending, shape, layout, source)
         return root
     return text

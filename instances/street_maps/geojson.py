@@ -6,7 +6,7 @@ from ..drafts import Draft
 from ..earth import LONGITUDE_LATITUDE
 from ..errors import InputError, listed, located, warn
 from ..options import Layout
-from ..problem import Instance, Road
+from ..problem import ROAD_FIELDS, Instance
 from ..tables.cells import as_text
 from ..tables.columns import ROADS, road_choices
 from .features import Feature, Layer
@@ -62,11 +62,10 @@ def refuse_first_page(data: dict[str, Any], source: str) -> None:
 def read_own(data: dict[str, Any], layout: Layout, source: str) -> Draft:
     """A file that Clearway wrote. Each feature is one road, as it stands."""
     features = as_layer(data, source).features
-    fields = {field.alias or name for name, field in Road.model_fields.items()}
     headings = list(dict.fromkeys(key for feature in features for key in feature.attributes))
     choices = road_choices(layout, headings)
     with located(source):
-        columns = {field: field for field in fields - choices.keys()}
+        columns = {field: field for field in ROAD_FIELDS if field not in choices}
         columns |= {field: headings[at] for field, at in ROADS.match(headings, choices, ()).items()}
     roads = []
     for feature in features:

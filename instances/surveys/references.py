@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..drafts import Draft, RoadIndex, Roads, courses
 from ..earth import LONGITUDE_LATITUDE, Point
-from ..errors import InputError, counted, inform, listed, located, refuse_all, shown, warn
+from ..errors import InputError, counted, first_few, inform, listed, located, refuse_all, shown, warn
 from ..files.disk import PathLike
 from ..options import Layout
 from ..tables.columns import ROAD_REFERENCES, Vocabulary, looks_like_id, plain
@@ -226,11 +226,8 @@ class RoadFinder:
     def _report(self) -> None:
         if self._placed:
             lines = [line for _, line in sorted(self._placed, key=lambda each: -each[0])]
-            more = [f"and {len(lines) - _DISTANCES_SHOWN:,} more, all nearer"] * (
-                len(lines) > _DISTANCES_SHOWN
-            )
             heading = f"{counted(len(lines), 'point')} placed on the nearest road, the farthest first:"
-            inform(self._path, "\n  ".join([heading, *lines[:_DISTANCES_SHOWN], *more]))
+            inform(self._path, "\n  ".join([heading, *first_few(lines, _DISTANCES_SHOWN, ", all nearer")]))
         if self._unnamed:
             warn(
                 self._path,

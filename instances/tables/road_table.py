@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from ..drafts import Roads
-from ..errors import InputError, inform, listed, shown, warn
+from ..errors import InputError, first_few, inform, listed, shown, warn
 from ..options import Layout
 from .cells import Cells, could_be_truth
 from .columns import GIS_IDS, ROADS, looks_like_id, plain, road_choices
@@ -147,5 +147,4 @@ def _report_doubtful_nodes(places: list[str], roads: Roads, source: str) -> None
                 f"{place}: the node {shown(node)} is a date; a spreadsheet makes one of an id like 1-2",
             )
     if groups := [" and ".join(nodes) for nodes in alike.values() if len(nodes) > 1]:
-        more = f"; and {len(groups) - 8:,} more" if len(groups) > 8 else ""
-        warn(source, f"spelt almost alike, but read as different nodes: {'; '.join(groups[:8])}{more}")
+        warn(source, f"spelt almost alike, but read as different nodes: {'; '.join(first_few(groups, 8))}")

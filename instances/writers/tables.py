@@ -13,7 +13,7 @@ from ..drivable import DRIVABLE_RULES
 from ..errors import listed, warn
 from ..files.disk import PathLike, write_file
 from ..files.spreadsheet_text import as_inert
-from ..problem import Instance, Road, Site
+from ..problem import ROAD_FIELDS, Instance, Site
 from ..tables.units import PLANNING_UNITS
 
 Rows = list[list[Any]]
@@ -82,8 +82,7 @@ def _roads(instance: Instance, path: PathLike) -> Rows:
             str(path),
             f"too long for a cell, and so drawn straight: {listed(road['id'] for road in straightened)}",
         )
-    names = [field.alias or name for name, field in Road.model_fields.items()]
-    return _table(roads, names, ("debris",))
+    return _table(roads, ROAD_FIELDS, ("debris",))
 
 
 def _table(records: list[dict[str, Any]], fields: Iterable[str], always: Iterable[str]) -> Rows:

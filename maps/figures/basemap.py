@@ -12,11 +12,12 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from ...instances.problem import Road, Site
 from .. import captions
+from ..captions import printable
 from ..geometry import MapGeometry
 from ..itinerary import Itinerary
 from ..layout import Points
 from ..polylines import point_along
-from .labels import LabelPlacer, half_size, printable
+from .labels import LabelPlacer, half_size
 
 INK, MUTED, OPEN, BLOCKED, VERGE = "#1c2530", "#5d6978", "#c2c6cb", "#d7362b", "#f0a8a0"
 DASHES = (0, (3, 2))

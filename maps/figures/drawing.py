@@ -11,11 +11,11 @@ from matplotlib.typing import ColorType
 
 from ...instances.problem import Road
 from .. import captions
+from ..captions import printable
 from ..geometry import MapGeometry
 from ..itinerary import Itinerary, Passage, Trip
 from ..polylines import point_along, shifted
 from .basemap import BLOCKED, DASHES, INK, MUTED, VERGE, Basemap
-from .labels import printable
 
 # Up to this many cleared roads are numbered in their order.
 _NUMBERED_ROADS = 40

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from .. import captions
+from ..captions import printable
 from ..geometry import MapGeometry
 from ..itinerary import Itinerary
 from .basemap import INK, MUTED, frame_axes
 from .drawing import Drawing
 from .fonts import choose_fonts
-from .labels import printable
 from .saving import saved
 
 _WIDTH = 7.0  # inches: the text width of a journal page

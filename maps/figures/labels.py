@@ -1,6 +1,4 @@
-"""Names in a figure: made safe to print, and placed where they hide the least."""
-
-import re
+"""Placing the labels of a figure where they hide the least."""
 
 import numpy as np
 
@@ -11,13 +9,6 @@ _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0
 _MOST_SAMPLES = 200  # on one straight piece of road
 # Covering a site or a label, or a point of a road with debris, counts as this many points of other roads.
 _CLASH, _DEBRIS = 1000, 10
-_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
-
-
-def printable(name: str, limit: int) -> str:
-    """A name on one line of at most `limit` characters, without the control characters that XML forbids."""
-    text = _NOT_TEXT.sub(" ", name).strip()
-    return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
 def half_size(text: str) -> Points:

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import captions
+from ..captions import printable
 from ..geometry import MapGeometry
 from ..itinerary import Itinerary, Passage
 from .basemap import BLOCKED, Basemap, frame_axes
 from .fonts import families_for
-from .labels import printable
 from .saving import saved
 
 INCHES = (7.0, 4.0)

@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...instances.errors import InputError, warn
 from .. import captions
-from ..figures.labels import printable
+from ..captions import printable
 from ..layout import Points
 from ..projection import Projection
 from .drivers import Sheets, Step

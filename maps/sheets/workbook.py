@@ -12,7 +12,7 @@ from openpyxl.worksheet.page import PageMargins
 from rich.cells import cell_len
 
 from .. import captions
-from ..figures.labels import printable
+from ..captions import printable
 from ..figures.truck_map import INCHES
 from .drivers import Sheets, Step
 from .measures import Measures

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from ...instances.errors import InputError, shown
-from ...instances.problem import TOLERANCE, Instance
+from ...instances.problem import TOLERANCE, Instance, ends_of
 
 # A road in one direction: the node at its other end, its length, and its id if it is blocked.
 Arc = tuple[str, float, str | None]
@@ -27,7 +27,7 @@ class RoadNetwork:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        nodes = dict.fromkeys(end for road in instance.roads for end in (road.source, road.target))
+        nodes = ends_of(instance.roads)
         self._leaving: dict[str, list[Arc]] = {node: [] for node in nodes}
         self._entering: dict[str, list[Arc]] = {node: [] for node in nodes}
         for road in instance.roads:
