@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.incumbent import PROOF_GAP, ROUND_OFF, SolverError
 from ...instances.errors import InputError, warn
 from ...instances.files.disk import PathLike, write_file
-from ...maps.cells import as_text_cell
+from ...instances.files.spreadsheet_text import as_inert
 from ...plans.result import relative_gap
 from ..sets.published import identify
 from .folder import Folder
@@ -89,7 +89,7 @@ class RunTable:
         for column in ("legal", "optimal"):
             frame[column] = frame[column].map({True: "true", False: "false"})
         for column in ("instance", "method", "cause"):
-            frame[column] = frame[column].map(as_text_cell, na_action="ignore")
+            frame[column] = frame[column].map(as_inert, na_action="ignore")
         text, spare = frame.to_csv(index=False, lineterminator="\n"), self.folder.path / _SPARE_CSV
         # Excel reads UTF-8 only after a byte-order mark, which plain ASCII can do without.
         content = text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")

@@ -8,8 +8,8 @@ _FORMULA = r"(?='*[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])"
 
 
 def as_inert(text: str) -> str:
-    """The text with an apostrophe wherever a formula could begin. A negative whole number is harmless."""
-    return text if re.fullmatch(r"-\d+", text) else re.sub(_START + _FORMULA, r"\1'", text)
+    """The text with an apostrophe wherever a formula could begin."""
+    return re.sub(_START + _FORMULA, r"\1'", text)
 
 
 def from_inert(text: str) -> str:

@@ -97,7 +97,8 @@ def _as_cell(value: Any) -> Any:
 
 
 def _as_written(cell: Any) -> Any:
-    return as_inert(cell) if isinstance(cell, str) else cell
+    """An id that is a negative whole number is harmless, and other programs need it as it is."""
+    return as_inert(cell) if isinstance(cell, str) and not re.fullmatch(r"-\d+", cell) else cell
 
 
 def _as_wkt(course: list[Any] | None) -> str | None:

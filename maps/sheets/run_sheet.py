@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
+from ...instances.files.spreadsheet_text import as_inert
 from ...instances.problem import Road
-from ..cells import as_text_cell
 from ..itinerary import Itinerary, Shuttle, Trip
 
 COLUMNS = (
@@ -99,5 +99,5 @@ def _road(road: Road) -> Row:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return as_text_cell(value)
+        return as_inert(value)
     return f"{value:.12g}" if isinstance(value, float) else value
