@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..instances.errors import InputError
 from .console import say
-from .sources import Source, with_source_options
+from .sources import Source, refuse_overwriting, with_source_options
 
 if TYPE_CHECKING:
     from .. import Instance
@@ -34,18 +33,6 @@ def convert(
 
     refuse_overwriting(out, file, source)
     save(read(file, name=name, **source), out)
-
-
-def refuse_overwriting(out: Path, file: str | None, source: Source, *others: Path) -> None:
-    """An instance file may be rewritten in place. A map or a table holds more than would be written back."""
-    inputs = [
-        *others,
-        *source.get("debris", ()),
-        source.get("site_table"),
-        None if out.suffix.lower() == ".json" else file,
-    ]
-    if any(each and Path(each).resolve() == out.resolve() for each in inputs):
-        raise InputError(f"{out}: this file is an input, and would be overwritten")
 
 
 def save(instance: "Instance", out: Path) -> None:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from .convert import Name, Out, refuse_overwriting, save
-from .sources import Source, with_source_options
+from .convert import Name, Out, save
+from .sources import Source, refuse_overwriting, with_source_options
 
 
 @with_source_options

@@ -12,6 +12,7 @@ from ..instances.errors import InputError
 from .console import ExitStatus, note, say, say_json
 from .progress import ProgressLine
 from .signals import undisturbed
+from .sources import Source, refuse_overwriting
 
 
 class Answer(Protocol):
@@ -29,17 +30,23 @@ Found = TypeVar("Found", bound=Answer)
 class Job:
     """One command's run. Its clock starts here, so that reading the input counts against the time limit."""
 
-    def __init__(self, file: str, time_limit: float, out: Path | None, as_json: bool, quiet: bool) -> None:
+    def __init__(
+        self, file: str, source: Source, time_limit: float, out: Path | None, as_json: bool, quiet: bool
+    ) -> None:
         self._started = time.monotonic()
         self._file, self._time_limit, self._out, self._as_json = file, time_limit, out, as_json
+        self._source = source
         self._progress = ProgressLine(quiet)
         self.interrupted = False
         self.will_write(out)
 
     def will_write(self, path: Path | None) -> None:
         """Refuse a file that cannot be written now, rather than after the work."""
+        if path is None:
+            return
+        refuse_overwriting(path, None, self._source)
         try:
-            cause = path and _why_unwritable(path, Path(self._file))
+            cause = _why_unwritable(path, Path(self._file))
         except OSError as error:
             cause = error.strerror
         if cause:

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from .console import say
-from .convert import refuse_overwriting
-from .sources import Source, with_source_options
+from .sources import Source, refuse_overwriting, with_source_options
 
 
 def _for_drivers(text: str, *names: str, metavar: str | None = None) -> Any:

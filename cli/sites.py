@@ -47,7 +47,7 @@ def sites(
     """Find the best plan for each number of disposal sites."""
     from .. import read, sites
 
-    job = Job(file, time_limit, out, as_json, quiet)
+    job = Job(file, source, time_limit, out, as_json, quiet)
     if plot is not None:
         from ..solver.site_study.plot import format_of
 

@@ -46,7 +46,7 @@ def solve(
     from .. import read, read_plan, solve, write_model
     from ..instances.drivable import why_undrivable
 
-    job = Job(file, time_limit, out, as_json, quiet)
+    job = Job(file, source, time_limit, out, as_json, quiet)
     job.will_write(model_file)
     instance = read(file, **source)
     plan = None if start is None else read_plan(start)
@@ -85,7 +85,7 @@ def bound(
     """Find a lower bound: a value that no legal plan can beat."""
     from .. import bound, read
 
-    job = Job(file, time_limit, out, as_json, quiet)
+    job = Job(file, source, time_limit, out, as_json, quiet)
     instance = read(file, **source)
     result = job.run(bound, instance, seed=seed, threads=threads)
     job.deliver(result, partial(bound_summary, instance))

@@ -4,9 +4,12 @@ import contextlib
 import functools
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from ..instances.errors import InputError
 
 # Keyword arguments for `clearway.read`: only those that the user gave.
 Source = dict[str, Any]
@@ -110,6 +113,18 @@ def with_source_options(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
     return run
+
+
+def refuse_overwriting(out: Path, file: str | None, source: Source, *others: Path) -> None:
+    """An instance file may be rewritten in place. A map or a table holds more than would be written back."""
+    inputs = [
+        *others,
+        *source.get("debris", ()),
+        source.get("site_table"),
+        None if out.suffix.lower() == ".json" else file,
+    ]
+    if any(each and Path(each).resolve() == out.resolve() for each in inputs):
+        raise InputError(f"{out}: this file is an input, and would be overwritten")
 
 
 def _column(text: str) -> tuple[str, str]:

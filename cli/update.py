@@ -10,9 +10,9 @@ import typer
 from ..instances.display import figure
 from ..instances.errors import InputError, counted, listed, warn
 from .console import say, table
-from .convert import Name, Out, refuse_overwriting, save
+from .convert import Name, Out, save
 from .options import InstanceFile
-from .sources import Source, with_source_options
+from .sources import Source, refuse_overwriting, with_source_options
 
 if TYPE_CHECKING:
     from .. import Instance

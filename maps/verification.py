@@ -27,7 +27,7 @@ def replay(instance: Instance, given: PlanSource | None) -> Itinerary:
         return Itinerary(instance, document, _checked(instance, document, source))
     if document.plan is None:
         cause = f"{document.status}: {document.reason}" if document.reason else document.status
-        raise NoLegalPlan(f"{source}: this result holds no plan to draw ({cause})")
+        raise NoLegalPlan(f"{source}: this result holds no plan ({cause})")
     instance = instance.replace(
         access=document.access,
         objective=document.objective,

@@ -104,6 +104,15 @@ def test_an_unwritable_out_is_refused_before_solving(three_roads, monkeypatch, o
     assert "cannot be written" in ending.err
 
 
+@pytest.mark.parametrize("name", ["solve", "bound", "sites"])
+@pytest.mark.parametrize(("option", "text"), [("--debris", "id,debris\nAC,1"), ("--site-table", "node\nC")])
+def test_a_result_never_replaces_a_table_that_was_read(three_roads, name, option, text):
+    Path("table.csv").write_text(text)
+    ending = command(name, three_roads(), option, "table.csv", "--out", "table.csv")
+    assert (ending.status, Path("table.csv").read_text()) == (2, text)
+    assert "would be overwritten" in ending.err
+
+
 @pytest.fixture
 def solver(three_roads, monkeypatch):
     """Puts a function of a real result, and of the options, in the place of the solver."""
