@@ -9,17 +9,7 @@ import typer
 from ..instances.display import figure, percent
 from .console import table
 from .job import Job
-from .options import (
-    InstanceFile,
-    Json,
-    Method,
-    MethodName,
-    Out,
-    Quiet,
-    Seed,
-    Threads,
-    TimeLimit,
-)
+from .options import InstanceFile, Json, Method, MethodName, Out, Quiet, Seed, Threads, TimeLimit
 from .sources import Source, with_source_options
 from .summary import heading
 

@@ -115,10 +115,7 @@ def _report_cut_off(draft: Draft, depots: tuple[str, ...], source: str) -> None:
         extent = f"{counted(len(roads), 'road')} in {counted(len(parts), 'piece')}"
         stranded = [road["id"] for road in roads if road.get("debris")]
         debris = f"; no plan can reach the debris on {listed(stranded)}" if stranded else ""
-        warn(
-            source,
-            f"cut off from the depot: {extent}{debris}",
-        )
+        warn(source, f"cut off from the depot: {extent}{debris}")
 
 
 def _refuse_gaps(fields: Draft) -> None:

@@ -16,35 +16,35 @@ _DECIMALS = 7  # of a degree: about a centimetre
 
 def geojson(itinerary: Itinerary) -> str:
     """The plan in WGS84, or in the instance's plain coordinates if it does not say where on Earth it is."""
-    instance, chart = itinerary.instance, MapGeometry.of(itinerary.instance)
-    if chart.projection is None:
+    instance, geometry = itinerary.instance, MapGeometry.of(itinerary.instance)
+    if geometry.projection is None:
         warn(instance.name, "without coordinates and a crs, the GeoJSON is a drawing with no place on Earth")
-    elif chart.laid_out:
-        warn(instance.name, chart.caveat)
+    elif geometry.laid_out:
+        warn(instance.name, geometry.caveat)
     shapes = [
-        *_roads(itinerary, chart),
-        *_trips(itinerary, chart),
-        *_shuttles(itinerary, chart),
-        *_sites(itinerary, chart),
+        *_roads(itinerary, geometry),
+        *_trips(itinerary, geometry),
+        *_shuttles(itinerary, geometry),
+        *_sites(itinerary, geometry),
     ]
     collection = {
         "type": "FeatureCollection",
         "name": instance.name,
         "description": instance.description or "",
         "attribution": instance.credit or "",
-        "features": [_feature(chart, *shape) for shape in shapes],
+        "features": [_feature(geometry, *shape) for shape in shapes],
     }
     return json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def _feature(chart: MapGeometry, points: Points, properties: dict[str, Any]) -> dict[str, Any]:
-    if chart.projection is not None:
-        points = chart.projection.unflatten(points).round(_DECIMALS)
-    geometry = {"type": "Point" if points.ndim == 1 else "LineString", "coordinates": points.tolist()}
-    return {"type": "Feature", "geometry": geometry, "properties": properties}
+def _feature(geometry: MapGeometry, points: Points, properties: dict[str, Any]) -> dict[str, Any]:
+    if geometry.projection is not None:
+        points = geometry.projection.unflatten(points).round(_DECIMALS)
+    shape = {"type": "Point" if points.ndim == 1 else "LineString", "coordinates": points.tolist()}
+    return {"type": "Feature", "geometry": shape, "properties": properties}
 
 
-def _roads(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
+def _roads(itinerary: Itinerary, geometry: MapGeometry) -> Iterator[Shape]:
     for road in itinerary.instance.roads:
         properties = {
             "kind": "road",
@@ -62,10 +62,10 @@ def _roads(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
             order, trip, passage = itinerary.clearings[road.id]
             properties |= {"order": order, "vehicle": trip.vehicle, "trip": trip.number}
             properties |= {"start": passage.start, "finish": passage.finish}
-        yield chart.courses[road.id], properties
+        yield geometry.courses[road.id], properties
 
 
-def _trips(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
+def _trips(itinerary: Itinerary, geometry: MapGeometry) -> Iterator[Shape]:
     for trip in itinerary.trips:
         properties = {
             "kind": "home" if trip.number is None else "trip",
@@ -79,10 +79,10 @@ def _trips(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
             "start": trip.start,
             "finish": trip.finish,
         }
-        yield chart.route(trip.passages), properties
+        yield geometry.route(trip.passages), properties
 
 
-def _shuttles(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
+def _shuttles(itinerary: Itinerary, geometry: MapGeometry) -> Iterator[Shape]:
     for shuttle in itinerary.shuttles:
         properties = {
             "kind": "full_loads",
@@ -94,12 +94,12 @@ def _shuttles(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
         }
         # A road that ends at its site has no way to drive, so the road itself stands for it.
         yield (
-            chart.route(shuttle.passages) if shuttle.passages else chart.courses[shuttle.road.id],
+            geometry.route(shuttle.passages) if shuttle.passages else geometry.courses[shuttle.road.id],
             properties,
         )
 
 
-def _sites(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
+def _sites(itinerary: Itinerary, geometry: MapGeometry) -> Iterator[Shape]:
     received = itinerary.verdict.received
     for site in itinerary.sites:
         properties = {
@@ -111,4 +111,4 @@ def _sites(itinerary: Itinerary, chart: MapGeometry) -> Iterator[Shape]:
             "tonnes": received.get(site.node, 0.0),
             "capacity": site.capacity,
         }
-        yield chart.nodes[site.node], properties
+        yield geometry.nodes[site.node], properties

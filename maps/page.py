@@ -20,7 +20,7 @@ _EXTENT = 10_000
 
 
 def page(itinerary: Itinerary) -> str:
-    chart = MapGeometry.of(itinerary.instance)
+    geometry = MapGeometry.of(itinerary.instance)
     parts = named_parts(itinerary.instance.objective, itinerary.verdict.breakdown)
     return render(
         "page.html",
@@ -30,8 +30,8 @@ def page(itinerary: Itinerary) -> str:
         breakdown=parts if len(parts) > 1 else {},
         off_the_clock=captions.off_the_clock(itinerary),
         out_of_reach=captions.out_of_reach(itinerary),
-        caveat=chart.caveat,
-        data=_Data(itinerary, chart).everything(),
+        caveat=geometry.caveat,
+        data=_Data(itinerary, geometry).everything(),
         style="\n".join(map(asset, _STYLES)),
         script="\n".join(asset(f"{name}.js") for name in _SCRIPTS),
     )
@@ -40,20 +40,20 @@ def page(itinerary: Itinerary) -> str:
 class _Data:
     """What the scripts read. Roads are referred to by their position, and y runs downward."""
 
-    def __init__(self, itinerary: Itinerary, chart: MapGeometry) -> None:
-        self.itinerary, self.chart = itinerary, chart
-        self.corner, self.size = chart.frame(itinerary, surround=0)
+    def __init__(self, itinerary: Itinerary, geometry: MapGeometry) -> None:
+        self.itinerary, self.geometry = itinerary, geometry
+        self.corner, self.size = geometry.frame(itinerary, surround=0)
         self.unit = float(self.size.max() or 1.0) / _EXTENT
         self.index = {road: at for at, road in enumerate(itinerary.roads)}
 
     def everything(self) -> dict[str, Any]:
-        itinerary, nodes, marks = self.itinerary, self.chart.nodes, captions.node_marks(self.itinerary)
+        itinerary, nodes, marks = self.itinerary, self.geometry.nodes, captions.node_marks(self.itinerary)
         units = itinerary.instance.units
         return {
             "units": units and {"metres": units.metres, "time": units.time},
             "size": (self.size / self.unit).tolist(),
-            "networkSide": self.chart.box[1].max() / self.unit,
-            "metres": self.unit if self.chart.projection else None,
+            "networkSide": self.geometry.box[1].max() / self.unit,
+            "metres": self.unit if self.geometry.projection else None,
             "planned": itinerary.planned,
             "tonne": captions.tonne(itinerary.instance),
             "finish": itinerary.finish,
@@ -84,7 +84,7 @@ class _Data:
                 "blocked": road.is_blocked,
                 "oneWay": road.one_way,
                 "closed": road.closed,
-                "course": self.place(self.chart.courses[road.id]),
+                "course": self.place(self.geometry.courses[road.id]),
             }
             for road in self.itinerary.instance.roads
         ]
@@ -100,7 +100,7 @@ class _Data:
                 "node": site.node,
                 "name": site.name,
                 "depot": site.node in self.itinerary.depots,
-                "point": self.place(self.chart.nodes[site.node]),
+                "point": self.place(self.geometry.nodes[site.node]),
                 "tonnes": self.itinerary.verdict.received.get(site.node),
                 "capacity": site.capacity,
                 "fullLoads": shuttled[site.node],

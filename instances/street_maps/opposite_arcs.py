@@ -39,15 +39,9 @@ def merge_opposite_arcs(ways: list[Way], directed: bool, source: str) -> list[Wa
     if uneven:
         warn(source, f"the arcs have different lengths, and the first is kept, on: {listed(uneven)}")
     if copied:
-        warn(
-            source,
-            f"both arcs have the same debris, which is counted once, on: {listed(copied)}",
-        )
+        warn(source, f"both arcs have the same debris, which is counted once, on: {listed(copied)}")
     if added:
-        warn(
-            source,
-            f"the arcs have different debris, which is added up, on: {listed(added)}",
-        )
+        warn(source, f"the arcs have different debris, which is added up, on: {listed(added)}")
     return roads
 
 

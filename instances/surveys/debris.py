@@ -93,8 +93,7 @@ def _close_roads(entries: list[Entry], path: str) -> float:
                 remove_debris(road)
     if buried:
         warn(
-            path,
-            f"dropped the debris on closed roads, {sum(buried.values()):,.10g} in all: {listed(buried)}",
+            path, f"dropped the debris on closed roads, {sum(buried.values()):,.10g} in all: {listed(buried)}"
         )
     return math.fsum(buried.values())
 

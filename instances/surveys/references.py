@@ -234,10 +234,7 @@ class RoadFinder:
                 f"no street has these names, so only their points are used: {listed(self._unnamed)}",
             )
         if "_streets" in vars(self) and (completed := self._streets.completed):
-            inform(
-                self._path,
-                f"names were completed: {listed(f'{a} as {b}' for a, b in completed.items())}",
-            )
+            inform(self._path, f"names were completed: {listed(f'{a} as {b}' for a, b in completed.items())}")
 
     @cached_property
     def _streets(self) -> StreetNames:

@@ -42,18 +42,18 @@ class Basemap:
     """
 
     def __init__(
-        self, axes: Axes, itinerary: Itinerary, chart: MapGeometry, unit: float, debris: list[str]
+        self, axes: Axes, itinerary: Itinerary, geometry: MapGeometry, unit: float, debris: list[str]
     ) -> None:
-        self.axes, self.itinerary, self.chart, self.unit = axes, itinerary, chart, unit
+        self.axes, self.itinerary, self.geometry, self.unit = axes, itinerary, geometry, unit
         self.key: list[Line2D] = []
         self.width = float(np.clip(14 / len(itinerary.roads) ** 0.3, 1.2, 3.0))
         self.marks = captions.node_marks(itinerary)
-        pins = [chart.nodes[site.node] for site in itinerary.shown_sites]
-        self.placer = LabelPlacer(chart, debris, pins, gap=8 * unit)
+        pins = [geometry.nodes[site.node] for site in itinerary.shown_sites]
+        self.placer = LabelPlacer(geometry, debris, pins, gap=8 * unit)
 
     def network(self, roads: Sequence[Road]) -> None:
         """Roads in the background."""
-        courses, usable = self.chart.courses, [road for road in roads if not road.closed]
+        courses, usable = self.geometry.courses, [road for road in roads if not road.closed]
         if usable:
             # One broken line takes far less room in an SVG or a PDF than a line for each road.
             broken = np.vstack([part for road in usable for part in (courses[road.id], (np.nan, np.nan))])
@@ -67,7 +67,7 @@ class Basemap:
             self.key.append(Line2D([], [], linestyle=":", linewidth=1, label="Closed", **look))
 
     def one_way_arrows(self, roads: Sequence[Road], colour: ColorType, size: float) -> None:
-        courses = [self.chart.courses[road.id] for road in roads if road.one_way]
+        courses = [self.geometry.courses[road.id] for road in roads if road.one_way]
         if self.arrows(courses, colour, size) and not any(each.get_label() == "One-way" for each in self.key):
             self.key.append(Line2D([], [], color=OPEN, marker=">", markersize=5, label="One-way"))
 
@@ -106,7 +106,7 @@ class Basemap:
         named = set()
         for road in self.itinerary.instance.roads if captions.is_small(self.itinerary.instance) else ():
             name = printable(road.name or "", 24)
-            if name and name not in named and self.tag(self.chart.courses[road.id], name, MUTED):
+            if name and name not in named and self.tag(self.geometry.courses[road.id], name, MUTED):
                 named.add(name)
 
     def text(self, point: Points, text: str, ink: str, layer: int, **box: Any) -> None:
@@ -115,13 +115,13 @@ class Basemap:
 
     def nodes(self) -> None:
         for node in self.marks.named:
-            self.badge(self.chart.nodes[node], printable(node, len(node)), INK, "white", INK)
-            self.placer.reserve(self.chart.nodes[node], half_size(node) * self.unit)
+            self.badge(self.geometry.nodes[node], printable(node, len(node)), INK, "white", INK)
+            self.placer.reserve(self.geometry.nodes[node], half_size(node) * self.unit)
 
     def sites(self, sites: Sequence[Site], *, with_tonnes: bool = True) -> None:
         received = self.itinerary.verdict.received
         for site in sites:
-            point = self.chart.nodes[site.node]
+            point = self.geometry.nodes[site.node]
             marker, kind = ("s", "Depot") if site.node in self.itinerary.depots else ("D", "Site")
             self.axes.plot(*point, marker=marker, ms=9, color=INK, markeredgecolor="white", zorder=5)
             label = printable(site.name or f"{kind} {site.node}", 30)
@@ -136,11 +136,11 @@ class Basemap:
     def points(self, nodes: Sequence[str], label: str, **look: Any) -> None:
         if nodes:
             look |= {"linestyle": "none", "markerfacecolor": "white"}
-            self.axes.plot(*np.transpose([self.chart.nodes[node] for node in nodes]), zorder=3, **look)
+            self.axes.plot(*np.transpose([self.geometry.nodes[node] for node in nodes]), zorder=3, **look)
             self.key.append(Line2D([], [], label=label, **look))
 
     def scale_bar(self) -> None:
-        if self.chart.projection is None:
+        if self.geometry.projection is None:
             return
         limit = 90 * self.unit
         power = 10 ** np.floor(np.log10(limit))

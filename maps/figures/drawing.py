@@ -30,10 +30,10 @@ class Drawing(Basemap):
     """
 
     def __init__(
-        self, axes: Axes, itinerary: Itinerary, chart: MapGeometry, unit: float, with_table: bool
+        self, axes: Axes, itinerary: Itinerary, geometry: MapGeometry, unit: float, with_table: bool
     ) -> None:
         debris = [road.id for road in itinerary.instance.roads if road.debris or road.closed]
-        super().__init__(axes, itinerary, chart, unit, debris)
+        super().__init__(axes, itinerary, geometry, unit, debris)
         # The roads whose label is a number, because their id is too long. A table explains the numbers.
         self.numbered: list[Road] | None = [] if with_table else None
         self.loaded = [trip for trip in itinerary.trips if trip.number is not None]
@@ -58,7 +58,7 @@ class Drawing(Basemap):
 
     def plan(self) -> None:
         clearings = self.itinerary.clearings.values()
-        courses = [self.chart.course(each.passage) for each in clearings]
+        courses = [self.geometry.course(each.passage) for each in clearings]
         self.lines(courses, [self.colour(each.trip, each.passage) for each in clearings], self.width)
         if len(clearings) <= _NUMBERED_ROADS and captions.is_small(self.itinerary.instance):
             self.order()
@@ -68,7 +68,7 @@ class Drawing(Basemap):
 
     def debris(self) -> None:
         """The roads with debris, and as many labels as there is room for, the most debris first."""
-        instance, courses = self.itinerary.instance, self.chart.courses
+        instance, courses = self.itinerary.instance, self.geometry.courses
         roads = sorted(instance.roads, key=lambda road: (-road.debris, not road.closed))
         for blocked, colour, label in (True, BLOCKED, "Blocked"), (False, VERGE, "Debris on the verge"):
             chosen = [road for road in roads if road.debris and road.is_blocked == blocked]
@@ -106,7 +106,7 @@ class Drawing(Basemap):
 
     def order(self) -> None:
         for order, trip, passage in self.itinerary.clearings.values():
-            course, colour = self.chart.course(passage), self.colour(trip, passage)
+            course, colour = self.geometry.course(passage), self.colour(trip, passage)
             self.arrows([course], colour, 4.5)
             self.badge(point_along(course, 0.45), str(order), "white", colour, colour)
         if self.itinerary.clearings:
@@ -125,7 +125,7 @@ class Drawing(Basemap):
         for trip, passage in drives:
             lanes[passage.road.id, passage.forward] += 1
             offset = (4 + 2.5 * lanes[passage.road.id, passage.forward]) * self.unit
-            course, colour = shifted(self.chart.course(passage), offset), self.colour(trip, passage)
+            course, colour = shifted(self.geometry.course(passage), offset), self.colour(trip, passage)
             self.axes.plot(*course.T, color=colour, linewidth=0.9, linestyle=DASHES)
             self.arrows([course], colour, 2.4)
         if drives:

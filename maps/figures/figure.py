@@ -32,12 +32,12 @@ def figure(itinerary: Itinerary, kind: str) -> bytes:
 
 def draw_on(axes: Axes | None, itinerary: Itinerary) -> Axes:
     """The map with its title and legend, on a user's axes or on new ones of pyplot's."""
-    chart = MapGeometry.of(itinerary.instance)
+    geometry = MapGeometry.of(itinerary.instance)
     if axes is None:
         from matplotlib import pyplot
 
-        axes = pyplot.subplots(figsize=(_WIDTH, 0.6 + _height(itinerary, chart)), layout="constrained")[1]
-    drawing = _draw(axes, itinerary, chart, with_table=False)
+        axes = pyplot.subplots(figsize=(_WIDTH, 0.6 + _height(itinerary, geometry)), layout="constrained")[1]
+    drawing = _draw(axes, itinerary, geometry, with_table=False)
     if drawing.clock:
         scale = ScalarMappable(Normalize(0, itinerary.finish), drawing.clock)
         axes.figure.colorbar(scale, ax=axes, label="Cleared at", shrink=0.7)
@@ -51,14 +51,14 @@ def draw_on(axes: Axes | None, itinerary: Itinerary) -> Axes:
     return axes
 
 
-def _height(itinerary: Itinerary, chart: MapGeometry) -> float:
-    size = chart.frame(itinerary)[1]
+def _height(itinerary: Itinerary, geometry: MapGeometry) -> float:
+    size = geometry.frame(itinerary)[1]
     width, height = size + 0.14 * float(size.max() or 1.0)
     return _WIDTH * min(max(float(height / width), 0.25), 0.8)
 
 
-def _draw(axes: Axes, itinerary: Itinerary, chart: MapGeometry, with_table: bool) -> Drawing:
-    drawing = Drawing(axes, itinerary, chart, frame_axes(axes, *chart.frame(itinerary)), with_table)
+def _draw(axes: Axes, itinerary: Itinerary, geometry: MapGeometry, with_table: bool) -> Drawing:
+    drawing = Drawing(axes, itinerary, geometry, frame_axes(axes, *geometry.frame(itinerary)), with_table)
     drawing.draw()
     return drawing
 
@@ -68,15 +68,15 @@ def _facts(itinerary: Itinerary) -> str:
     return facts.replace("Status ", "")
 
 
-def _compose(itinerary: Itinerary, chart: MapGeometry) -> Figure:
-    sheet = Figure(figsize=(_WIDTH, _height(itinerary, chart)))
-    drawing = _draw(sheet.add_axes((0, 0, 1, 1)), itinerary, chart, with_table=True)
+def _compose(itinerary: Itinerary, geometry: MapGeometry) -> Figure:
+    sheet = Figure(figsize=(_WIDTH, _height(itinerary, geometry)))
+    drawing = _draw(sheet.add_axes((0, 0, 1, 1)), itinerary, geometry, with_table=True)
     _add_title(sheet, itinerary)
     notes = [
         captions.off_the_clock(itinerary),
         captions.out_of_reach(itinerary),
         itinerary.instance.description,
-        chart.caveat,
+        geometry.caveat,
         itinerary.instance.credit,
     ]
     _add_key(sheet, drawing, notes)

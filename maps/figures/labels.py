@@ -20,10 +20,10 @@ def half_size(text: str) -> Points:
 class LabelPlacer:
     """Puts each label on the side of its point where it covers the fewest roads, and no other site."""
 
-    def __init__(self, chart: MapGeometry, debris: list[str], sites: list[Points], gap: float) -> None:
+    def __init__(self, geometry: MapGeometry, debris: list[str], sites: list[Points], gap: float) -> None:
         self.gap = gap
-        self.roads = _points_on(list(chart.courses.values()), gap / 2)
-        self.debris = _points_on([chart.courses[road] for road in debris], gap / 2)
+        self.roads = _points_on(list(geometry.courses.values()), gap / 2)
+        self.debris = _points_on([geometry.courses[road] for road in debris], gap / 2)
         # The centre and the half size of each site and label so far.
         self.taken = np.reshape([(*site, gap / 2, gap / 2) for site in sites], (-1, 4))
 

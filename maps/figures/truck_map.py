@@ -19,34 +19,34 @@ INCHES = (7.0, 4.0)
 
 def truck_map(
     itinerary: Itinerary,
-    chart: MapGeometry,
+    geometry: MapGeometry,
     passages: Sequence[Passage],
     numbers: Mapping[str, int],
     kind: str,
 ) -> bytes:
     """A `png` or `svg` of the roads in `passages`. `numbers` marks those with debris."""
-    compose = partial(_compose, itinerary, chart, passages, numbers, kind)
+    compose = partial(_compose, itinerary, geometry, passages, numbers, kind)
     return saved(compose, kind, itinerary.instance.name, {"font.size": 7}, dpi=170)
 
 
 def _compose(
     itinerary: Itinerary,
-    chart: MapGeometry,
+    geometry: MapGeometry,
     passages: Sequence[Passage],
     numbers: Mapping[str, int],
     kind: str,
 ) -> Figure:
-    drives = {(each.road.id, each.forward): chart.course(each) for each in passages if not each.loads}
-    worked = [chart.courses[road] for road in numbers]
+    drives = {(each.road.id, each.forward): geometry.course(each) for each in passages if not each.loads}
+    worked = [geometry.courses[road] for road in numbers]
     points = np.concatenate([*drives.values(), *worked])
     figure = Figure(figsize=INCHES)
     axes = figure.add_axes((0, 0, 1, 1))
     unit = frame_axes(axes, points.min(axis=0), np.ptp(points, axis=0))
-    base = Basemap(axes, itinerary, chart, unit, list(numbers))
+    base = Basemap(axes, itinerary, geometry, unit, list(numbers))
     base.network(itinerary.instance.roads)
     base.lines(list(drives.values()), captions.colour(0), 1.1)
     base.lines(worked, BLOCKED, 3.2)
-    base.arrows([chart.course(each) for each in passages if each.clears], BLOCKED, 4)
+    base.arrows([geometry.course(each) for each in passages if each.clears], BLOCKED, 4)
     nodes = {node for each in passages for node in (each.entry, each.exit)}
     base.nodes()
     sites = [site for site in itinerary.shown_sites if site.node in nodes]

@@ -20,9 +20,9 @@ _SIGHT = 20
 class Directions:
     """Turns and points of the compass are given only on a true map. Elsewhere the ids must do."""
 
-    def __init__(self, itinerary: Itinerary, chart: MapGeometry, measures: Measures) -> None:
-        self.itinerary, self.chart, self.measures = itinerary, chart, measures
-        self._true_map = chart.projection is not None and not chart.laid_out
+    def __init__(self, itinerary: Itinerary, geometry: MapGeometry, measures: Measures) -> None:
+        self.itinerary, self.geometry, self.measures = itinerary, geometry, measures
+        self._true_map = geometry.projection is not None and not geometry.laid_out
         self._has_names = any(road.name for road in itinerary.instance.roads)
         self._streets: dict[str, dict[str, None]] = defaultdict(dict)
         self._degree: Counter[str] = Counter()
@@ -46,7 +46,7 @@ class Directions:
         """An end of a road: by a street that meets it only there, or else by the compass or its id."""
         far = road.target if node == road.source else road.source
         crossing = (name for name in self._streets[node] if name not in self._streets[far])
-        offset = complex(*(self.chart.nodes[node] - self.chart.nodes[far]))
+        offset = complex(*(self.geometry.nodes[node] - self.geometry.nodes[far]))
         return next(
             crossing, f"its {_compass(offset)} end" if self._true_map and offset else f"junction {node}"
         )
@@ -95,7 +95,7 @@ class Directions:
         """The direction in which a truck enters or leaves a road, or 0 if that is not known."""
         if not self._true_map:
             return 0
-        course = self.chart.course(passage)
+        course = self.geometry.course(passage)
         share = _SIGHT / max(drawn_length(course), 2 * _SIGHT)
         first, last = (1 - share, 1.0) if leaving else (0.0, share)
         return complex(*(point_along(course, last) - point_along(course, first)))

@@ -34,9 +34,9 @@ class Step(NamedTuple):
 
 class Sheets:
     def __init__(self, itinerary: Itinerary, start_time: StartTime | None, time_unit: str | None) -> None:
-        self.itinerary, self.chart = itinerary, MapGeometry.of(itinerary.instance)
-        self.measures = Measures.of(itinerary, self.chart, start_time, time_unit)
-        self.words = Directions(itinerary, self.chart, self.measures)
+        self.itinerary, self.geometry = itinerary, MapGeometry.of(itinerary.instance)
+        self.measures = Measures.of(itinerary, self.geometry, start_time, time_unit)
+        self.words = Directions(itinerary, self.geometry, self.measures)
         self.trucks = trucks_of(itinerary)
 
     def steps(self, truck: Truck) -> list[Step]:
@@ -71,12 +71,12 @@ class Sheets:
                 "The extra loads at the end have no times, and their ways may be blocked. Take them before "
                 "their road is cleared. A plan with --full-loads driven schedules them."
             )
-        return [*notes, *filter(None, [self.chart.caveat, self.itinerary.instance.credit])]
+        return [*notes, *filter(None, [self.geometry.caveat, self.itinerary.instance.credit])]
 
     def picture(self, truck: Truck, kind: str) -> bytes:
         from ..figures.truck_map import truck_map
 
-        return truck_map(self.itinerary, self.chart, truck.passages, truck.marks, kind)
+        return truck_map(self.itinerary, self.geometry, truck.passages, truck.marks, kind)
 
     def _trip(self, truck: Truck, trip: Trip, clock: float) -> Iterator[Step]:
         """`clock` is when the truck is ready to set out."""

@@ -11,23 +11,23 @@ from .drivers import Sheets, Step
 
 
 def gpx(sheets: Sheets) -> bytes:
-    instance, chart = sheets.itinerary.instance, sheets.chart
-    if (projection := chart.projection) is None:
+    instance, geometry = sheets.itinerary.instance, sheets.geometry
+    if (projection := geometry.projection) is None:
         raise InputError(f"{instance.name}: GPX needs places on Earth, but it has no coordinates with a crs")
-    if chart.laid_out:
-        warn(instance.name, chart.caveat)
+    if geometry.laid_out:
+        warn(instance.name, geometry.caveat)
     root = Element("gpx", version="1.1", creator="Clearway", xmlns="http://www.topografix.com/GPX/1/1")
     _describe(SubElement(root, "metadata"), instance.name, instance.credit or "")
     for truck in sheets.trucks:
         for number, step in enumerate(sheets.steps(truck), 1):
-            waypoint = SubElement(root, "wpt", _place(projection, chart.nodes[step.node]))
+            waypoint = SubElement(root, "wpt", _place(projection, geometry.nodes[step.node]))
             _describe(waypoint, f"{truck.name}, stop {number}: {step.action}", _details(sheets, step))
     for truck in sheets.trucks:
         track = SubElement(root, "trk")
         _describe(track, truck.name, sheets.summary(truck))
         for way in filter(None, truck.ways):
             segment = SubElement(track, "trkseg")
-            for point in chart.route(way):
+            for point in geometry.route(way):
                 SubElement(segment, "trkpt", _place(projection, point))
     indent(root, " ")
     return bytes(tostring(root, "utf-8", xml_declaration=True))

@@ -28,7 +28,7 @@ class Measures:
 
     @classmethod
     def of(
-        cls, itinerary: Itinerary, chart: MapGeometry, start_time: StartTime | None, time_unit: str | None
+        cls, itinerary: Itinerary, geometry: MapGeometry, start_time: StartTime | None, time_unit: str | None
     ) -> Self:
         instance, start = itinerary.instance, None if start_time is None else _parse(start_time)
         stated = instance.units.minutes if instance.units else None
@@ -41,7 +41,7 @@ class Measures:
             minutes = 1
         if minutes and itinerary.finish * minutes > _LONGEST / timedelta(minutes=1):
             raise InputError(f"{instance.name}: the plan would take over 100 years; is --time-unit right?")
-        return cls(instance.units.metres if instance.units else _metres(instance, chart), minutes, start)
+        return cls(instance.units.metres if instance.units else _metres(instance, geometry), minutes, start)
 
     @property
     def length_unit(self) -> str:
@@ -107,10 +107,10 @@ def _minutes(unit: str) -> float:
         raise InputError(f"time unit: expected s, min or h, not {shown(unit)}") from error
 
 
-def _metres(instance: Instance, chart: MapGeometry) -> float | None:
+def _metres(instance: Instance, geometry: MapGeometry) -> float | None:
     """Metres or kilometres, if the roads' lengths match their courses on Earth in that unit."""
     stated = sum(road.length for road in instance.roads)
-    if chart.projection is None or chart.laid_out or not stated:
+    if geometry.projection is None or geometry.laid_out or not stated:
         return None
-    drawn = sum(map(drawn_length, chart.courses.values()))
+    drawn = sum(map(drawn_length, geometry.courses.values()))
     return next((unit for unit in (1, 1000) if 2 / 3 < stated * unit / (drawn or 1) < 1.5), None)

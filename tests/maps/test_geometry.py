@@ -30,20 +30,20 @@ def test_a_map_may_straddle_the_date_line(town):
 
 def test_geometry_places_nodes_that_have_no_coordinates(town):
     roads = [{"from": "A", "to": "B", "length": 5, "geometry": [[0, 0], [0, 2], [3, 2]]}]
-    chart = MapGeometry.of(town.replace(roads=roads, sites=[], nodes=[], crs=None))
-    assert (chart.nodes["B"].tolist(), chart.caveat) == ([3, 2], "")
+    geometry = MapGeometry.of(town.replace(roads=roads, sites=[], nodes=[], crs=None))
+    assert (geometry.nodes["B"].tolist(), geometry.caveat) == ([3, 2], "")
 
 
 @settings(max_examples=25)
 @given(instances(odd_roads=True))
 def test_every_road_joins_its_nodes_and_can_be_told_from_the_others(instance):
-    chart = MapGeometry.of(instance)
+    geometry = MapGeometry.of(instance)
     for road in instance.roads:
         assert np.allclose(
-            chart.courses[road.id][[0, -1]], [chart.nodes[road.source], chart.nodes[road.target]]
+            geometry.courses[road.id][[0, -1]], [geometry.nodes[road.source], geometry.nodes[road.target]]
         )
-    marks = [*(point_along(course, 0.5) for course in chart.courses.values()), *chart.nodes.values()]
-    assert len(np.unique(np.round(marks / chart.box[1].max(), 6), axis=0)) == len(marks)
+    marks = [*(point_along(course, 0.5) for course in geometry.courses.values()), *geometry.nodes.values()]
+    assert len(np.unique(np.round(marks / geometry.box[1].max(), 6), axis=0)) == len(marks)
 
 
 def test_a_road_swerves_round_a_node_that_it_only_passes():
