@@ -20,13 +20,12 @@ from ..model.building import build
 from ..model.extended import ModelResult, ModelRun
 from ..model.other_solvers import PyomoSolver
 from ..model.size import MAX_SIZE, model_size
-from ..plans.checker import check
-from ..plans.plan import Plan, as_plan
+from ..plans.plan import Plan
 from ..plans.result import Result
-from .methods import Settings, prepare
 from .progress import Interrupted, Listener, Progress
 from .screening import empty_plan, out_of_reach
-from .solving import check_options
+from .settings import Settings, check_options, legal_start
+from .warm_up import prepare
 from .workers import Job, Worker
 
 __all__ = ["ModelResult", "build_model", "solve_model", "write_model"]
@@ -91,7 +90,11 @@ def solve_model(
     check_options(time_limit, seed=0)
     network, started = model.graph.network, time.monotonic()
     other_solver = None if solver is None else PyomoSolver(solver)
-    first = None if start is None else _legal_start(network, start)
+    if isinstance(start, ModelResult):
+        if start.plan is None:
+            raise InputError("start: this result holds no plan")
+        start = start.plan
+    first = None if start is None else legal_start(network.instance, start)
     run = ModelRun(model)
     try:
         started += prepare(Settings("milp"), network.instance, progress)
@@ -113,15 +116,6 @@ def solve_model(
     for warning in run.warnings:
         warnings.warn(warning, RuntimeWarning, stacklevel=2)
     return run.result()
-
-
-def _legal_start(network: Network, start: Plan | Result | ModelResult | dict[str, Any]) -> Plan:
-    if isinstance(start, ModelResult) and start.plan is None:
-        raise InputError("start: this result holds no plan")
-    plan = as_plan(start.plan if isinstance(start, ModelResult) else start, "start")
-    if violations := check(network.instance, plan).violations:
-        raise InputError(f"start: the plan is not legal: {'; '.join(violations[:5])}")
-    return plan
 
 
 def _tabu_plan(network: Network, seconds: float) -> Plan | None:

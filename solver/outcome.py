@@ -8,33 +8,31 @@ from ..instances.problem import Instance
 from ..plans.plan import Plan
 from ..plans.result import Result, Statistics, Status, Timing, relative_gap
 from ..plans.verdict import Verdict
-from .methods import Settings
+from .settings import Settings
 
 
-def status_of(incumbent: Incumbent) -> Status:
+def _status(incumbent: Incumbent) -> Status:
     if incumbent.plan is None:
         return "unknown" if incumbent.reason is None else "infeasible"
     return "optimal" if incumbent.proven else "feasible"
 
 
 def result_of(incumbent: Incumbent, settings: Settings) -> Result:
-    """The best plan and bound on an incumbent."""
+    """The best plan and bound of an incumbent."""
     with incumbent.lock:
-        last, unit = incumbent.snapshot(), incumbent.network.unit
+        last, root, unit = incumbent.snapshot(), incumbent.root_bound, incumbent.network.unit
         statistics = Statistics(
             plan_method=incumbent.plan_method,
             bound_method=incumbent.bound_method,
             start_value=incumbent.start_value,
-            root_bound=None
-            if incumbent.root_bound is None
-            else min(incumbent.root_bound * unit, last.lower_bound or 0),
+            root_bound=None if root is None else min(root * unit, last.lower_bound or 0),
             **{str(work): amount for work, amount in incumbent.work.items()},
         )
         return make_result(
             incumbent.network.instance,
             settings,
             incumbent.started,
-            status_of(incumbent),
+            _status(incumbent),
             incumbent.plan,
             incumbent.verdict,
             lower_bound=last.lower_bound,

@@ -1,10 +1,8 @@
 """`solve` and `bound`: from an instance to a result."""
 
-import math
 import time
 from functools import partial
-from numbers import Integral, Real
-from typing import Any, get_args
+from typing import Any
 
 from ..core.incumbent import Incumbent
 from ..core.network import Network
@@ -13,14 +11,16 @@ from ..instances.errors import InputError
 from ..instances.files.disk import PathLike
 from ..instances.problem import Instance
 from ..plans.checker import check
-from ..plans.plan import Plan, as_plan
+from ..plans.plan import Plan
 from ..plans.result import Result
 from .checkpoints import with_checkpoints
-from .methods import Method, Settings, open_proof, prepare, run
+from .methods import run, try_quick_proof
 from .notebooks import listening
 from .outcome import make_result, result_of
 from .progress import Interrupted, Listener
 from .screening import empty_plan, lack_of_room, out_of_reach
+from .settings import Method, Settings, check_amounts, check_method, check_options, legal_start
+from .warm_up import prepare
 
 
 def solve(
@@ -48,13 +48,13 @@ def solve(
     """
     check_method(method)
     check_options(time_limit, seed, threads=threads, iterations=iterations, stagnation=stagnation)
-    _check_amounts(target=target, target_gap=target_gap)
+    check_amounts(target=target, target_gap=target_gap)
     if method not in ("tabu", "search") and (iterations or stagnation):
         raise InputError(f"iterations and stagnation limit the methods tabu and search, not {method}")
     stop = Stop(iterations=iterations, stagnation=stagnation)
     settings = Settings(method, int(seed), threads, stop, needs_gap=target_gap is not None)
-    first = None if start is None else as_plan(start, "start")
-    return _solve(
+    first = None if start is None else legal_start(instance, start)
+    return solve_with(
         instance, settings, time_limit, progress, checkpoint, first, target=target, target_gap=target_gap
     )
 
@@ -73,42 +73,20 @@ def bound(
     A little of the time goes to a plan, since knowing one lets the bound discard routes and stop early.
     """
     check_options(time_limit, seed, threads=threads)
-    return _solve(instance, Settings("bound", int(seed), threads), time_limit, progress, checkpoint)
+    return solve_with(instance, Settings("bound", int(seed), threads), time_limit, progress, checkpoint)
 
 
-def check_method(method: str) -> None:
-    if method not in get_args(Method):
-        raise InputError(f"method: {method!r} is not one of {', '.join(get_args(Method))}")
-
-
-def check_options(time_limit: float, seed: int, **counts: int | None) -> None:
-    """Refuse a time limit, a seed, or a count such as `threads`, that makes no sense."""
-    _check_amounts(time_limit=time_limit)
-    if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
-        raise InputError(f"seed: expected a whole number from 0 to {2**32 - 1}, found {seed!r}")
-    for name, count in counts.items():
-        if count is not None and (not isinstance(count, Integral) or count < 1):
-            raise InputError(f"{name}: expected a whole number of at least 1, found {count!r}")
-
-
-def _check_amounts(**amounts: float | None) -> None:
-    for name, amount in amounts.items():
-        if amount is not None and (not isinstance(amount, Real) or math.isnan(amount) or amount < 0):
-            raise InputError(f"{name}: expected a number of at least 0, found {amount!r}")
-
-
-def _solve(
+def solve_with(
     instance: Instance,
     settings: Settings,
     time_limit: float,
-    progress: Listener | None,
-    checkpoint: PathLike | None,
+    progress: Listener | None = None,
+    checkpoint: PathLike | None = None,
     start: Plan | None = None,
     **targets: float | None,
 ) -> Result:
+    """The way of every run, once its arguments are checked. `targets` are the incumbent's."""
     started = time.monotonic()
-    if start is not None and (violations := check(instance, start).violations):
-        raise InputError(f"start: the plan is not legal: {'; '.join(violations[:5])}")
     if (plan := empty_plan(instance)) is not None:
         verdict = check(instance, plan)
         return make_result(instance, settings, started, "optimal", plan, verdict, lower_bound=verdict.value)
@@ -123,7 +101,7 @@ def _solve(
             incumbent.declare_infeasible(reason, "site capacities")
         else:
             with listening(progress) as listener:
-                open_proof(incumbent, settings, listener)
+                try_quick_proof(incumbent, settings, listener)
                 if not incumbent.proven:
                     incumbent.discount(prepare(settings, instance, listener))
                     so_far = partial(result_of, incumbent, settings)

@@ -8,13 +8,13 @@ from ..heuristics.tabu import tabu
 _LONGEST = 2.0  # Seconds.
 _STEPS, _STEPS_AMONG_TIES = 15, 70  # For each task.
 _RESTARTS = 4
-_FEW_TASKS = 12
+FEW_TASKS = 12
 _NUDGE = 1e-6  # Of a site's distance from the depot.
 
 
 def tabu_start(incumbent: Incumbent, seed: int) -> None:
     network, seconds = incumbent.network, min(_LONGEST, incumbent.remaining / 10)
-    if network.task_count <= _FEW_TASKS and network.site_cost.any() and network.site_count > 1:
+    if network.task_count <= FEW_TASKS and network.site_cost.any() and network.site_count > 1:
         # On few roads several sets of sites often tie. The start is usually the answer: take the nearest.
         nudged = Incumbent(_with_far_sites_dearer(network))
         for restart in range(_RESTARTS):

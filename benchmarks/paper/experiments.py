@@ -10,9 +10,10 @@ from ...instances.files.disk import make_folder, read_json
 from ...instances.files.documents import Record
 from ...instances.problem import Instance
 from ...instances.reading import read
-from ...solver.methods import Method, Settings, prepare
+from ...solver.settings import Method, Settings
 from ...solver.site_study.result import Scenario, Study
 from ...solver.site_study.sweep import sites
+from ...solver.warm_up import prepare
 from ..harness.folder import read_record, write_record
 from ..harness.jobs import Machine, this_machine
 from ..harness.run_table import refuse_contradiction

@@ -11,11 +11,12 @@ from ...instances.problem import Instance
 from ...plans.checker import check
 from ...plans.plan import Plan
 from ..checkpoints import with_checkpoints
-from ..methods import Method, Settings, prepare, run
+from ..methods import run
 from ..notebooks import listening
 from ..progress import Interrupted, Listener
 from ..screening import empty_plan, lack_of_room, out_of_reach
-from ..solving import check_method, check_options
+from ..settings import Method, Settings, check_method, check_options
+from ..warm_up import prepare
 from .result import Study, scenarios_of
 from .rows import Row, rows_of
 

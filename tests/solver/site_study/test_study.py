@@ -7,7 +7,7 @@ from hypothesis import given, settings, strategies
 
 import clearway
 from clearway import InputError, Instance, Interrupted, SolverError, Study
-from clearway.solver.methods import Settings
+from clearway.solver.settings import Settings
 from clearway.solver.site_study import sweep as study
 from clearway.solver.site_study.plot import chart
 from clearway.solver.site_study.rows import rows_of
