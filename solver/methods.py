@@ -34,10 +34,15 @@ def run(incumbent: Incumbent, settings: Settings, progress: Listener | None = No
 
 
 def _jobs(incumbent: Incumbent, settings: Settings) -> list[Job]:
-    if settings.method == "milp":
+    if settings.method in ("milp", "tabu+milp"):
         from ..model.solving import solve_milp
 
-        return [partial(solve_milp, incumbent)]
+        def milp() -> None:
+            if settings.method == "tabu+milp":
+                tabu_start(incumbent, settings.seed, until_stalled=True)
+            solve_milp(incumbent)
+
+        return [milp]
     if settings.method == "greedy":
         return [partial(greedy, incumbent)]
     if settings.method == "tabu":

@@ -10,8 +10,6 @@ from typing import Any
 
 from ..core.incumbent import Incumbent
 from ..core.network import Network
-from ..heuristics.stopping import Stop
-from ..heuristics.tabu import tabu
 from ..instances.errors import InputError
 from ..instances.files.disk import PathLike, write_file
 from ..instances.problem import Instance
@@ -25,12 +23,12 @@ from ..plans.result import Result
 from .progress import Interrupted, Listener, Progress
 from .screening import empty_plan, out_of_reach
 from .settings import Settings, check_options, legal_start
+from .tabu_start import tabu_start
 from .warm_up import prepare
 from .workers import Job, Worker
 
 __all__ = ["ModelResult", "build_model", "solve_model", "write_model"]
 
-_TABU_SECONDS, _TABU_STEPS = 1.0, 30  # The steps are for each pair of roads, so that few roads take no time.
 _TICK, _GRACE = 0.2, 5.0
 _COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
 _CAVEAT = (
@@ -100,7 +98,8 @@ def solve_model(
         started += prepare(Settings("milp"), network.instance, progress)
         if first is None and time_limit > 0:
             started += prepare(Settings("tabu"), network.instance, progress)
-            first = _tabu_plan(network, min(_TABU_SECONDS, time_limit / 10))
+            tabu_start(incumbent := Incumbent(network, time_limit), 0, until_stalled=True)
+            first = incumbent.plan
         run.deadline = started + time_limit
         report = _Reporter(run, started, progress)
         if other_solver is None:
@@ -116,12 +115,6 @@ def solve_model(
     for warning in run.warnings:
         warnings.warn(warning, RuntimeWarning, stacklevel=2)
     return run.result()
-
-
-def _tabu_plan(network: Network, seconds: float) -> Plan | None:
-    incumbent = Incumbent(network, seconds)
-    tabu(incumbent, 0, Stop(iterations=_TABU_STEPS * network.task_count**2))
-    return incumbent.plan
 
 
 def _in_own_thread(run: ModelRun, job: Job, report: Callable[[], None]) -> None:

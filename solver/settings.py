@@ -22,7 +22,7 @@ _SEED_STRIDE = 1_000_003
 class Settings:
     """How to run. Without `threads`, proofs take a second core if there is one, and searches take one."""
 
-    method: Method | Literal["bound"] = "exact"
+    method: Method | Literal["bound", "tabu+milp"] = "exact"
     seed: int = 0
     threads: int | None = None
     stop: Stop = Stop()  # noqa: RUF009

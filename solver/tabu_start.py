@@ -1,4 +1,4 @@
-"""The tabu start of `exact`. It counts steps, so that a small instance gets the same start on every run."""
+"""The tabu start of `exact` and of the model. It counts steps, so a small instance always gets the same."""
 
 from ..core.incumbent import Incumbent
 from ..core.network import Network
@@ -7,12 +7,14 @@ from ..heuristics.tabu import tabu
 
 _LONGEST = 2.0  # Seconds.
 _STEPS, _STEPS_AMONG_TIES = 15, 70  # For each task.
+_PATIENCE = 5  # Times the square of the tasks: the steps without a better plan.
 _RESTARTS = 4
 FEW_TASKS = 12
 _NUDGE = 1e-6  # Of a site's distance from the depot.
 
 
-def tabu_start(incumbent: Incumbent, seed: int) -> None:
+def tabu_start(incumbent: Incumbent, seed: int, *, until_stalled: bool = False) -> None:
+    """Offer a first plan. The model has no search to improve it later, so its start goes `until_stalled`."""
     network, seconds = incumbent.network, min(_LONGEST, incumbent.remaining / 10)
     if network.task_count <= FEW_TASKS and network.site_cost.any() and network.site_count > 1:
         # On few roads several sets of sites often tie. The start is usually the answer: take the nearest.
@@ -22,6 +24,8 @@ def tabu_start(incumbent: Incumbent, seed: int) -> None:
         incumbent.count("iterations", nudged.work["iterations"])
         if nudged.plan is not None:
             incumbent.offer(nudged.plan, "tabu")
+    elif until_stalled:
+        tabu(incumbent, seed, Stop(seconds, stagnation=_PATIENCE * network.task_count**2))
     else:
         tabu(incumbent, seed, Stop(seconds, _STEPS * network.task_count))
     incumbent.start_value = incumbent.snapshot().value

@@ -45,7 +45,9 @@ def _warm_up(settings: Settings, instance: Instance) -> None:
         from ..core.hierarchy import warm_up as warm_up_hierarchy
 
         warm_up_hierarchy()
-    if settings.method == "milp":
+    if settings.method == "tabu+milp":
+        warm_up("tabu")
+    if settings.method in ("milp", "tabu+milp"):
         from ..bounds.road_cuts.warm_up import warm_up_road_cuts
 
         warm_up_road_cuts()

@@ -4,16 +4,15 @@ import time
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
+from typing import cast
 
-from ... import bound, read, solve
+from ... import read
 from ...core.compiled import watch_compilation
-from ...plans.result import Result
-from .jobs import BOUND, BOUND_BY_STAGE, Answer, Job
+from ...solver.settings import Method, Settings
+from ...solver.solving import solve_with
+from .jobs import BOUND_BY_STAGE, Answer, Job
 
 _WARM_UP_SECONDS = 0.05
-# The share of the time limit that `tabu+milp` gives to the tabu search.
-_START_SHARE = 0.05
-_START_PATIENCE = 5  # Times the square of the tasks: the iterations without a better plan.
 
 
 def load(job: Job, on_compile: Callable[[], None]) -> Callable[[], Answer]:
@@ -38,25 +37,7 @@ def _answer(job: Job) -> Answer:
         from ...bounds.ablation import bound_by_stage
 
         return Answer(stages=bound_by_stage(job.instance, job.time_limit))
-    result = _result(job)
+    settings = Settings(cast("Method", job.method.target), job.seed, job.threads)
+    result = solve_with(job.instance, settings, job.time_limit)
     plans = ((result.seconds, result.plan.to_dict()),) if result.plan else ()
     return Answer(plans=plans, result=result.to_dict() | {"plan": None, "schedule": None})
-
-
-def _result(job: Job) -> Result:
-    if job.method == BOUND:
-        return bound(job.instance, job.time_limit, threads=job.threads)
-    run: Callable[..., Result] = partial(solve, job.instance, seed=job.seed, threads=job.threads)
-    if job.method.target != "tabu+milp":
-        return run(job.method.target, job.time_limit)
-    tasks = sum(road.debris > 0 for road in job.instance.roads)
-    first = run("tabu", _START_SHARE * job.time_limit, stagnation=1 + _START_PATIENCE * tasks**2)
-    second = run("milp", max(job.time_limit - first.seconds, 0), start=first.plan)
-    later = (each.model_copy(update={"seconds": first.seconds + each.seconds}) for each in second.trace)
-    return second.model_copy(
-        update={
-            "seconds": first.seconds + second.seconds,
-            "trace": (*first.trace, *later),
-            "statistics": second.statistics.model_copy(update={"start_value": first.value}),
-        }
-    )
