@@ -33,7 +33,7 @@ _CORE = (
     completion.haul_full_loads,
     tightening.sum_arcs,
     tightening.leave_open_sites,
-    tightening.own_road_walls,
+    tightening.own_road_barriers,
 )
 ALLOCATION = Layer(
     ("e",), variables.add_allocation, (equations.c8_site_capacity, completion.allocate_by_trip)

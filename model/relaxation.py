@@ -89,9 +89,8 @@ class Relaxation:
         self.layers.update(layers)
         for layer in layers:
             add_layer(self.model, layer, self._poll)
-        self.matrix = Matrix(
-            self.model, self._poll
-        )  # New variables come last, so the old keep their columns.
+        # New variables come last, so the old keep their columns.
+        self.matrix = Matrix(self.model, self._poll)
         self._pool.matrix.resize(len(self._pool.lower), len(self.matrix.variables))
         self._compile()
 

@@ -7,7 +7,7 @@ from itertools import combinations, permutations, product
 import numpy as np
 import pyomo.environ as pyo
 
-from .access import standing_wall_cuts
+from .access import standing_barrier_cuts
 from .algebra import Expression, Model, Rows, total
 from .graph import APPROACH, HAUL, HOME, Graph
 from .size import FEW_ROADS
@@ -58,22 +58,23 @@ def leave_open_sites(m: Model, g: Graph) -> Rows:
         yield (h, e), resumes(m, g, h, e) <= m.y[h]
 
 
-def own_road_walls(m: Model, g: Graph) -> Rows:
+def own_road_barriers(m: Model, g: Graph) -> Rows:
     """The cuts of (10) that need no order: a job's own road is blocked on the way to it."""
     for w in np.flatnonzero(g.blocked).tolist() if g.drives else ():
         delays = g.delays(g.open_distance(np.arange(g.size) == w))
         for f in (w, *g.loads_of(w)):
-            for at, cut in enumerate(standing_wall_cuts(m, g, (APPROACH, f), delays, 0)):
+            for at, cut in enumerate(standing_barrier_cuts(m, g, (APPROACH, f), delays, 0)):
                 yield (f, at), cut
 
 
 def one_road_walls(m: Model, g: Graph) -> Rows:
-    """The cuts of the walls that consist of one road, which need not wait to be violated."""
+    """The cuts of the barriers that consist of one road, which need not wait to be violated."""
+    # Users' programs know this component by its name, which is why it does not say "barriers".
     for w in np.flatnonzero(g.blocked).tolist() if g.drives else ():
         delays = g.delays(g.open_distance(np.arange(g.size) == w))
         for drive in g.drives:
             if drive[1] != w:
-                for at, cut in enumerate(standing_wall_cuts(m, g, drive, delays, is_open(m, w, *drive))):
+                for at, cut in enumerate(standing_barrier_cuts(m, g, drive, delays, is_open(m, w, *drive))):
                     yield (w, *drive, at), cut
 
 

@@ -113,7 +113,7 @@ def test_no_trip_holds_more_than_one_of_any_packing_weights(debris):
 
 
 def square(**fields):
-    """The two ways from A to the road CE tie, and each has a blocked road, so no one road is a wall."""
+    """The two ways from A to the road CE tie, and each has a blocked road, so no one road is a barrier."""
     ends = {"AB": 0, "BC": 10, "AD": 0, "DC": 10, "CE": 1}
     roads = [{"id": id, "from": id[0], "to": id[1], "length": 1, "debris": z} for id, z in ends.items()]
     data = {"format": "clearway-instance/1", "depot": "A", "fleet": {"capacity": 10}, "roads": roads}
