@@ -25,7 +25,7 @@ from .siting import Siting
 MOST_ROUTED_TASKS = 400  # Beyond this, column generation would not converge in hours.
 _PAUSE_AFTER = 0.3  # Seconds.
 _NO_ROOM = "no choice of sites has room for the debris"
-_NO_ORDER = "no order of trips keeps to both the access rule and the capacities of the sites"
+NO_ORDER = "no order of trips keeps to both the access rule and the capacities of the sites"
 _MOST_TRANSFERS = 100_000  # Columns for driven loads: one for each road and pair of sites.
 
 # A node's work yields true while there is more to do, and false while it waits for a better plan.
@@ -87,7 +87,7 @@ class BoundTree:
         lowest = self._nodes[0]
         if lowest.bound == math.inf:
             method = next((each.method for each in self._nodes if each.method != "road cuts"), "road cuts")
-            self.incumbent.declare_infeasible(_NO_ROOM if method == "road cuts" else _NO_ORDER, method)
+            self.incumbent.declare_infeasible(_NO_ROOM if method == "road cuts" else NO_ORDER, method)
         else:
             at_root = lowest is self._root and lowest.method != "route listing"
             self.incumbent.raise_bound(

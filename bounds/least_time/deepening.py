@@ -9,11 +9,11 @@ from ...core.incumbent import PROOF_GAP, Check, Incumbent
 from ...core.network import Network
 from ..timing.layouts import layouts_of
 from ..timing.timed_network import TimedNetwork, job_counts, latest_finish
+from ..tree import NO_ORDER
 from ..vehicle_routes.quota import Guide, tuned
 from .job_sets import Coding
 from .schedules import METHOD, ScheduleSearch
 
-_NO_ORDER = "no order of stops keeps to both the access rule and the capacities of the sites"
 _FIRST_STRIDE = 0.02  # Of the bound.
 _FEW_JOBS = 8  # So few that a target far too late costs little.
 _GROWTH = 3.0  # Each search should take about this many times as long as the last.
@@ -41,7 +41,7 @@ def deepen(
         if tuning:  # The next tuning may take as long as this search.
             rounds = min(max(round(rounds * seconds / tuning), _FEWEST_TUNINGS), _MOST_TUNINGS)
         if target >= horizon and incumbent.plan is None:
-            incumbent.declare_infeasible(_NO_ORDER, METHOD)
+            incumbent.declare_infeasible(NO_ORDER, METHOD)
             return
         incumbent.raise_bound(min(target, incumbent.cutoff), METHOD)
         worked += tuning + seconds

@@ -19,7 +19,7 @@ from ..timing.openings import (
 )
 from ..timing.timed_network import TimedNetwork
 from .job_sets import Coding
-from .sharing import Candidates, Sharing, new_sharing, share_out
+from .sharing import Candidates, Sharing, new_candidates, new_sharing, share_out
 from .workloads import Workloads, slot_of
 
 
@@ -36,12 +36,15 @@ class Timetable(NamedTuple):
 
 
 class Lookahead(NamedTuple):
-    """The kernel's working arrays. A stop is `promising` if some workload can begin with it, by that way."""
+    """What the kernel works on. A stop is `promising` if a workload can begin with it, that way."""
 
+    timed: TimedNetwork
+    table: Workloads
     coding: Coding
     earliest: Earliest
     legs: Legs
     times: Timetable
+    after: Candidates
     sharing: Sharing
     promising: Bools
 
@@ -56,36 +59,29 @@ class Move(NamedTuple):
     left: int
 
 
-def new_lookahead(timed: TimedNetwork, coding: Coding, candidates: int) -> Lookahead:
+def new_lookahead(timed: TimedNetwork, table: Workloads, coding: Coding, candidates: int) -> Lookahead:
     shape = timed.vehicles, len(timed.stops.job), len(timed.sites) + 1
     times = Timetable(np.zeros(shape), np.zeros(shape[:2]), np.zeros(shape[::2]))
-    sharing = new_sharing(timed.vehicles, candidates)
-    return Lookahead(coding, new_earliest(timed), new_legs(timed), times, sharing, np.zeros(shape, np.bool_))
+    earliest, legs, after = new_earliest(timed), new_legs(timed), new_candidates(candidates)
+    sharing, promising = new_sharing(timed.vehicles, candidates), np.zeros(shape, np.bool_)
+    return Lookahead(timed, table, coding, earliest, legs, times, after, sharing, promising)
 
 
 @lean_kernel
 def look_ahead(
-    timed: TimedNetwork,
-    table: Workloads,
-    ahead: Lookahead,
-    progress: Progress,
-    move: Move,
-    before: Candidates,
-    after: Candidates,
-    deadline: float,
-    slack: float,
+    ahead: Lookahead, progress: Progress, move: Move, before: Candidates, deadline: float, slack: float
 ) -> int:
-    """Write the candidates that outlast a move, and return their number: 0 if no schedule can be on time.
+    """Write the candidates that are left `after` a move, and return their number: 0 if none can be on time.
 
     Otherwise `times` are exact, and `promising` marks the next stops.
     """
-    since = progress.now
+    timed, after, since = ahead.timed, ahead.after, progress.now
     for clock in progress.clock:
         since = min(since, clock)
     find_earliest(timed, progress, ahead.earliest)
     find_legs(timed, ahead.earliest.opens, since, ahead.legs)
-    _fill_timetable(timed, ahead, progress, move, ahead.earliest.ready)
-    count = _outlast(timed, table, ahead, progress, move, before, after, deadline)
+    _fill_timetable(ahead, progress, move, ahead.earliest.ready)
+    count = _outlast(ahead, progress, move, before, deadline)
     for owner in range(timed.vehicles):
         waiting = timed.vehicles - owner if owner == move.set_out else 0
         ahead.sharing.spare[owner] = 1 if owner < move.set_out else waiting
@@ -93,22 +89,20 @@ def look_ahead(
     if not share_out(ahead.coding, after, count, ahead.sharing):
         return 0
     find_legs(timed, progress.opened, since, ahead.legs)
-    _fill_timetable(timed, ahead, progress, move, progress.opened)
+    _fill_timetable(ahead, progress, move, progress.opened)
     kept = 0
     for at in range(count):
         if ahead.sharing.useful[at]:
             _write(after, kept, after.owner[at], after.entry[at], after.code[at], after.loss[at])
-            _mark_first_stops(timed, table, ahead, progress, after.owner[at], after.entry[at], deadline)
+            _mark_first_stops(ahead, progress, after.owner[at], after.entry[at], deadline)
             kept += 1
     return kept
 
 
 @inner
-def _fill_timetable(
-    timed: TimedNetwork, ahead: Lookahead, progress: Progress, move: Move, ready: Floats
-) -> None:
+def _fill_timetable(ahead: Lookahead, progress: Progress, move: Move, ready: Floats) -> None:
     """A task with loads waiting can be cleared once it is `ready`."""
-    stops, times = timed.stops, ahead.times
+    timed, stops, times = ahead.timed, ahead.timed.stops, ahead.times
     for vehicle in range(min(move.set_out + 1, timed.vehicles)):
         for way in range(len(timed.sites) + 1):
             node, clock, load = progress.node[vehicle], progress.clock[vehicle], progress.load[vehicle]
@@ -135,17 +129,8 @@ def _fill_timetable(
 
 
 @inline
-def _outlast(
-    timed: TimedNetwork,
-    table: Workloads,
-    ahead: Lookahead,
-    progress: Progress,
-    move: Move,
-    before: Candidates,
-    after: Candidates,
-    deadline: float,
-) -> int:
-    coding, count = ahead.coding, 0
+def _outlast(ahead: Lookahead, progress: Progress, move: Move, before: Candidates, deadline: float) -> int:
+    timed, table, coding, count = ahead.timed, ahead.table, ahead.coding, 0
     field = coding.field[move.job] if move.vehicle >= 0 else 0
     for at in range(len(before.code)):
         # The workloads of a vehicle that has just set out also pass to those that still wait.
@@ -158,8 +143,8 @@ def _outlast(
                 code -= coding.unit[move.job]
                 index = table.slots[slot_of(table, code)]
             fits = index >= 0 and code & field <= move.left & field
-            if fits and _is_on_time(timed, table, ahead.times, progress, owner, index, deadline):
-                _write(after, count, owner, index, code, before.loss[at])
+            if fits and _is_on_time(ahead, progress, owner, index, deadline):
+                _write(ahead.after, count, owner, index, code, before.loss[at])
                 count += 1
     return count
 
@@ -171,15 +156,8 @@ def _write(candidates: Candidates, at: int, owner: int, index: int, code: int, l
 
 
 @inline
-def _is_on_time(
-    timed: TimedNetwork,
-    table: Workloads,
-    times: Timetable,
-    progress: Progress,
-    vehicle: int,
-    index: int,
-    deadline: float,
-) -> bool:
+def _is_on_time(ahead: Lookahead, progress: Progress, vehicle: int, index: int, deadline: float) -> bool:
+    timed, table, times = ahead.timed, ahead.table, ahead.times
     labels, label = table.labels, table.sets.first[index]
     if label < 0:
         home = np.inf
@@ -199,14 +177,9 @@ def _is_on_time(
 
 @inline
 def _mark_first_stops(
-    timed: TimedNetwork,
-    table: Workloads,
-    ahead: Lookahead,
-    progress: Progress,
-    vehicle: int,
-    index: int,
-    deadline: float,
+    ahead: Lookahead, progress: Progress, vehicle: int, index: int, deadline: float
 ) -> None:
+    timed, table = ahead.timed, ahead.table
     labels, label = table.labels, table.sets.first[index]
     room = timed.load_limit * (1 + 1e-14) - progress.load[vehicle]
     while label >= 0:

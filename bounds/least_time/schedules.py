@@ -18,7 +18,7 @@ from ..timing.timed_network import TimedNetwork, laid_out
 from ..vehicle_routes.quota import Guide, find_quota, no_quota
 from .job_sets import Coding
 from .next_stops import Move, look_ahead, new_lookahead
-from .sharing import Candidates, losses, new_candidates
+from .sharing import Candidates, losses
 from .workloads import list_workloads
 
 METHOD = "schedule search"
@@ -69,15 +69,13 @@ class ScheduleSearch:
             return
         start = at_start(timed, self._network.driven_loads)
         quota = (yield from find_quota(self._network, guide, deadline)) if guide else no_quota(timed)
-        for self._table in list_workloads(timed, coding, start, deadline, quota):
-            yield
-        whole = self._table.whole
-        loss, self._slack = losses(coding, self._table.sets.code[whole], timed.vehicles, should_stop)
+        table = yield from list_workloads(timed, coding, start, deadline, quota)
+        whole = table.whole
+        loss, self._slack = losses(coding, table.sets.code[whole], timed.vehicles, should_stop)
         order = np.argsort(loss, kind="stable")[: np.count_nonzero(loss <= self._slack)]
         index = whole[order]
-        candidates = Candidates(np.zeros_like(index), index, self._table.sets.code[index], loss[order])
-        self._ahead = new_lookahead(timed, coding, len(index) * timed.vehicles)
-        self._after = new_candidates(len(index) * timed.vehicles)
+        candidates = Candidates(np.zeros_like(index), index, table.sets.code[index], loss[order])
+        self._ahead = new_lookahead(timed, table, coding, len(index) * timed.vehicles)
         self._root = _Node(start, Move(-1, 0, False, 0, coding.everything), self._room, (), candidates)
         self.is_possible = self._look_ahead(self._root) > 0
 
@@ -100,8 +98,8 @@ class ScheduleSearch:
 
     def _look_ahead(self, node: _Node) -> int:
         self._incumbent.count("nodes")
-        arguments = node.progress, node.move, node.candidates, self._after, self._deadline(node.room)
-        return look_ahead(self._timed, self._table, self._ahead, *arguments, self._slack)
+        deadline = self._deadline(node.room)
+        return look_ahead(self._ahead, node.progress, node.move, node.candidates, deadline, self._slack)
 
     def _is_new(self, key: Hashable) -> bool:
         if key in self._seen:
@@ -113,7 +111,7 @@ class ScheduleSearch:
 
     def _next_stops(self, node: _Node, count: int) -> tuple[_Node, list[_Option]]:
         """Copy out what the last look ahead found: the node with its `count` candidates, and its options."""
-        node = node._replace(candidates=Candidates._make(each[:count].copy() for each in self._after))
+        node = node._replace(candidates=Candidates._make(each[:count].copy() for each in self._ahead.after))
         where = self._ahead.promising[: node.move.set_out + 1].nonzero()
         columns = (each.tolist() for each in (self._ahead.times.finish[where], *where))
         return node, sorted(zip(*columns, strict=True))

@@ -4,7 +4,7 @@ Routes grow backwards from the drive home. So a route knows which roads it has y
 blocked for all that comes before. The same table later tells a vehicle in mid-route what it can still do.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,8 +88,7 @@ class _Scratch(NamedTuple):
 
 def list_workloads(
     timed: TimedNetwork, coding: Coding, start: Progress, deadline: float, quota: Quota
-) -> Iterator[Workloads]:
-    """Yields the table as it grows. The last one is complete."""
+) -> Generator[None, None, Workloads]:
     earliest, legs = new_earliest(timed), new_legs(timed)
     soonest = _soonest_finishes(timed, start, earliest)
     find_legs(timed, earliest.opens, 0.0, legs)
@@ -102,7 +101,8 @@ def list_workloads(
     while table.sizes[_DONE] < table.sizes[_SETS]:
         if not _extend_sets(timed, coding, start, table, scratch):
             table = _grown(table, len(soonest))
-        yield table
+        yield
+    return table
 
 
 def _soonest_finishes(timed: TimedNetwork, start: Progress, earliest: Earliest) -> Floats:

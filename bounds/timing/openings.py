@@ -67,11 +67,8 @@ def at_start(timed: TimedNetwork, driven_loads: Ints) -> Progress:
 
 def new_earliest(timed: TimedNetwork) -> Earliest:
     nodes, tasks = len(timed.intact), len(timed.length)
-    shut, settled, finish = (
-        np.zeros(tasks, np.bool_),
-        np.zeros(nodes, np.bool_),
-        np.zeros(len(timed.stops.job)),
-    )
+    shut, settled = np.zeros(tasks, np.bool_), np.zeros(nodes, np.bool_)
+    finish = np.zeros(len(timed.stops.job))
     return Earliest(shut, np.zeros(nodes), np.zeros(tasks), np.zeros(tasks), finish, settled)
 
 

@@ -19,7 +19,7 @@ from .ascent import Pull, ascend
 from .labelling import Endings
 from .moves import Moves
 from .pool import RoutePool
-from .pricing import Habits, Pricer
+from .pricing import Pricer, PricingSettings
 from .prizes import Demands
 from .tightening import broken_cuts, without_cycles
 
@@ -44,7 +44,7 @@ class Findings:
 
     cuts: RoadCuts
     amounts: Floats
-    habits: Habits
+    settings: PricingSettings
     deadline: float = 0.0
     routes: tuple[tuple[int, ...], ...] = ()
     strictness: float = 1.0
@@ -60,7 +60,7 @@ class RouteGeneration:
         self._incumbent, self._timed, self._links, self._moves = incumbent, timed, links, moves
         self._jobs, self._latest = job_counts(network), latest_finish(network, timed)
         self._amounts, self._deadline, self._strictness = start.amounts, start.deadline, start.strictness
-        self._pricer, self._radius = Pricer(network, timed, moves, start.habits), _RADII[1]
+        self._pricer, self._radius = Pricer(network, timed, moves, start.settings), _RADII[1]
         self._take_up(start.cuts, start.routes)
         self.bound, self.support = self.demands.haulage, (self._pool.take(np.arange(0)), np.zeros(0))
         if not self._deadline:
@@ -71,7 +71,7 @@ class RouteGeneration:
     def findings(self) -> Findings:
         routes = tuple(self._pool.take(self._best_routes(_ACTIVE_ROUTES)).routes)
         prizes = self.demands.cuts, self._amounts
-        return Findings(*prizes, self._pricer.habits, self._deadline, routes, self._strictness)
+        return Findings(*prizes, self._pricer.settings, self._deadline, routes, self._strictness)
 
     def rounds(self, tolerance: float) -> Iterator[None]:
         """Go on until two proofs in a row gain less than `tolerance`, as a share, and promise no more."""
@@ -80,7 +80,7 @@ class RouteGeneration:
         self._amounts = self._rescaled(self._amounts)
         yield from self._search(self._amounts)
         idle_proofs = 0.0
-        while idle_proofs < 2 and not self.is_done and self._pricer.habits.ticks >= _FEWEST_TICKS:
+        while idle_proofs < 2 and not self.is_done and self._pricer.settings.ticks >= _FEWEST_TICKS:
             is_settled = yield from self._steps(tolerance)
             if self._is_past_ceiling or self._pricer.has_searched(0.7 if is_settled else 1.5):
                 bound, hoped, margin = self.bound, self._estimate(), tolerance * self._deadline
@@ -126,7 +126,7 @@ class RouteGeneration:
 
     @property
     def _slope(self) -> float:
-        return self._pricer.habits.slope
+        return self._pricer.settings.slope
 
     def _take_up(self, cuts: RoadCuts, routes: Iterable[tuple[int, ...]]) -> None:
         self.demands = Demands(self._network, self._timed, self._links, cuts)
@@ -136,7 +136,7 @@ class RouteGeneration:
         self._mix: Floats = np.zeros(0)
 
     def _timed_routes(self, routes: list[tuple[int, ...]]) -> RoutePool:
-        pool = RoutePool.of(routes, self._timed, self._moves, self._pricer.habits.memory, self.demands.sets)
+        pool = RoutePool.of(routes, self._timed, self._moves, self._pricer.settings.memory, self.demands.sets)
         return pool.take(np.flatnonzero(pool.duration < np.inf))
 
     def _add(self, routes: Iterable[tuple[int, ...]]) -> None:
@@ -190,10 +190,7 @@ class RouteGeneration:
         active, pull = self._best_routes(_ACTIVE_ROUTES), Pull(centre, radius, _SOFTNESS * self._deadline)
         earns, bonus = self._pool.earns[active], self._bonus(self._pool.duration[active])
         step = ascend(demands, earns, bonus, self._idling, pull)
-        amounts, self._mix = (
-            self._rescaled(step.amounts),
-            np.zeros(len(self._pool.moves)),
-        )
+        amounts, self._mix = self._rescaled(step.amounts), np.zeros(len(self._pool.moves))
         self._mix[active] = step.mix
         promised = self._surplus(amounts) - self._surplus(centre)
         yield from self._search(amounts)
@@ -246,8 +243,8 @@ class RouteGeneration:
         self._incumbent.count("cuts", len(found.family))
         cycling = self._pool.take(used[:_CYCLING_ROUTES])
         longest = _LONG_CYCLE if pricer.proofs_are_cheap else _SHORT_CYCLE
-        memory = without_cycles(self._timed, pricer.habits.memory, cycling, longest)
-        pricer.habits = replace(pricer.habits, memory=memory)
+        memory = without_cycles(self._timed, pricer.settings.memory, cycling, longest)
+        pricer.settings = replace(pricer.settings, memory=memory)
         routes = self._pool.take(self._best_routes(_MOST_ROUTES)).routes
         amounts = self._amounts[: demands.borders.start], self._amounts[demands.borders][paid]
         self._amounts = np.concatenate([*amounts, np.zeros(len(found.family))])

@@ -69,12 +69,8 @@ def rough_moves(timed: TimedNetwork, loads: Ints, windows: Windows) -> Moves:
 
 def timed_moves(timed: TimedNetwork, loads: Ints, windows: Windows) -> Generator[None, None, Moves]:
     """The way to a road leads neither over that road, nor over one that only it gives access to."""
-    moves, start, earliest = (
-        rough_moves(timed, loads, windows),
-        _start(timed, loads, windows),
-        new_earliest(timed),
-    )
-    legs = new_legs(timed, _most_ways(timed))
+    moves, start = rough_moves(timed, loads, windows), _start(timed, loads, windows)
+    earliest, legs = new_earliest(timed), new_legs(timed, _most_ways(timed))
     for task in np.flatnonzero(timed.blocked).tolist():
         own = np.flatnonzero(timed.stops.task == task)
         soonest = moves.ways[..., 1][:, own].min(axis=(0, 2))

@@ -21,7 +21,7 @@ _STEEPEST = 1.4
 
 
 @dataclass(frozen=True)
-class Habits:
+class PricingSettings:
     """What the searches have learnt. A proof has so many `ticks`, and the last one took so many `steps`.
 
     A route's prize grows with its time at about this `slope`. Labelling divides the prizes by it.
@@ -34,8 +34,10 @@ class Habits:
 
 
 class Pricer:
-    def __init__(self, network: Network, timed: TimedNetwork, moves: Moves, habits: Habits) -> None:
-        self.habits = habits
+    def __init__(
+        self, network: Network, timed: TimedNetwork, moves: Moves, settings: PricingSettings
+    ) -> None:
+        self.settings = settings
         self._network, self._timed, self._moves, self._jobs = network, timed, moves, job_counts(network)
         self._arcs = self._good_arcs = Arcs.of(timed, moves)
         self._arc_use = np.zeros(len(self._arcs.move))
@@ -45,17 +47,17 @@ class Pricer:
 
     @property
     def proofs_are_cheap(self) -> bool:
-        return 0 < self.habits.steps < _CHEAP_PROOF
+        return 0 < self.settings.steps < _CHEAP_PROOF
 
     def has_searched(self, proofs: float) -> bool:
         """Whether the quick searches since the last proof have cost as much as so many proofs."""
-        return self._steps_since_proof + _OVERHEAD >= proofs * self.habits.steps
+        return self._steps_since_proof + _OVERHEAD >= proofs * self.settings.steps
 
     def search(self, prizes: Prizes, deadline: float) -> Generator[None, None, Endings | None]:
         """Its short cuts change at random, or the prizes would settle in their blind spots."""
         load, loss, fineness, breadth = self._rng.random(4)
         timed, jobs = self._timed, float(self._jobs.sum()) / self._timed.vehicles
-        count = min(self.habits.ticks, max(_QUICK_TICKS, 1.8 * jobs) * (0.8 + 0.4 * fineness))
+        count = min(self.settings.ticks, max(_QUICK_TICKS, 1.8 * jobs) * (0.8 + 0.4 * fineness))
         ticks = Ticks.of(timed, self._moves, self._jobs, deadline / count, proves=False)
         slack = Slack(load * _MOST_SLACK.load * timed.capacity, loss * _MOST_SLACK.loss * deadline / jobs)
         arcs = self._arcs if breadth < 0.3 else self._good_arcs
@@ -67,28 +69,28 @@ class Pricer:
 
     def prove(self, prizes: Prizes, deadline: float, horizon: float) -> Generator[None, None, Endings | None]:
         """None if the labels are too many. The next proof then has fewer ticks, and less memory."""
-        width = whole_grains(self._network, self._timed, deadline / self.habits.ticks)
-        self._is_finest = deadline / width <= self.habits.ticks / 1.5
+        width = whole_grains(self._network, self._timed, deadline / self.settings.ticks)
+        self._is_finest = deadline / width <= self.settings.ticks / 1.5
         ticks = Ticks.of(self._timed, self._moves, self._jobs, width, proves=True)
         if (endings := (yield from self._label(self._arcs, ticks, NO_SLACK, prizes, horizon))) is None:
             least = RouteMemory.least(self._timed)
-            self.habits = replace(
-                self.habits, memory=least, ticks=self.habits.ticks / 1.5, steps=_LONGEST_PROOF
+            self.settings = replace(
+                self.settings, memory=least, ticks=self.settings.ticks / 1.5, steps=_LONGEST_PROOF
             )
             return None
-        self.habits, self._steps_since_proof = replace(self.habits, steps=endings.steps), 0
+        self.settings, self._steps_since_proof = replace(self.settings, steps=endings.steps), 0
         return endings
 
     def refine(self, *, is_blurred: bool) -> None:
         """Give the next proof more ticks, if rounding blurred the last one or they cost next to nothing."""
-        steps = self.habits.steps
+        steps = self.settings.steps
         if not self._is_finest and steps < (_LONGEST_PROOF if is_blurred else _OVERHEAD):
-            self.habits = replace(self.habits, ticks=min(1.5 * self.habits.ticks, _MOST_TICKS))
+            self.settings = replace(self.settings, ticks=min(1.5 * self.settings.ticks, _MOST_TICKS))
 
     def _label(
         self, arcs: Arcs, ticks: Ticks, slack: Slack, prizes: Prizes, horizon: float
     ) -> Generator[None, None, Endings | None]:
-        rules = Rules(self._timed, self._moves, arcs, ticks, self.habits.memory, slack)
+        rules = Rules(self._timed, self._moves, arcs, ticks, self.settings.memory, slack)
         endings = yield from label_routes(rules, prizes, horizon)
         if endings and arcs is self._arcs:
             uses = np.bincount(endings.labels["arc"][1:], minlength=len(self._arc_use))
@@ -101,5 +103,5 @@ class Pricer:
         early, late = (np.abs(share - middle) < 0.1 for middle in (0.6, 0.9))
         if early.any() and late.any():
             gained = float(endings.loss[early].min() - endings.loss[late].min()) / (0.3 * deadline)
-            slope = min(max(self.habits.slope * (1 + 0.1 * gained), 1.0), _STEEPEST)
-            self.habits = replace(self.habits, slope=slope)
+            slope = min(max(self.settings.slope * (1 + 0.1 * gained), 1.0), _STEEPEST)
+            self.settings = replace(self.settings, slope=slope)

@@ -48,9 +48,8 @@ class Demands:
         least = prices.min(axis=1)
         weights = np.exp((least[:, None] - prices) / softness)
         total = weights.sum(axis=1)
-        return self._loads @ (
-            least - softness * np.log(total)
-        ), self._loads / total @ weights * self._capacity
+        slope = self._loads / total @ weights * self._capacity
+        return self._loads @ (least - softness * np.log(total)), slope
 
     def _haul_prices(self, amounts: Floats, idling: float) -> Floats:
         return idling * self._load_time + amounts[self.sites] * self._capacity

@@ -57,8 +57,10 @@ def tuned(network: Network, guide: Guide, target: float, rounds: int) -> Generat
     demands, amounts = _without_tolls(network, guide)
     if (deadline := target - demands.haulage) <= 0:
         return guide
-    habits = replace(guide.findings.habits, ticks=_TICKS)
-    start = replace(guide.findings, amounts=amounts, habits=habits, deadline=deadline, strictness=_STRICTNESS)
+    settings = replace(guide.findings.settings, ticks=_TICKS)
+    start = replace(
+        guide.findings, amounts=amounts, settings=settings, deadline=deadline, strictness=_STRICTNESS
+    )
     generation = RouteGeneration(Incumbent(network), guide.timed, guide.links, guide.moves, start)
     return guide._replace(findings=(yield from generation.tune(rounds)))
 
@@ -82,11 +84,11 @@ def find_quota(network: Network, guide: Guide, deadline: float) -> Generator[Non
     if deadline <= 0:
         return no_quota(timed)
     demands, amounts = _without_tolls(_with_room(network), guide)
-    amounts /= findings.habits.slope
+    amounts /= findings.settings.slope
     width = whole_grains(network, timed, deadline / _TICKS)
     ticks, prizes = Ticks.of(timed, moves, job_counts(network), width, proves=True), demands.prizes(amounts)
     rules = Rules(
-        timed, moves, Arcs.of(timed, moves), ticks, findings.habits.memory.near(timed, _NEAR), NO_SLACK
+        timed, moves, Arcs.of(timed, moves), ticks, findings.settings.memory.near(timed, _NEAR), NO_SLACK
     )
     if (endings := (yield from label_routes(rules, prizes, deadline))) is None:
         return no_quota(timed)

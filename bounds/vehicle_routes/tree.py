@@ -21,7 +21,7 @@ from ..timing.timed_network import TimedNetwork, job_counts, laid_out
 from .generation import Findings, RouteGeneration
 from .memory import RouteMemory
 from .moves import Windows, timed_moves
-from .pricing import Habits
+from .pricing import PricingSettings
 from .quota import Guide
 from .tightening import best_split
 
@@ -103,7 +103,7 @@ class RouteTree:
         by_job = np.r_[timed.length + network.clear_time, timed.load_cycle] * (jobs > 0)
         amounts = np.r_[by_job, np.zeros(len(timed.sites)), by_cut]
         ticks = max(_TICKS_A_JOB * float(jobs.sum()) / timed.vehicles, _FEWEST_TICKS)
-        start = Findings(cuts, amounts, Habits(RouteMemory.least(timed), ticks))
+        start = Findings(cuts, amounts, PricingSettings(RouteMemory.least(timed), ticks))
         yield from self._on_routes(node, timed, start)
 
     def _on_routes(self, node: _Node, timed: TimedNetwork, start: Findings) -> Iterator[None]:
@@ -142,4 +142,4 @@ class RouteTree:
         by_cut = findings.amounts[2 * self._network.task_count + len(timed.sites) :]
         for layout in node.layout.split(self._network, busiest):
             child = self._new_node(node.bound, layout, node.windows)
-            child.work = self._on_layout(child, findings.cuts, by_cut / findings.habits.slope)
+            child.work = self._on_layout(child, findings.cuts, by_cut / findings.settings.slope)
