@@ -1,4 +1,4 @@
-"""`clearway bench records`: the best known plans and bounds for the public sets."""
+"""`clearway bench records`: the best known plans and bounds for the public sets and the ladder."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +8,9 @@ import typer
 from ..instances.errors import counted
 from .console import ExitStatus, say
 
-app = typer.Typer(no_args_is_help=True, help="The best known plans and bounds for the public sets.")
+app = typer.Typer(
+    no_args_is_help=True, help="The best known plans and bounds for the public sets and the ladder."
+)
 
 Store = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The records.", show_default="Clearway's own")
@@ -53,7 +55,9 @@ def add(
 
 @app.command()
 def plan(
-    instance: Annotated[str, typer.Argument(help="A public instance, such as egl-e1-A.")],
+    instance: Annotated[
+        str, typer.Argument(help="A public instance, such as egl-e1-A, or one of the ladder.")
+    ],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="The plan file to write.")],
     access: Annotated[str, typer.Option(metavar="RULE", help="free, direct or detour.")] = "direct",
     store: Store = None,

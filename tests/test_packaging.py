@@ -31,7 +31,8 @@ def test_every_data_file_goes_into_the_wheel():
         for pattern in patterns
         for file in ROOT.joinpath(*package.split(".")[1:]).glob(pattern)
     }
-    assert {file for file in shipped_files() if file.suffix != ".py"} - listed == set()
+    cities = ROOT / "benchmarks" / "data" / "records-cities.json"  # Too large to install.
+    assert {file for file in shipped_files() if file.suffix != ".py"} - listed <= {cities}
 
 
 def test_each_folder_states_its_job_and_none_lies_deeper_than_two():

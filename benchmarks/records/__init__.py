@@ -1,1 +1,1 @@
-"""The best plans and bounds known for the public instances."""
+"""The best plans and bounds known for the public sets and the ladder."""

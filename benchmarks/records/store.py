@@ -1,27 +1,28 @@
-"""The table of records: the best plan and bound known for public instances under each access rule.
+"""The records: the best plan and bound known for each covered instance under each access rule.
 
-No solver reads it.
+No solver reads them.
 """
 
-from collections.abc import Iterable, Iterator
-from functools import cache, cached_property
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
-from typing import ClassVar, Literal, NamedTuple
+from typing import ClassVar, Literal
 
-from ... import read
 from ...core.incumbent import PROOF_GAP, ROUND_OFF
 from ...instances.errors import InputError, counted, warn
 from ...instances.files.disk import PathLike, read_json
 from ...instances.files.documents import Document, Record
 from ...instances.problem import Access, Instance
 from ...plans.checker import check
-from ...plans.plan import Clear, Plan, Unload, read_plan
-from ...plans.result import read_result
-from ..harness.folder import Folder, content_digest
-from ..harness.run_table import RunTable, refuse_contradiction
+from ...plans.plan import Plan
+from ..harness.run_table import refuse_contradiction
 from ..report.tables import number
-from ..sets.fetching import fetched_file, is_fetched
-from ..sets.published import DATA, Public, catalogue, identify
+from ..sets.fetching import GROUPS
+from ..sets.published import DATA
+from .coverage import covered
+from .notation import pack, unpack
+from .offers import Offer, in_file, in_folder
 
 STORE = DATA / "records.json"
 RULES: tuple[Access, ...] = ("free", "direct", "detour")
@@ -44,68 +45,30 @@ class Store(Document):
     records: tuple[Entry, ...]
 
 
-class _Offer(NamedTuple):
-    """A plan and a bound for a public instance, either of which may be missing."""
-
-    instance: str
-    access: Access
-    plan: Plan | None
-    bound: float
-    source: str
-
-
-@cache
-def recorded_instances() -> dict[str, Public]:
-    return {public.name: public for public in catalogue()}
-
-
-def pack(instance: Instance, plan: Plan) -> str:
-    """One vehicle's trips, apart by `|`. A road that is cleared from its second end has a minus sign."""
-    starts = {road.id: road.source for road in instance.roads}
-    words = [
-        "|" if isinstance(stop, Unload) else "-" * (stop.entry != starts[stop.road]) + stop.road
-        for stop in plan.stops
-    ]
-    return " ".join(words[:-1])
-
-
-def unpack(instance: Instance, text: str) -> Plan:
-    entries = {road.id: road.source for road in instance.roads}
-    entries |= {f"-{road.id}": road.target for road in instance.roads}
-    depot = instance.depots[0]
-    stops = [
-        Unload(vehicle=1, unload=depot)
-        if word == "|"
-        else Clear.model_validate({"vehicle": 1, "clear": word.lstrip("-"), "from": entries.get(word, word)})
-        for word in [*text.split(), "|"]
-    ]
-    return Plan(depot=depot, stops=tuple(stops))
-
-
 class Records:
-    """A store of records. Its instances come from the user's cache."""
+    """A store of records. Its public instances come from the user's cache.
+
+    The cities' plans outweigh all others together, so their records are in a second file beside the store,
+    which may be missing.
+    """
 
     def __init__(self, path: PathLike | None = None, *, create: bool = False) -> None:
         self.path = Path(path or STORE)
-        fresh = create and not self.path.exists()
-        saved = () if fresh else Store.from_dict(read_json(self.path), str(self.path)).records
-        self.entries: dict[tuple[str, str], Entry] = {
-            (entry.instance, entry.access): entry for entry in saved
-        }
-        if len(self.entries) < len(saved) or any(
-            name not in recorded_instances() for name, _ in self.entries
-        ):
-            raise InputError(f"{self.path}: a record is repeated, or is not of a public instance")
+        self._cities = self.path.parent / f"{self.path.stem}-cities{self.path.suffix}"
+        self.entries: dict[tuple[str, str], Entry] = {}
+        for file in (self.path, self._cities):
+            if file.exists() or (file == self.path and not create):
+                self._read(file)
 
     @cached_property
     def checkable(self) -> list[Entry]:
-        """The records whose instances have been fetched. The others get a warning, or an error if all."""
-        publics = [recorded_instances()[name] for name in {name for name, _ in self.entries}]
-        absent = {public.name: public.family for public in publics if not is_fetched(public)}
+        """The records whose instances are at hand. The others get a warning, or an error if all."""
+        recorded = {covered()[name] for name, _ in self.entries}
+        absent = {each.name: each.family for each in recorded if not each.is_at_hand}
         if absent:
             advice = f"clearway bench fetch {' '.join(sorted(set(absent.values())))}"
             note = f"{counted(len(absent), 'instance')} cannot be checked before this is run: {advice}"
-            if len(absent) == len(publics):
+            if len(absent) == len(recorded):
                 raise InputError(f"{self.path}: {note}")
             warn(str(self.path), note)
         return [entry for entry in self.entries.values() if entry.instance not in absent]
@@ -115,89 +78,72 @@ class Records:
         return [
             f"{entry.instance} under {entry.access}: {fault}"
             for entry in self.checkable
-            if (fault := _fault(entry, recorded_instances()[entry.instance]))
+            if (fault := _fault(entry))
         ]
 
     def plan(self, instance: str, access: str) -> Plan:
         if (entry := self.entries.get((instance, access))) is None:
-            raise InputError(f"{self.path}: there is no record for {instance} under {access}")
-        return unpack(_instance(instance, entry.access), entry.plan)
+            is_elsewhere = _is_city(instance) and not self._cities.exists()
+            hint = (
+                f". Those of the cities belong in {self._cities.name}, which is not installed" * is_elsewhere
+            )
+            raise InputError(f"{self.path}: there is no record for {instance} under {access}{hint}")
+        return unpack(covered()[instance].instance(entry.access), entry.plan)
 
     def take_in(self, sources: Iterable[PathLike], *, trust_bounds: bool = False) -> list[str]:
         """Keep what improves on the records in benchmark folders and result files, and say what did."""
-        offers: list[_Offer] = []
+        offers = defaultdict(list)
         for source in map(Path, sources):
-            offers += self._in_folder(source) if source.is_dir() else [self._in_file(source, trust_bounds)]
+            for offer in in_folder(source) if source.is_dir() else [in_file(source, trust_bounds)]:
+                offers[offer.instance].append(offer)
         changes = []
-        for name in dict.fromkeys(offer.instance for offer in offers):
+        for name, new_offers in offers.items():
+            held = {access: entry for access in RULES if (entry := self.entries.get((name, access)))}
+            # A record under one rule may serve another, whichever of them came first.
+            every = [
+                Offer(name, access, self.plan(name, access), entry.lower_bound, "the records")
+                for access, entry in held.items()
+            ] + new_offers
             for access in RULES:
-                old = self.entries.get((name, access))
-                new = _improved(
-                    _instance(name, access), old, [each for each in offers if each.instance == name]
-                )
-                if new is not None and new != old:
+                old = held.get(access)
+                if (new := _best(covered()[name].instance(access), every)) is not None and new != old:
                     self.entries[name, access] = new
                     changes.append(f"{name} under {access}: {_state(new)} (was {_state(old)})")
-        order = [(name, access) for name in recorded_instances() for access in RULES]
-        self.entries = {key: self.entries[key] for key in order if key in self.entries}
-        Store(records=tuple(self.entries.values())).write(self.path)
+        self._write()
         return changes
 
-    def _in_folder(self, path: Path) -> Iterator[_Offer]:
-        folder = Folder(path)
-        others = 0
-        for name, runs in RunTable(folder).frame().groupby("instance", sort=False):
-            instance = folder.instance(name)
-            public = identify(instance)
-            if not (public and _is_as_published(instance, public)):
-                others += 1
-                continue
-            source = f"{path}, {name}"
-            yield _Offer(public.name, instance.access, None, runs["lower_bound"].fillna(0).max(), source)
-            for file in runs.loc[runs["legal"], "plan"].dropna():
-                yield _Offer(public.name, instance.access, read_plan(path / file), 0.0, source)
-        if others:
-            warn(str(path), f"left out {counted(others, 'instance')} for which no records are kept")
+    def _read(self, file: Path) -> None:
+        for entry in Store.from_dict(read_json(file), str(file)).records:
+            if entry.instance not in covered():
+                raise InputError(f"{file}: {entry.instance} is not in a public set or the ladder")
+            if self.entries.setdefault((entry.instance, entry.access), entry) is not entry:
+                raise InputError(f"{file}: the record of {entry.instance} under {entry.access} is repeated")
 
-    def _in_file(self, path: Path, trust_bounds: bool) -> _Offer:
-        result = read_result(path)
-        if (
-            result.instance not in recorded_instances()
-            or result.objective != "cost"
-            or (result.vehicles or 1) != 1
-        ):
-            raise InputError(f"{path}: records are for public instances, with one vehicle and least cost")
-        if result.plan and (faults := check(_instance(result.instance, result.access), result).violations):
-            raise InputError(f"{path}: the plan is not legal: {faults[0]}")
-        if result.lower_bound and not trust_bounds:
-            warn(str(path), "its bound cannot be checked, and is left out; --trust-bounds takes it")
-        bound = (result.lower_bound or 0.0) if trust_bounds else 0.0
-        return _Offer(result.instance, result.access, result.plan, bound, str(path))
+    def _write(self) -> None:
+        entries = [
+            entry for name in covered() for access in RULES if (entry := self.entries.get((name, access)))
+        ]
+        if cities := tuple(entry for entry in entries if _is_city(entry.instance)):
+            Store(records=cities).write(self._cities)
+        Store(records=tuple(entry for entry in entries if not _is_city(entry.instance))).write(self.path)
 
 
-def _instance(name: str, access: Access) -> Instance:
-    return read(fetched_file(recorded_instances()[name]), name=name, access=access)
+def _is_city(name: str) -> bool:
+    return name in covered() and covered()[name].family in GROUPS["cities"]
 
 
-def _is_as_published(instance: Instance, public: Public) -> bool:
-    """Whether plans and bounds carry over: the same roads with the same ids, all blocked, and one vehicle."""
-    original = _instance(public.name, instance.access)
-    return content_digest(instance) == content_digest(original)
-
-
-def _improved(instance: Instance, old: Entry | None, offers: Iterable[_Offer]) -> Entry | None:
+def _best(instance: Instance, offers: list[Offer]) -> Entry | None:
     """Any plan is tried under this rule. A bound holds under its own rule, and under all if that is free."""
-    plans = [(old.value, old.plan, "the records")] if old else []
-    bounds = [(old.lower_bound if old else 0.0, "the records")]
-    for offer in offers:
-        if offer.plan and (value := check(instance, offer.plan).value) is not None:
-            plans.append((value, pack(instance, offer.plan), offer.source))
-        if offer.access in (instance.access, "free"):
-            bounds.append((offer.bound, offer.source))
-    if not plans:
+    makers = {pack(instance, offer.plan): offer.source for offer in offers if offer.plan}
+    # What is checked is what will be stored. Among equals the first stays.
+    checked = {text: check(instance, unpack(instance, text)).value for text in makers}
+    values = {text: value for text, value in checked.items() if value is not None}
+    if not values:
         return None
-    (value, plan, maker), (bound, source) = min(plans, key=lambda each: each[0]), max(bounds)
-    refuse_contradiction(instance.name, bound, source, value, maker)
+    plan = min(values, key=values.__getitem__)
+    bounds = [(offer.bound, offer.source) for offer in offers if offer.access in (instance.access, "free")]
+    value, (bound, source) = values[plan], max(bounds, default=(0.0, ""))
+    refuse_contradiction(instance.name, bound, source, value, makers[plan])
     return Entry(
         instance=instance.name,
         access=instance.access,
@@ -208,8 +154,9 @@ def _improved(instance: Instance, old: Entry | None, offers: Iterable[_Offer]) -
     )
 
 
-def _fault(entry: Entry, public: Public) -> str | None:
-    instance = _instance(entry.instance, entry.access)
+def _fault(entry: Entry) -> str | None:
+    known = covered()[entry.instance]
+    instance = known.instance(entry.access)
     verdict = check(instance, unpack(instance, entry.plan))
     if verdict.value is None:
         return f"the plan is not legal: {verdict.violations[0]}"
@@ -217,8 +164,10 @@ def _fault(entry: Entry, public: Public) -> str | None:
         return f"the plan costs {number(verdict.value)}, not {number(entry.value)}"
     if entry.lower_bound > entry.value:
         return f"the bound {number(entry.lower_bound)} exceeds the plan's value"
-    if entry.value < (public.lower or 0):
-        return f"the plan is below the published bound for free access, {number(public.lower)}"
+    if (other := known.known_value(entry.access)) is not None and entry.lower_bound > other * (1 + ROUND_OFF):
+        return f"the bound {number(entry.lower_bound)} exceeds a known plan's value, {number(other)}"
+    if known.public and entry.value < (known.public.lower or 0):
+        return f"the plan is below the published bound for free access, {number(known.public.lower)}"
     if entry.status != _status(entry.value, entry.lower_bound):
         return f"the status {entry.status} does not follow from the value and the bound"
     return None

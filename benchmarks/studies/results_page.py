@@ -6,7 +6,6 @@ from pathlib import Path
 import pandas as pd
 
 from ...instances.errors import InputError, suggestion
-from ...plans.result import relative_gap
 from ..harness.run_table import refuse_contradiction
 from ..report.comparison import mean_values
 from ..report.tables import Table, fill_page, fixed, number, percent, tally
@@ -14,21 +13,22 @@ from ..sets.ladder import rungs
 from ..sets.published import catalogue
 from .runner import Grid, StudyRunner
 
+# The limits of `exact` on whole sets are those of the records, so that one run serves both.
 PROOFS = Grid("gdb kshs val", "exact", "direct", 60)
 LADDER = Grid("ladder", "exact", None, 60)
 BMCV = (Grid("bmcv", "exact", "free", 60), Grid("bmcv", "exact", "direct", 60))
 ACCESS = (
     PROOFS,
-    Grid("egl", "exact", "direct", 60),
-    Grid("gdb kshs val", "exact", "detour", 4),
-    Grid("egl", "exact", "detour", 60),
+    Grid("egl", "exact", "direct", 600),
+    Grid("gdb kshs val", "exact", "detour", 60),
+    Grid("egl", "exact", "detour", 600),
 )
 BOUNDS = (Grid("egl", "greedy", "free", 20, bounded=True), Grid("bmcv", "greedy", "free", 8, bounded=True))
 CASES = Grid("tokyo-east tokyo-west-1 tokyo-west-2 tokyo-west-3 egl-e1-A", "exact", "direct", 60)
 HEURISTICS = Grid("gdb8 gdb23 val4C val10D egl-e1-A egl-e4-C egl-s4-C", "greedy tabu search", "direct", 2, 3)
 WARM_START = Grid("ladder-cost-small", "milp tabu+milp", None, 60)
 CUTS = Grid("gdb8 kshs4 val2C val6C egl-e1-A egl-s1-A", "bound-by-stage", "direct", 20)
-MIXED = Grid("mval lpr", "exact", "free", 30)
+MIXED = Grid("mval lpr", "exact", "free", 60)
 CITIES = (
     Grid("Hefei-10 Beijing-10 K1_g-2", "search", "free", 60),
     Grid("Hefei-10", "search", "detour", 60),
@@ -113,9 +113,8 @@ def heuristics(runner: StudyRunner) -> Table:
 def warm_start(runner: StudyRunner) -> Table:
     runs = _held_to_known_plans(runner.runs(WARM_START))
     cold, warm = (runs[runs["method"] == name].set_index("instance") for name in ("milp", "tabu+milp"))
-    starts = runner.start_values(WARM_START, "tabu+milp")
-    bounds = warm["own_bound"].dropna()
-    gaps = pd.Series({name: relative_gap(starts[name], bounds.get(name)) for name in warm.index}, dtype=float)
+    starts = warm["start_value"]
+    gaps = 1 - warm["own_bound"] / starts
     rows = [
         [name, *_outcome(cold.loc[name]), *_outcome(warm.loc[name]), number(starts[name]), percent(gap)]
         for name, gap in gaps.items()

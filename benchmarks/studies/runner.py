@@ -1,6 +1,10 @@
-"""Running the grids of the project's own studies. Grids with the same rule and limit share a folder."""
+"""Running the grids of the project's own studies.
+
+Runs with the same rule and limit share a folder, such as `direct-60s`, which `bench run` can fill too.
+"""
 
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +15,7 @@ from ...instances.problem import Access
 from ..harness.folder import Folder, file_name, read_record, write_record
 from ..harness.grid import Watcher, open_pool, rehearse, run
 from ..harness.jobs import BOUND_BY_STAGE, Answer, Job
+from ..harness.runs import Run
 from ..sets.lookup import gather
 
 
@@ -41,35 +46,37 @@ class StudyRunner:
     machines: set[str] = field(default_factory=set)
 
     def runs(self, grid: Grid) -> pd.DataFrame:
-        """The rows of a grid. Their bounds come from the built-in runs of its folder."""
-        instances, methods = gather(grid.instances.split(), {}), grid.methods.split()
-        folder = self._folder(grid)
-        frame = run(
-            instances,
-            methods,
-            folder,
-            seeds=grid.seeds,
-            time_limit=self._limit(grid),
-            bound_time_limit=self._limit(grid) * grid.bounded,
-            access=grid.access,
-            workers=self.workers,
-            cluster=self.cluster,
-            progress=self.progress,
-        )
-        self._note(grid, {str(each.machine) for each in Folder(folder).runs() if each.machine})
-        names = [instance.name for instance in instances]
-        return frame[
-            frame["instance"].isin(names) & frame["method"].isin(methods) & (frame["seed"] < grid.seeds)
-        ]
-
-    def start_values(self, grid: Grid, method: str) -> dict[str, float | None]:
-        """For each instance of a grid that has been run, the value of a method's tabu start."""
-        runs = (run for run in Folder(self._folder(grid)).runs() if run.method == method and run.seed == 0)
-        return {run.instance: run.statistics.start_value if run.statistics else None for run in runs}
+        """The rows of a grid, with each run's `start_value`. Bounds come from all runs of a folder."""
+        instances, methods = gather(grid.instances.split(), {"access": grid.access}), grid.methods.split()
+        frames, made = [], list[Run]()
+        for access in dict.fromkeys(each.access for each in instances):
+            folder, ours = self._folder(grid, access), [each for each in instances if each.access == access]
+            frame = run(
+                ours,
+                methods,
+                folder,
+                seeds=grid.seeds,
+                time_limit=self._limit(grid),
+                bound_time_limit=self._limit(grid) * grid.bounded,
+                access=access,
+                workers=self.workers,
+                cluster=self.cluster,
+                progress=self.progress,
+            )
+            wanted = set(product((each.name for each in ours), methods, range(grid.seeds)))
+            saved = {(each.instance, each.method, each.seed): each for each in Folder(folder).runs()}
+            keys = list(zip(frame["instance"], frame["method"], frame["seed"], strict=True))
+            frames.append(frame[[key in wanted for key in keys]])
+            made += [saved[key] for key in keys if key in wanted]
+        self._note(grid, {str(each.machine) for each in made if each.machine})
+        starts = [each.statistics.start_value if each.statistics else None for each in made]
+        frame = pd.concat(frames, ignore_index=True).assign(start_value=pd.Series(starts, dtype=float))
+        order = {each.name: at for at, each in enumerate(instances)}
+        return frame.sort_values("instance", key=lambda names: names.map(order), kind="stable")
 
     def stages(self, grid: Grid) -> dict[str, dict[str, float]]:
         """For each instance, the bound after each stage of the bounding procedure."""
-        folder = self.root / "stages" / self._folder(grid).name
+        folder = self.root / "stages" / self._folder(grid, grid.access).name
         instances = gather(grid.instances.split(), {"access": grid.access})
         files = {each.name: folder / f"{file_name(each.name)}.json" for each in instances}
         jobs = [
@@ -94,8 +101,8 @@ class StudyRunner:
         self.protocol, self.machines = [], set()
         return text
 
-    def _folder(self, grid: Grid) -> Path:
-        return self.root / f"{grid.access or 'own'}-{self._limit(grid):g}s"
+    def _folder(self, grid: Grid, access: Access | None) -> Path:
+        return self.root / f"{access}-{self._limit(grid):g}s"
 
     def _limit(self, grid: Grid) -> float:
         return grid.seconds * self.scale

@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -9,11 +10,15 @@ from clearway.benchmarks.harness.folder import Bound, Folder, Settings
 from clearway.benchmarks.harness.jobs import Answer, Job, this_machine
 from clearway.benchmarks.harness.methods import parse_method
 from clearway.benchmarks.harness.runs import judge
-from clearway.benchmarks.records.store import Records, pack, recorded_instances, unpack
+from clearway.benchmarks.records.coverage import covered
+from clearway.benchmarks.records.notation import pack, unpack
+from clearway.benchmarks.records.store import Records
+from clearway.benchmarks.sets.ladder import rungs
 from clearway.cli.main import run
-from support.data import DATA, shared_file
+from support.data import DATA, ROOT, shared_file
 
 SAMPLE = DATA / "formats" / "records-1.json"
+STORED = ROOT / "benchmarks" / "data" / "records.json"
 STORE = ["--store", "records.json"]
 # Plans for gdb19 that are legal under every rule.
 POOR, BEST = "2 -6 8 -9 | 3 -7 -1 4 10 | 5 -11", "3 -7 5 -11 -9 | 1 8 6 -2 | 4 10"
@@ -51,10 +56,14 @@ def taken(*sources, **options):
 
 def test_the_shipped_records_and_the_first_format_pass_the_check():
     with pytest.warns(InputWarning, match="cannot be checked before this is run: clearway bench fetch .*egl"):
-        assert {entry.instance[:3] for entry in Records().checkable} == {"gdb"}
-    for family in {recorded_instances()[name].family for name, _ in Records().entries}:
+        assert {entry.instance[:3] for entry in Records().checkable if entry.instance not in rungs()} == {
+            "gdb"
+        }
+    shutil.copy(STORED, "records.json")  # As installed, without the cities.
+    installed = Records("records.json")
+    for family in {covered()[name].family for name, _ in installed.entries if name not in rungs()}:
         benchmarks.fetch(family, str(shared_file("carp")))
-    assert Records().faults() == []
+    assert installed.faults() == []
     assert Records(SAMPLE).entries and Records(SAMPLE).faults() == []
 
 
@@ -75,6 +84,60 @@ def test_plans_serve_every_rule_and_bounds_only_those_they_hold_for(gdb19):
         "direct": (55, 55, "optimal"),
         "detour": (55, 50, "feasible"),
     }
+
+
+def test_a_free_bound_serves_a_plan_that_comes_later(gdb19):
+    backwards = "11 9 | 7 -3 | 5 | -10 -4 | 8 6 -2 | 1"
+    assert taken(folder_with("a", gdb19.replace(access="free"), backwards, 50)).keys() == {"free"}
+    assert taken(result_with(gdb19, BEST))["detour"] == (55, 50, "feasible")
+
+
+def any_plan(instance):
+    return clearway.plan_from_order(instance, [road for road in instance.roads if road.debris])
+
+
+@pytest.mark.parametrize(
+    ("name", "family"), [("time-detour-15-1", None), ("sites-direct-10-1", None), ("mval1A", "mval")]
+)
+def test_fleets_sites_and_one_way_roads_are_recorded_under_any_rule(name, family):
+    if family:
+        benchmarks.fetch(family, str(shared_file("carp")))
+    instance = covered()[name].instance("direct")
+    plan = any_plan(instance)
+    assert unpack(instance, pack(instance, plan)) == plan
+    folder = folder_with("a", instance.replace(name="renamed"), pack(instance, plan), 100)
+    assert taken(folder)["direct"] == (clearway.check(instance, plan).value, 100, "feasible")
+    records = Records("records.json")
+    assert records.plan(name, "direct") == plan and records.faults() == []
+
+
+def test_the_notation_names_vehicles_and_sites():
+    instance = rungs()["time-direct-10-1"].instance
+    for text, stops in {
+        "2 v3 -1 |4 v1": [(1, None), (3, None), (3, "4"), (1, "1")],
+        "2 |4": [(1, None), (1, "4")],
+    }.items():
+        plan = unpack(instance, text)
+        assert [(stop.vehicle, getattr(stop, "site", None)) for stop in plan.stops] == stops
+        assert pack(instance, plan) == text
+
+
+def test_a_bound_above_a_plan_known_elsewhere_is_a_fault(gdb19):
+    taken(folder_with("a", gdb19.replace(access="free"), POOR, 56))
+    assert (
+        "gdb19 under free: the bound 56 exceeds a known plan's value, 55" in Records("records.json").faults()
+    )
+
+
+def test_the_cities_have_a_file_of_their_own(gdb19):
+    benchmarks.fetch("hefei", str(shared_file("carp")))
+    city = covered()["Hefei-1"].instance("free")
+    taken(folder_with("a", city, pack(city, any_plan(city)), 0), folder_with("b", gdb19, BEST, 55))
+    assert {name for name, _ in Records("records.json").entries} == {"gdb19", "Hefei-1"}
+    assert {name for name, _ in Records("records-cities.json").entries} == {"Hefei-1"}
+    Path("records-cities.json").unlink()
+    with pytest.raises(InputError, match=r"belong in records-cities\.json"):
+        Records("records.json").plan("Hefei-1", "free")
 
 
 def test_another_problem_of_the_same_name_is_left_out(gdb19):

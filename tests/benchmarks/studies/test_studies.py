@@ -66,6 +66,16 @@ def test_the_studies_share_their_runs_and_fill_the_page(jobs):
     assert not jobs and Path("page.md").read_text() == page
 
 
+def test_runs_made_for_the_records_serve_the_studies(jobs):
+    for instance in ("gdb19", "one-direct-10-1"):
+        options = ["-m", "exact", "--access", "direct", "--time-limit", "30", "--bound-time-limit", "0"]
+        assert run(["bench", "run", instance, *options, "--out", "out/direct-30s"]) == 0
+    assert run([*COMMAND, "proofs", "ladder"]) == 0
+    assert jobs == [("exact", "gdb19", "direct"), ("exact", "one-direct-10-1", "direct")]
+    assert run(["bench", "records", "add", "out/direct-30s", "--store", "s.json", "--page", "page.md"]) == 0
+    assert "| one-direct-10-1 | 248 | 0 | **248** | 248 |" in Path("page.md").read_text()
+
+
 def test_an_unknown_study_is_refused(capsys):
     assert run([*COMMAND, "proof"]) == 2
     assert "did you mean 'proofs'" in capsys.readouterr().err
