@@ -9,9 +9,9 @@ import numpy as np
 
 from ..core.incumbent import Check, Incumbent
 from ..core.network import Floats
-from .column_generation.generation import CONVERGED, ROUGH, ColumnGeneration
+from .column_generation.generation import ROUGH, ColumnGeneration
 from .column_generation.labeller import Labeller, TooManyLabels
-from .column_generation.pricing import Pricer
+from .column_generation.pricing import CONVERGED, Pricer
 from .column_generation.warm_start import first_routes
 from .enumeration.integer_solutions import PlanMaker, is_integer
 from .enumeration.stage import FEW_ROUTES, MOST_ROUTES, EnumerationStage
@@ -133,7 +133,10 @@ class RouteNode:
             if (is_slow and not cuts.has_state.any()) or not generation.tighten(cuts):
                 break
         if not self._is_solved:
-            yield from self._capped(generation.converge(CONVERGED), method)
+            will_branch = enumerates and not is_integer(rows, primal)
+            yield from self._capped(
+                generation.converge(self._precision / 4 if will_branch else CONVERGED), method
+            )
 
     def _cut_off_integer(
         self, rows: RouteRows, primal: Primal, cuts: Cuts, *, walls: bool, keep_all: bool

@@ -138,8 +138,9 @@ class Program:
             bounds = _spread(lower, count), _spread(upper, count)
             _require(self._highs.changeColsBounds(count, _indices(columns), *bounds), "change bounds")
 
-    def set_cost(self, column: int, cost: float) -> None:
-        _require(self._highs.changeColCost(column, cost), "change a cost")
+    def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
+        count = np.size(columns)
+        _require(self._highs.changeColsCost(count, _indices(columns), _spread(costs, count)), "change costs")
 
     def basis(self) -> Basis | None:
         basis = self._highs.getBasis()

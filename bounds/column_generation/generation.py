@@ -10,13 +10,14 @@ from ...core.network import Floats, Ints
 from ..routes.cuts import Cuts
 from ..routes.master import Master, MasterSolution
 from .labeller import EVERY_LABEL, TooManyLabels
-from .pricing import Priced, Pricer
+from .pricing import CONVERGED, Priced, Pricer
 
-_SMOOTHING = 0.8  # The weight of the best duals so far in those that are priced (Wentges).
+_PULL = 0.02  # How strongly the LP's duals are drawn to the best so far.
+_SMOOTHING = 0.4  # The weight of the best duals so far in those that are priced (Wentges).
 _BREADTHS = (1, 6, EVERY_LABEL)  # Labels kept at a place: two stages of heuristic pricing, and then exact.
-_CHEAP_LABELS = 20_000  # Exact pricing with so few labels is no slower than the heuristics.
+_CHEAP_LABELS = 30_000  # Exact pricing with so few labels is no slower than the heuristics.
 _SPARE_ROUTES = 200  # The LP keeps these, and three for each task.
-CONVERGED = 1e-8
+_IDLE = 1e-5  # A cut whose best dual is a smaller share of the objective can be dropped.
 ROUGH = 4e-4  # While cuts are still coming, the LP need be solved no closer than this.
 
 
@@ -33,13 +34,15 @@ class ColumnGeneration:
         self.bound = -math.inf
         self.best = Priced(duals, -math.inf, master.routes)
         self._newest = 0  # How many of the last cuts have not been priced yet.
+        self._precision = CONVERGED
         self.is_saturated = False  # More cuts with a state would swamp the labelling.
 
     def converge(self, precision: float) -> Iterator[float]:
         """Add routes until the LP is within `precision` of the bound, yielding the bound after every step."""
+        self._precision = precision
         while True:
             try:
-                yield from self._generate(precision)
+                yield from self._stabilised()
             except TooManyLabels:
                 if self.incumbent.finished or not self._take_back_cuts():
                     raise
@@ -58,6 +61,7 @@ class ColumnGeneration:
             return False
         old = master.rows.cuts
         paid = (self.solution.duals[first:] != 0) | old.is_branch | keep_all
+        paid |= abs(self.best.duals[first:]) > _IDLE * self.solution.objective
         # An unpaid wall costs pricing nothing, and dropping it would let the same plan come back.
         paid |= old.newest_walls(2 * master.rows.legs.network.task_count)
         self.best = self.best._replace(duals=(self.best.duals + self.solution.duals) / 2)
@@ -84,23 +88,37 @@ class ColumnGeneration:
         self._newest, self.is_saturated = 0, True
         return len(stateful) > 0
 
-    def _generate(self, precision: float) -> Iterator[float]:
+    def _stabilised(self) -> Iterator[float]:
+        """The LP has many optimal duals, and those nearest to the best so far need the fewest new routes."""
+        centre = self._price(self.best.duals, _BREADTHS[-1 if self.bound == -math.inf else 0])
+        yield from self._generate(centre, _PULL)
+        if self.solution is not None:
+            yield from self._generate(self.best, 0.0)
+        yield self.bound
+
+    def _solve(self, centre: Priced, pull: float) -> MasterSolution | None:
+        """Under a pull, the objective is that of the duals, as pricing would confirm it."""
+        self.master.pull(centre.duals, pull)
+        solution = self.master.solve(self.incumbent.remaining)
+        self.incumbent.count("rounds")
+        if solution is not None and solution.objective == math.inf:
+            solution, self.bound = None, math.inf
+        if solution is not None and pull:
+            solution = solution._replace(objective=self.master.rows.block.dual_bound(solution.duals))
+        self.solution = solution and self._drop_costly_routes(solution)
+        return self.solution
+
+    def _generate(self, centre: Priced, pull: float) -> Iterator[float]:
         """Pricing is heuristic at first, and broadens each time that the LP is as good as solved."""
-        stage, centre = 0, self._price(self.best.duals, _BREADTHS[-1 if self.bound == -math.inf else 0])
+        stage = 0
         while True:
             yield self.bound
-            solution = self.master.solve(self.incumbent.remaining)
-            self.incumbent.count("rounds")
-            if solution is None or solution.objective == math.inf:
-                self.solution = None
-                yield self.bound if solution is None else math.inf
+            if (solution := self._solve(centre, pull)) is None:
                 return
-            self.solution = solution = self._drop_costly_routes(solution)
-            enough, added, weight = solution.objective * (1 - precision), 0, _SMOOTHING
+            enough, added, weight = solution.objective * (1 - self._precision), 0, _SMOOTHING
             while not added:
                 is_exact = stage == len(_BREADTHS) - 1
                 if self.best.bound >= enough or (weight < 0 and is_exact):
-                    yield self.bound
                     return
                 if not is_exact and (centre.bound >= enough or weight < 0):
                     stage = stage + 1 if self.pricer.labels > _CHEAP_LABELS else len(_BREADTHS) - 1
@@ -120,7 +138,7 @@ class ColumnGeneration:
                 stage = min(stage, 1)
 
     def _price(self, duals: Floats, breadth: int) -> Priced:
-        priced = self.pricer.price(self.master.rows, duals, breadth)
+        priced = self.pricer.price(self.master.rows, duals, breadth, self._precision)
         if breadth == EVERY_LABEL:
             self.best, self.bound = max(self.best, priced, key=_bound), max(self.bound, priced.bound)
         return priced

@@ -12,7 +12,8 @@ from ..routes.cut_states import CutStates
 from ..routes.legs import Legs
 from ..routes.routes import Routes
 from ..routes.ways import Ways
-from .labelling import OPTION, PARENT, STATE, Fronts, Graph, Labels, label_from
+from .completions import Completions
+from .labelling import MEMORY, OPTION, PARENT, STATE, WEIGHT, Fronts, Graph, Labels, label_from
 from .ng_memory import NgMemory
 
 _LEVELS = 1000  # The steps into which a fractional capacity is divided.
@@ -47,6 +48,8 @@ class Labeller:
         self.legs, self.weights, self.should_stop = legs, Weights.of(legs.network), should_stop
         self.open_ways = Ways.open(legs)
         self.no_ceiling = np.full((legs.task_points, self.weights.capacity + 1), math.inf)
+        nothing = np.zeros(0, np.int64)
+        self._no_ends = Completions(0, nothing, np.zeros(0), nothing, nothing, nothing.reshape(0, 0))
         self._spaces: dict[str, Ints] = {}
 
     def graph(
@@ -54,8 +57,9 @@ class Labeller:
     ) -> Graph:
         """For exact labelling with no ceiling. `leg` is by tail and head, and `prize` by task."""
         into = np.ascontiguousarray(leg[:, : self.legs.task_points].T + prize.repeat(2)[:, None])
-        ways, weights = ways or self.open_ways, self.weights
-        return Graph(into, self.no_ceiling, weights.task, memory, ways, states, EVERY_LABEL, weights.capacity)
+        ways, (weight, capacity) = ways or self.open_ways, self.weights
+        unlimited = EVERY_LABEL, capacity, self._no_ends, np.zeros(0)
+        return Graph(into, self.no_ceiling, weight, memory, ways, states, *unlimited)
 
     def label(self, graph: Graph) -> Labels:
         places, sites = self.legs.task_points, self.legs.network.site_count
@@ -93,7 +97,17 @@ class Labeller:
         places, capacity = np.arange(self.legs.task_points), self.weights.capacity
         room = capacity + self.weights.task.repeat(2)[:, None] - np.arange(capacity + 1)
         rest = opposite.reach[places[:, None] ^ 1, room.clip(max=capacity)]
-        return np.asarray(limit + 1e-6 + prize.repeat(2)[:, None] - rest)
+        return np.asarray(limit + prize.repeat(2)[:, None] - rest)
+
+    def joining(self, graph: Graph, backward: Labels, prize: Floats, limit: float) -> Graph:
+        """The graph for only those labels that one of the `backward` ones can end within `limit`."""
+        ceiling = self.ceiling(backward, prize, limit)
+        return graph._replace(ceiling=ceiling, ends=self.completions(backward), spare=limit + prize)
+
+    def completions(self, backward: Labels) -> Completions:
+        row, sizes = backward.row, (self.legs.task_points, self.weights.capacity)
+        fields = row[:, WEIGHT], row[:, MEMORY], row[:, STATE:]
+        return Completions.of(*sizes, backward.point, backward.cost, *fields)
 
     def routes(self, graph: Graph, labels: Labels, last: Ints, site: Ints, haul_detour: Floats) -> Routes:
         """The routes that end with these forward labels."""

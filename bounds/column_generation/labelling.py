@@ -9,7 +9,8 @@ from ...core.compiled import inline, inner, lean_kernel
 from ...core.network import Floats, Ints
 from ..routes.cut_states import CutStates, advanced, breached, lead_after, price
 from ..routes.ways import SAME, Ways
-from .ng_memory import NgMemory, remembered
+from .completions import Completions, cheapest_completion
+from .ng_memory import FIRST_BITS, NgMemory, remembered
 
 _WORK = 30_000_000  # Steps in one call of the kernel: some tens of milliseconds.
 
@@ -22,8 +23,9 @@ class Graph(NamedTuple):
     """`into[q, p]` is the cost of the shortest leg from point `p` into place `q`, and of the task there.
 
     A label is kept only if it costs less than the `ceiling` for its place and weight, and if fewer than
-    `breadth` cheaper ones are kept there. Beyond the weight `penalised_to`, labels drop their state and pay
-    no more penalties, which makes them few, and too cheap.
+    `breadth` cheaper ones are kept there. If there are `ends`, one of them must also keep it within its
+    task's `spare`. The successors of labels beyond the weight `exact_to` have only the first memory, and pay
+    no penalties, which makes them few, and too cheap.
     """
 
     into: Floats
@@ -33,7 +35,9 @@ class Graph(NamedTuple):
     ways: Ways
     states: CutStates
     breadth: int
-    penalised_to: int
+    exact_to: int
+    ends: Completions
+    spare: Floats
 
 
 class Labels(NamedTuple):
@@ -86,7 +90,7 @@ def label_from(weight: int, graph: Graph, fronts: Fronts, labels: Labels) -> int
                 size = fronts.size[place]
                 if size >= fronts.cost.shape[1] - 1 or count + size > len(labels.cost):
                     return -1
-                count = _publish(fronts, labels, place, weight, count)
+                count = _publish(graph, fronts, labels, place, weight, count)
         weight += 1
         first[weight] = count
     return weight
@@ -104,9 +108,10 @@ def _extend(graph: Graph, fronts: Fronts, labels: Labels, place: int, before: in
                 labels.reach[place, weight] = min(labels.reach[place, weight], cost)
                 fronts.candidate[MEMORY], fronts.candidate[WEIGHT] = mask, weight
                 fronts.candidate[PARENT] = label
-                if weight <= graph.penalised_to:
+                if before <= graph.exact_to:
                     _try_options(graph, fronts, labels, label, place, cost, ceiling)
                 else:
+                    fronts.candidate[MEMORY] &= FIRST_BITS
                     for field in range(OPTION, len(fronts.candidate)):
                         fronts.candidate[field] = 0
                     _admit(graph.states, fronts, place, cost, graph.breadth)
@@ -115,11 +120,26 @@ def _extend(graph: Graph, fronts: Fronts, labels: Labels, place: int, before: in
 
 
 @inline
+def _can_end(graph: Graph, labels: Labels, place: int, row: Ints) -> bool:
+    """Whether the parent of a label at this place can be joined to an end that starts there.
+
+    A relaxed label stands in for others whose parents had another state, so it must do without that.
+    """
+    parent, done = row[PARENT], row[MEMORY] & ~1
+    before = labels.row[parent, WEIGHT]
+    state = labels.row[parent, STATE:] if before <= graph.exact_to else row[STATE:]
+    spare: float = graph.spare[place >> 1] - labels.cost[parent] - graph.into[place, labels.point[parent]]
+    room = graph.ends.capacity - before
+    return cheapest_completion(graph.ends, graph.states, place, room, done, state, spare, spare) <= spare
+
+
+@inline
 def _try_options(
     graph: Graph, fronts: Fronts, labels: Labels, label: int, place: int, cost: float, ceiling: float
 ) -> None:
     """Try the leg at its least length, and at each greater one that saves another wall."""
-    ways, states, leg = graph.ways, graph.states, place * graph.ways.points + labels.point[label]
+    ways, states, point = graph.ways, graph.states, labels.point[label]
+    leg = point * ways.points + place if states.backwards else place * ways.points + point
     first, last, is_new = ways.first[leg], ways.first[leg + 1], True
     for word in range(len(states.flags)):
         fronts.breaches[word] = states.walls[word]
@@ -204,10 +224,12 @@ def _move(costs: Floats, rows: Ints, source: int, target: int) -> None:
 
 
 @inline
-def _publish(fronts: Fronts, labels: Labels, place: int, weight: int, count: int) -> int:
+def _publish(graph: Graph, fronts: Fronts, labels: Labels, place: int, weight: int, count: int) -> int:
     """Copy a front's labels of this weight to the list. Returns its new length."""
     for at in range(fronts.size[place]):
-        if fronts.row[place, at, WEIGHT] == weight:
+        if fronts.row[place, at, WEIGHT] == weight and (
+            len(graph.spare) == 0 or _can_end(graph, labels, place, fronts.row[place, at])
+        ):
             labels.cost[count], labels.point[count] = fronts.cost[place, at], place ^ 1
             for field in range(labels.row.shape[1]):
                 labels.row[count, field] = fronts.row[place, at, field]

@@ -10,6 +10,7 @@ from ..routes.legs import Legs
 from ..routes.routes import Routes
 
 _FIRST_MEMORY, _MEMORY = 5, 20  # How many tasks one task remembers: at first, and at most.
+FIRST_BITS = 2**_FIRST_MEMORY - 1
 
 
 class NgMemory(NamedTuple):

@@ -16,11 +16,10 @@ from .labeller import EVERY_LABEL, Labeller
 from .labelling import WEIGHT, Graph, Labels, finish
 from .ng_memory import NgMemory
 
-_NEW_ROUTES = 60
+CONVERGED = 1e-8
+_NEW_ROUTES = 120
 _FEW_LABELS = 5_000  # So few that completion bounds would cost more time than they save.
-# The share of the capacity over which completion bounds pay for the cuts.
-_PENALISED_IN_PRICING, _PENALISED_IN_FIXING = 0.5, 0.7
-_SEVERAL_LABELS = 40_000  # So many that those bounds should know about the cuts.
+_EXACT_SHARE = 0.4  # Of the capacity: how far they know about the memory and the cuts.
 _MANY_LABELS = 330  # For each task. With more, a longer memory would cost more time than it is worth.
 
 
@@ -69,21 +68,31 @@ class Pricer:
         prices.leg[~self.allowed] = math.inf
         return prices
 
-    def price(self, rows: RouteRows, duals: Floats, breadth: int = EVERY_LABEL) -> Priced:
+    def price(
+        self, rows: RouteRows, duals: Floats, breadth: int = EVERY_LABEL, precision: float = CONVERGED
+    ) -> Priced:
         """Any plan's effort is at least the dual bound plus its routes' reduced costs.
 
         Those add up to no less than the least one for each task, and no less than the least one for each
         unit of weight, since a plan's routes share out both. A lesser `breadth` is quick, but no proof.
+
+        The tasks are made dearer by a little of the `precision`, which the bound gives away. That spares the
+        labels of routes with a reduced cost of zero, of which there can be millions where many paths tie.
         """
         prices, weights = self.prices(rows, duals), self.labeller.weights.task
+        dual_bound = rows.block.dual_bound(duals)
+        slack = precision / 4 * abs(dual_bound)
+        prices.task += slack * weights / weights.sum()
         least, least_rate, routes, costs, count = 0.0, 0.0, Routes.of([]), np.zeros(0), 0
         for sites in site_groups(prices):
-            graph = self._forward(prices, sites)._replace(breadth=breadth)
+            graph, prize = self._forward(prices, sites)._replace(breadth=breadth), prices.task[sites[0]]
             is_pruned = breadth > 1 and self._unpruned > _FEW_LABELS
-            if is_pruned:
-                knows_cuts = breadth == EVERY_LABEL and self.labels > _SEVERAL_LABELS and prices.paid.size > 0
-                rest = self.backward(prices, sites, 0.0, _PENALISED_IN_PRICING if knows_cuts else 0)
-                graph = graph._replace(ceiling=self.labeller.ceiling(rest, prices.task[sites[0]], 0.0))
+            if is_pruned and breadth == EVERY_LABEL:
+                behind = self.backward(prices, sites, 0.0)
+                graph, count = self.labeller.joining(graph, behind, prize, 0.0), count + behind.size
+            elif is_pruned:
+                behind = self._relaxed(prices, _ending_at(prices, sites).T, prize)
+                graph = graph._replace(ceiling=self.labeller.ceiling(behind, prize, 0.0))
             labels = self.labeller.label(graph)
             reduced, site, detour = _finished(graph, labels, prices, sites)
             least = min(least, reduced.min())
@@ -95,41 +104,39 @@ class Pricer:
                 self._unpruned = labels.size
         self.labels = count if breadth == EVERY_LABEL else self.labels
         shortfall = max(least * len(weights), least_rate * weights.sum())
-        bound = rows.block.dual_bound(duals) + float(shortfall)
+        bound = dual_bound + float(shortfall) - slack
         return Priced(duals, bound, routes.take(np.argsort(costs, kind="stable")[:_NEW_ROUTES]))
 
-    def backward(self, prices: Prices, sites: Ints, limit: float, penalised: float) -> Labels:
+    def backward(self, prices: Prices, sites: Ints, limit: float, exact: float = _EXACT_SHARE) -> Labels:
         """Completion bounds: labels from `sites`, no dearer than the end of any route within `limit`.
 
-        They are quickly made with the first memory and no penalties. Such labels from the origins can prune
-        a closer relaxation, which pays for the cuts over a `penalised` share of the capacity.
+        They keep to the whole memory and pay for the cuts over an `exact` share of the capacity.
         """
-        labeller, rows, prize = self.labeller, prices.rows, prices.task[sites[0]]
-        leg = _ending_at(prices, sites)
-        free = rows.states(Cuts.none(rows.legs), np.zeros(0), labeller.open_ways)
-        if not penalised:
-            return labeller.label(labeller.graph(leg.T, prize, self._first_memory, free))
-        ahead = labeller.label(labeller.graph(leg, prize, self._first_memory, free))
-        graph = labeller.graph(leg.T, prize, self.memory, prices.states.without_ways())
-        ceiling, penalised_to = labeller.ceiling(ahead, prize, limit), int(penalised * graph.penalised_to)
-        return labeller.label(graph._replace(ceiling=ceiling, penalised_to=penalised_to))
+        labeller, leg, prize = self.labeller, _ending_at(prices, sites), prices.task[sites[0]]
+        ceiling = labeller.ceiling(self._relaxed(prices, leg, prize), prize, limit)
+        graph = labeller.graph(leg.T, prize, self.memory, prices.states.reversed(), prices.rows.ways)
+        return labeller.label(graph._replace(ceiling=ceiling, exact_to=int(exact * graph.exact_to)))
 
     def fix_legs(self, rows: RouteRows, priced: Priced, cutoff: float) -> None:
         """Disallow the legs that no plan within `cutoff` can use, by the reduced costs of exact pricing."""
-        prices, labeller, gap = self.prices(rows, priced.duals), self.labeller, cutoff - priced.bound
+        prices, labeller, gap = self.prices(rows, priced.duals), self.labeller, cutoff - priced.bound + 1e-6
         useful = np.zeros_like(self.allowed)
         for sites in site_groups(prices):
-            behind = self.backward(prices, sites, gap, _PENALISED_IN_FIXING)
-            graph = self._forward(prices, sites)
-            ahead = labeller.label(
-                graph._replace(ceiling=labeller.ceiling(behind, prices.task[sites[0]], gap))
-            )
+            behind = self.backward(prices, sites, gap)
+            graph = labeller.joining(self._forward(prices, sites), behind, prices.task[sites[0]], gap)
+            ahead = labeller.label(graph._replace(exact_to=int(_EXACT_SHARE * graph.exact_to)))
             least = np.full(useful.shape, math.inf)
             _least_joins(
                 least_costs(ahead, len(useful)), least_costs(behind, len(useful))[:, ::-1].copy(), least
             )
-            useful |= least + _ending_at(prices, sites) <= gap + 1e-6
+            useful |= least + _ending_at(prices, sites) <= gap
         self.allowed, self.complete_to = self.allowed & useful, min(self.complete_to, cutoff)
+
+    def _relaxed(self, prices: Prices, leg: Floats, prize: Floats) -> Labels:
+        """Labels with the first memory and no penalties, which are quickly made."""
+        labeller, rows = self.labeller, prices.rows
+        no_cuts = rows.states(Cuts.none(rows.legs), np.zeros(0), labeller.open_ways)
+        return labeller.label(labeller.graph(leg, prize, self._first_memory, no_cuts))
 
     def _forward(self, prices: Prices, sites: Ints) -> Graph:
         leg, ways = _ending_at(prices, sites), prices.rows.ways

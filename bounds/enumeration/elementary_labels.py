@@ -1,10 +1,10 @@
 """The compiled loop that enumerates every elementary route whose reduced cost is within a gap."""
 
-import math
 from typing import NamedTuple
 
 from ...core.compiled import inline, inner, lean_kernel
 from ...core.network import Bools, Floats, Ints
+from ..column_generation.completions import Completions, cheapest_completion
 from ..routes.cut_states import CutStates, advanced, breached, price
 from ..routes.ways import MOST_WAYS, WORD, Ways
 
@@ -12,7 +12,6 @@ from ..routes.ways import MOST_WAYS, WORD, Ways
 # differently. `CODE` is a hash of the tasks cleared. Three bit sets follow, from `DONE`.
 POINT, PARENT, OPTION, ROOM, TAG, CODE, NEXT, DONE = range(8)
 DOMINATED = -1  # As a point.
-BANDS = 16
 _STEP = 3000  # Labels extended in one call.
 _SAME = 1e-10
 
@@ -42,18 +41,11 @@ class ElementaryGraph(NamedTuple):
     state: int
 
 
-class Completions(NamedTuple):
-    """The ng-routes from each place to the end, and their `least` cost by weight allowed and place.
+class Ends(NamedTuple):
+    """The `completions`, their `least` cost by weight allowed and place, and what each task `remembers`."""
 
-    They are listed by place, then by one of the `BANDS` of weight, and then cheapest first.
-    """
-
+    completions: Completions
     least: Floats
-    first: Ints
-    cost: Floats
-    weight: Ints
-    memory: Ints
-    state: Ints
     remembers: Ints
 
 
@@ -72,7 +64,7 @@ class PartialRoutes(NamedTuple):
 
 
 @lean_kernel
-def extend_some(graph: ElementaryGraph, completions: Completions, partials: PartialRoutes) -> bool:
+def extend_some(graph: ElementaryGraph, ends: Ends, partials: PartialRoutes) -> bool:
     """Extend the next labels. Returns false if they no longer fit."""
     counts, places, sites = partials.counts, 2 * len(graph.prize), len(graph.ends_at)
     for label in range(counts[1], min(counts[0], counts[1] + _STEP)):
@@ -88,8 +80,8 @@ def extend_some(graph: ElementaryGraph, completions: Completions, partials: Part
                 _drive(graph, partials, label, places + site, spare - graph.reduced[here, places + site])
         for place in range(places):
             left = spare - graph.reduced[here, place]
-            if completions.least[room, place] <= left and _may_clear(graph, partials, label, place >> 1):
-                left -= _least_to_finish(graph, completions, partials, label, place, left)
+            if ends.least[room, place] <= left and _may_clear(graph, partials, label, place >> 1):
+                left -= _least_to_finish(graph, ends, partials, label, place, left)
                 _drive(graph, partials, label, place, left)
     return True
 
@@ -104,36 +96,18 @@ def _may_clear(graph: ElementaryGraph, partials: PartialRoutes, label: int, task
 
 @inline
 def _least_to_finish(
-    graph: ElementaryGraph,
-    completions: Completions,
-    partials: PartialRoutes,
-    label: int,
-    place: int,
-    spare: float,
+    graph: ElementaryGraph, ends: Ends, partials: PartialRoutes, label: int, place: int, spare: float
 ) -> float:
-    """The cheapest ng-route from the place that fits and remembers no task done, if within `spare`.
-
-    Any will do that leaves enough to spare for every option of the leg.
-    """
-    ways, room, clash, least = graph.ways, partials.row[label, ROOM], 0, math.inf
-    leg = place * ways.points + partials.row[label, POINT]
-    enough = spare - ways.extra[ways.first[leg + 1] - 1]
-    for bit in range(completions.remembers.shape[1]):
-        task = completions.remembers[place >> 1, bit]
+    """The cheapest completion within `spare`. Any will do that leaves enough for every option of the leg."""
+    ways, row, done = graph.ways, partials.row[label], 0
+    enough = spare - ways.extra[ways.first[place * ways.points + row[POINT] + 1] - 1]
+    for bit in range(ends.remembers.shape[1]):
+        task = ends.remembers[place >> 1, bit]
         if task < 0:
             break
-        clash |= (partials.row[label, DONE + task // WORD] >> (task % WORD) & 1) << bit
-    for band in range(place * BANDS + room * BANDS // len(completions.least), place * BANDS - 1, -1):
-        for at in range(completions.first[band], completions.first[band + 1]):
-            cost = completions.cost[at]
-            if cost > spare or cost >= least or least <= enough:
-                break
-            if completions.memory[at] & clash == 0 and completions.weight[at] <= room:
-                for word in range(completions.state.shape[1]):
-                    both = completions.state[at, word] & partials.row[label, graph.state + word]
-                    cost += price(graph.states, word, both)
-                least = min(least, cost)
-    return least
+        done |= (row[DONE + task // WORD] >> (task % WORD) & 1) << bit
+    state = row[graph.state :]
+    return cheapest_completion(ends.completions, graph.states, place, row[ROOM], done, state, enough, spare)
 
 
 @inner

@@ -10,27 +10,25 @@ import numpy as np
 
 from ...core.network import Floats, Ints
 from ..column_generation.labeller import TooManyLabels
-from ..column_generation.labelling import MEMORY, STATE, WEIGHT
 from ..column_generation.pricing import Pricer, least_costs, site_groups
 from ..routes.routes import Routes
 from ..routes.rows import RouteRows
 from ..routes.ways import word_count
 from .elementary_labels import (
-    BANDS,
     DONE,
     OPTION,
     PARENT,
     POINT,
     ROOM,
     TAG,
-    Completions,
     ElementaryGraph,
+    Ends,
     PartialRoutes,
     extend_some,
 )
 
 _LABELS_PER_ROUTE = 7
-_PENALISED = 0.8  # The share of the capacity over which completion bounds pay for the cuts.
+_EXACT_SHARE = 0.6  # Of the capacity: how far completion bounds know about the memory and the cuts.
 
 
 class Enumerator:
@@ -51,10 +49,10 @@ class Enumerator:
         """The routes for plans of at most this effort. Raises `TooManyLabels` at more than `most`."""
         routes, gap = Routes.of([]), target - self.bound + 1e-6
         for sites in site_groups(self.prices):
-            completions, graph = self._completions(sites, gap), self._graph(sites, gap)
+            ends, graph = self._ends(sites, gap), self._graph(sites, gap)
             partials = self._origins(graph, _LABELS_PER_ROUTE * most)
             while partials.counts[1] < partials.counts[0]:
-                if not extend_some(graph, completions, partials) or self.labeller.should_stop():
+                if not extend_some(graph, ends, partials) or self.labeller.should_stop():
                     raise TooManyLabels
             at_sites = np.flatnonzero(partials.row[: partials.counts[0], POINT] >= self.rows.legs.task_points)
             finished = at_sites[len(graph.ends_at) :]
@@ -63,14 +61,10 @@ class Enumerator:
             routes = routes.joined(self._traced(partials.row, finished))
         return routes
 
-    def _completions(self, sites: Ints, gap: float) -> Completions:
-        labels, legs = self.pricer.backward(self.prices, sites, gap, _PENALISED), self.rows.legs
-        band = labels.point * BANDS + labels.row[:, WEIGHT] * BANDS // (self.labeller.weights.capacity + 1)
-        order = np.lexsort((labels.cost, band))
-        first, row = np.searchsorted(band[order], np.arange(legs.task_points * BANDS + 1)), labels.row[order]
-        fields = (np.ascontiguousarray(part) for part in (row[:, WEIGHT], row[:, MEMORY], row[:, STATE:]))
-        least = np.ascontiguousarray(least_costs(labels, legs.point_count).T)
-        return Completions(least, first, labels.cost[order], *fields, self.pricer.memory.tasks)  # type: ignore[call-arg]
+    def _ends(self, sites: Ints, gap: float) -> Ends:
+        labels = self.pricer.backward(self.prices, sites, gap, _EXACT_SHARE)
+        least = np.ascontiguousarray(least_costs(labels, self.rows.legs.point_count).T)
+        return Ends(self.labeller.completions(labels), least, self.pricer.memory.tasks)
 
     def _graph(self, sites: Ints, gap: float) -> ElementaryGraph:
         rows, network = self.rows, self.rows.legs.network

@@ -9,6 +9,10 @@ A wall is rewarded for every stop inside it, and takes back all but the one that
 flag says that any further stop pays: the route has stopped inside, or can no longer be the first to. With one
 vehicle, a route that has earned the reward also holds a bit for each road of the wall that is still blocked,
 and pays if it crosses one.
+
+On a route that is followed backwards, a wall's flag says that the route holds the reward so far. It pays at
+an earlier stop inside, or on a leg that crosses the wall. That is exact for a fleet, and too lenient for one
+vehicle, so it serves only as a bound.
 """
 
 from typing import NamedTuple, Self
@@ -30,7 +34,7 @@ class CutStates(NamedTuple):
 
     By stop and word: the flags of the cuts that it belongs to, and the bits that are `kept` on entering it.
     By word and flag: the `cut`, its `penalty`, and the bits that are `held` after a first stop in it.
-    By way and word: the bits of the roads that it `crosses`.
+    By way and word: the bits of the roads that it `crosses`. `backwards` is a mask of all bits or none.
     """
 
     flags: Ints
@@ -42,6 +46,7 @@ class CutStates(NamedTuple):
     penalty: Floats
     held: Ints
     crosses: Ints
+    backwards: int
 
     @classmethod
     def of(cls, legs: Legs, cuts: Cuts, penalties: Floats, ways: Ways, *, one_vehicle: bool) -> Self:
@@ -64,11 +69,11 @@ class CutStates(NamedTuple):
         if road_bits.any():
             _cross(ways.needs, road_bits, crosses)
         masks = flags.sum(axis=0), flags[is_wall].sum(axis=0), roads.sum(axis=0)
-        return cls(*masks, members.T @ flags, kept, cut, penalty, held, crosses)
+        return cls(*masks, members.T @ flags, kept, cut, penalty, held, crosses, 0)
 
-    def without_ways(self) -> Self:
-        """With the same bits, for open ways, which cross nothing."""
-        return self._replace(held=np.zeros_like(self.held), crosses=np.zeros_like(self.crosses[:1]))
+    def reversed(self) -> Self:
+        """With the same bits, for routes that are followed from their end."""
+        return self._replace(held=np.zeros_like(self.held), backwards=-1)
 
     def payments(self, routes: Routes, ways: Ways, cut_count: int) -> Ints:
         """How often each route pays for each cut."""
@@ -108,14 +113,15 @@ def _cross(needs: Ints, road_bits: Ints, crosses: Ints) -> None:
 def breached(states: CutStates, word: int, state: int, way: int) -> int:
     """The flags of the walls whose reward a way would lose. Adding `roads` carries any bit into its flag."""
     crossed, roads = states.crosses[way, word], states.roads[word]
-    return int((((state & crossed) + roads) | ((crossed + roads) & ~state)) & states.walls[word])
+    at_stake = ~state ^ states.backwards
+    return int((((state & crossed) + roads) | ((crossed + roads) & at_stake)) & states.walls[word])
 
 
 @inline
 def advanced(states: CutStates, word: int, state: int, breaches: int, stop: int) -> tuple[int, int, int]:
     """One word of state after a leg and a stop, with the flags that pay for the leg and for the stop."""
     on_leg, kept, member_of = breaches & state, states.kept[stop, word], states.member_of[stop, word]
-    state = (state | breaches) & ~_held(states, word, on_leg) & kept
+    state = (state | breaches) & ~(_held(states, word, on_leg) | on_leg & states.backwards) & kept
     at_stop, first = state & member_of, member_of & ~state
     state ^= at_stop & ~states.walls[word]
     return state | first | (_held(states, word, first & states.walls[word]) & kept), on_leg, at_stop

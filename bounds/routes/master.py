@@ -85,10 +85,11 @@ class Columns(NamedTuple):
 
 
 class Master:
-    """The LP's columns are the block's, then the artificial ones, then the routes.
+    """The LP's columns are the block's, then the artificial ones, then a pull for each task, then the routes.
 
     Artificial columns fill whatever the routes cannot, at a `penalty`. So the LP is infeasible only if no
     further routes could help. The penalty limits the duals, never the truth of a bound made from them.
+    Pulls are fixed at zero, unless they are to `pull` the duals.
     """
 
     def __init__(self, rows: RouteRows, start: Columns, penalty: float) -> None:
@@ -98,7 +99,9 @@ class Master:
         self._artificial = self._program.add_columns(
             np.full(artificials.shape[1], penalty), matrix=artificials
         )
-        self._first_route = self._artificial.stop
+        pulls = _pull_columns(rows)
+        self._pulls = self._program.add_columns(np.zeros(pulls.shape[1]), upper=0.0, matrix=pulls)
+        self._first_route, self._strength = self._pulls.stop, 0.0
         self.add_routes(start.routes)
         self._program.configure(simplex_strategy=DUAL_SIMPLEX)
         if start.basis is not None:
@@ -120,10 +123,22 @@ class Master:
         is_complete = bool(solution.values[self._artificial].max() <= USED)
         return MasterSolution(objective, duals, primal, shares, reduced, is_complete)
 
+    def pull(self, duals: Floats, strength: float) -> None:
+        """Draw the tasks' duals towards these, by letting each task be bought or sold at its dual.
+
+        At most about `strength` of a task can be (du Merle, Villeneuve, Desrosiers and Hansen). Until that is
+        0 again, a solution only nearly meets the rows.
+        """
+        self._program.set_costs(self._pulls, duals[self.rows.layout.cleared])
+        if strength != self._strength:
+            most = strength * np.random.default_rng(0).uniform(0.5, 1.5, len(self._pulls))  # Breaks ties.
+            self._program.set_bounds(self._pulls, -most, most)
+            self._program.configure(simplex_strategy=DUAL_SIMPLEX)
+            self._strength = strength
+
     def raise_penalty(self) -> None:
         self.penalty *= 10
-        for column in self._artificial:
-            self._program.set_cost(column, self.penalty)
+        self._program.set_costs(self._artificial, self.penalty)
 
     def add_routes(self, routes: Routes, duals: Floats | None = None) -> int:
         """Add routes, or only those that would improve on `duals`. Returns how many."""
@@ -155,18 +170,25 @@ class Master:
         is_tight = basis.rows != BASIC
         is_tight[: self.rows.first_cut] = True
         is_tight[self.rows.first_cut :] |= self.rows.cuts.is_branch
-        own = np.hstack([block.matrix.toarray(), self.rows.artificials(), self.rows.entries(routes)])
+        own = np.c_[
+            block.matrix.toarray(),
+            self.rows.artificials(),
+            _pull_columns(self.rows),
+            self.rows.entries(routes),
+        ]
         matrix = np.vstack([own[is_tight], self._entries(cuts)])
-        unused = np.zeros(len(self._artificial))
+        unused = np.zeros(self._first_route - block.width)
         values = np.r_[solution.primal.values, unused, solution.shares]
         zeros = np.zeros(len(values) - block.width)
+        upper = zeros + math.inf
+        upper[len(self._artificial) : len(unused)] = 0
         variables = Variables(
             np.r_[values, (matrix * values).sum(axis=1)],
             np.r_[block.lower, zeros, block.floor[is_tight], cuts.floor],
-            np.r_[block.upper, zeros + math.inf, block.ceiling[is_tight], cuts.ceiling],
+            np.r_[block.upper, upper, block.ceiling[is_tight], cuts.ceiling],
             np.r_[basis.columns == BASIC, basis.rows[is_tight] == BASIC, np.ones(cuts.size, np.bool_)],
         )
-        cost = np.r_[block.cost, unused + self.penalty, routes.cost(self.rows.legs)]
+        cost = np.r_[block.cost, self.penalty * (upper[: len(unused)] > 0), routes.cost(self.rows.legs)]
         return gains(matrix, cost, variables, cuts.size, enough)
 
     def keep_cuts(self, kept: Ints) -> None:
@@ -174,7 +196,11 @@ class Master:
         self.rows = self.rows.keeping_cuts(kept)
 
     def _entries(self, cuts: Cuts) -> Floats:
-        artificial = np.zeros((cuts.size, len(self._artificial)))
+        artificial = np.zeros((cuts.size, self._first_route - self.rows.block.width))
         artificial[:, 0] = np.maximum(cuts.floor, 0)
         rows = self.rows
         return np.hstack([rows.block_entries(cuts), artificial, rows.cut_entries(cuts, self.routes)])
+
+
+def _pull_columns(rows: RouteRows) -> Floats:
+    return np.asarray(np.arange(rows.block.height)[:, None] == rows.layout.cleared, np.float64)

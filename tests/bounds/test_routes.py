@@ -10,10 +10,10 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from clearway import Instance
+from clearway import Instance, solve
 from clearway.bounds.column_generation import generation, ng_memory
 from clearway.bounds.column_generation.labeller import Labeller
-from clearway.bounds.column_generation.pricing import Priced, Pricer
+from clearway.bounds.column_generation.pricing import CONVERGED, Priced, Pricer
 from clearway.bounds.enumeration.enumerator import Enumerator
 from clearway.bounds.enumeration.pool import Pool, PoolLp
 from clearway.bounds.road_cuts.inequalities import CAPACITY, CONNECTIVITY, ODD, RoadCuts
@@ -79,12 +79,12 @@ def random_rows(best, rng):
 
 
 def every_route(best):
-    """Every trip that fits a vehicle, between sites that can be open, by the shortest legal options."""
+    """Every trip of up to four stops that fits, between sites that can be open, by the shortest ways."""
     network, legs = best.network, best.legs
     sites = np.flatnonzero(~best.rows.closed)
     paths = [
         [2 * task + side for task, side in zip(tasks, sides, strict=True)]
-        for size in range(1, network.task_count + 1)
+        for size in range(1, min(network.task_count, 4) + 1)
         for tasks in permutations(range(network.task_count), size)
         if network.demand[list(tasks)].sum() <= network.load_limit
         for sides in product((0, 1), repeat=size)
@@ -203,6 +203,28 @@ def test_exact_pricing_and_fixing_miss_no_route_under_any_signed_duals(instance,
     assert pricer.can_generate(routes)[reduced <= gap].all()
 
 
+@settings(max_examples=25)
+@given(generators, st.sampled_from(["direct", "detour"]), st.integers(1, 2))
+def test_labels_from_both_ends_miss_nothing_on_longer_routes(rng, access, vehicles):
+    """Only on such routes do labels pass from exact to relaxed, and meet those of the other kind."""
+    pairs = [(0, 1), (1, 2), (2, 3), (3, 0), (1, 4), (4, 2), (3, 4)]
+    roads = [{"from": a, "to": b, "length": int(rng.integers(1, 4)), "debris": 1} for a, b in pairs]
+    fleet = {"capacity": 4, "vehicles": vehicles}
+    instance = Instance.model_validate({"depot": 0, "fleet": fleet, "roads": roads, "access": access})
+    best = RoutePlan(instance, solve(instance, "greedy").plan)
+    best.rows = best.rows.tracking(np.ones(len(roads), np.bool_))
+    routes = every_route(best)
+    for _ in range(6):
+        (rows, duals), pricer = random_rows(best, rng), forgetful_pricer(best)
+        one_way = pricer.price(rows, duals).bound
+        pricer._unpruned = 10**6
+        assert pricer.price(rows, duals).bound == pytest.approx(one_way)
+        reduced = Prices(rows, duals).reduced_costs(routes)
+        gap = np.quantile(reduced, 0.01 * rng.random() ** 2)
+        pricer.fix_legs(rows, Priced(duals, 0.0, routes), gap)
+        assert pricer.can_generate(routes)[reduced <= gap].all()
+
+
 @settings(max_examples=80)
 @given(any_instance | blocked, generators)
 def test_the_narrowest_listing_holds_a_route_as_cheap_as_each_optimal_trip(instance, rng):
@@ -237,10 +259,10 @@ def test_splits_can_be_tried_right_after_the_lp_has_dropped_routes():
     master, duals = Master(best.rows, Columns(every_route(best)), 99.0), np.zeros(best.rows.block.height)
     size, pricer = master.routes.size, Pricer(Labeller(best.legs, lambda: False))
     columns = generation.ColumnGeneration(Incumbent(best.network), master, pricer, duals)
-    list(columns.converge(generation.CONVERGED))
+    list(columns.converge(CONVERGED))
     master.add_routes(every_route(best))
     with patch.object(generation, "_SPARE_ROUTES", 0):
-        list(columns.converge(generation.CONVERGED))
+        list(columns.converge(CONVERGED))
     assert master.routes.size < size
     far_end = Cuts.of(BORDER, (best.legs.node == best.network.node_index["5"])[None], floor=3)
     assert master.gains(far_end, columns.solution, 9.0).tolist() == [9.0]

@@ -37,7 +37,6 @@ STAGES = {
         (generation, "_CHEAP_LABELS", 0),
         (ng_memory, "_FIRST_MEMORY", 2),
         (pricing, "_FEW_LABELS", 0),
-        (pricing, "_SEVERAL_LABELS", 0),
         (set_partitioning, "_FIRST_ROUTES", 1),
         (pool, "_BATCH", 1),
     ],
