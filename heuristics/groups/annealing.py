@@ -96,7 +96,7 @@ class GroupAnnealer:
                 self._searcher,
                 shared.routes,
                 centre,
-                min(size, len(visits) / self._team.size),
+                min(size, len(visits) / (2 * self._team.size - 1)),  # Or no group could trade trips.
                 shared.claimed,
             )
             shared.visits[centre] += 1
