@@ -100,7 +100,8 @@ class Master:
             np.full(artificials.shape[1], penalty), matrix=artificials
         )
         pulls = _pull_columns(rows)
-        self._pulls = self._program.add_columns(np.zeros(pulls.shape[1]), upper=0.0, matrix=pulls)
+        self._pull_costs = np.zeros(pulls.shape[1])
+        self._pulls = self._program.add_columns(self._pull_costs, upper=0.0, matrix=pulls)
         self._first_route, self._strength = self._pulls.stop, 0.0
         self.add_routes(start.routes)
         self._program.configure(simplex_strategy=DUAL_SIMPLEX)
@@ -129,7 +130,8 @@ class Master:
         At most about `strength` of a task can be (du Merle, Villeneuve, Desrosiers and Hansen). Until that is
         0 again, a solution only nearly meets the rows.
         """
-        self._program.set_costs(self._pulls, duals[self.rows.layout.cleared])
+        self._pull_costs = duals[self.rows.layout.cleared]
+        self._program.set_costs(self._pulls, self._pull_costs)
         if strength != self._strength:
             most = strength * np.random.default_rng(0).uniform(0.5, 1.5, len(self._pulls))  # Breaks ties.
             self._program.set_bounds(self._pulls, -most, most)
@@ -188,7 +190,9 @@ class Master:
             np.r_[block.upper, upper, block.ceiling[is_tight], cuts.ceiling],
             np.r_[basis.columns == BASIC, basis.rows[is_tight] == BASIC, np.ones(cuts.size, np.bool_)],
         )
-        cost = np.r_[block.cost, self.penalty * (upper[: len(unused)] > 0), routes.cost(self.rows.legs)]
+        cost = np.r_[
+            block.cost, [self.penalty] * len(self._artificial), self._pull_costs, routes.cost(self.rows.legs)
+        ]
         return gains(matrix, cost, variables, cuts.size, enough)
 
     def keep_cuts(self, kept: Ints) -> None:
