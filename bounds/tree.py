@@ -16,6 +16,7 @@ from .branch_cut_price import Branch, BranchCutPrice, NodeBound, RouteNode
 from .column_generation.labeller import TooManyLabels
 from .column_generation.warm_start import inherited_rows
 from .linear_model import LinearModel
+from .q_routes.ascent import q_route_bounds, suits_q_routes
 from .road_cuts.cutting_planes import RoadCutBound
 from .road_cuts.inequalities import RoadCuts
 from .road_cuts.links import Links
@@ -23,6 +24,7 @@ from .routes.legs import Legs
 from .siting import Siting
 
 MOST_ROUTED_TASKS = 400  # Beyond this, column generation would not converge in hours.
+_OUT_OF_REACH = 1.02  # Further road cuts would not raise their bound by this factor.
 _PAUSE_AFTER = 0.3  # Seconds.
 _NO_ROOM = "no choice of sites has room for the debris"
 NO_ORDER = "no order of trips keeps to both the access rule and the capacities of the sites"
@@ -115,13 +117,14 @@ class BoundTree:
         road = RoadCutBound(incumbent, siting, self.links, choices, cuts)
         transfers = self.network.site_count**2 * int((self.network.driven_loads > 0).sum())
         routed = self.network.task_count <= MOST_ROUTED_TASKS and transfers <= _MOST_TRANSFERS
+        has_short_trips = suits_q_routes(self.network)
         began = paused = time.monotonic()
-        for _ in node.follow(_road_bounds(road.rounds())):
+        for _ in node.follow(_named(road.rounds(), "road cuts")):
             # A node that pauses holds on to its LP, so quick ones run to their end.
             if node is self._root or node.bound > self._cutoff or time.monotonic() > paused + _PAUSE_AFTER:
                 yield True
                 paused = time.monotonic()
-            if routed and time.monotonic() > began + incumbent.time_limit / 8:
+            if (routed or has_short_trips) and time.monotonic() > began + incumbent.time_limit / 8:
                 break
         self.in_first_cuts = False
         # Sites that are partly open weaken routes as much as they do roads, and this LP is far quicker.
@@ -130,6 +133,11 @@ class BoundTree:
                 child = self._child(node)
                 child.work = self._on_roads(child, siting.decided(choices, column, value), road.binding_cuts)
             return
+        if has_short_trips:
+            by_cuts = node.bound
+            yield from node.follow(_named(q_route_bounds(siting, self.links, choices), "q-routes"))
+            if not routed and node.bound > _OUT_OF_REACH * by_cuts:
+                return
         if routed:
             (rows, duals), cuts = inherited_rows(road, self._routes.legs), road.binding_cuts
             del road  # Free its LP.
@@ -138,7 +146,7 @@ class BoundTree:
                 yield from self._on_routes(node, self._routes.first_branch(rows, duals))
                 return
             road = RoadCutBound(incumbent, siting, self.links, choices, cuts)  # Pricing proved too hard.
-        yield from node.follow(_road_bounds(road.rounds(exact_seconds=incumbent.time_limit / 20)))
+        yield from node.follow(_named(road.rounds(exact_seconds=incumbent.time_limit / 20), "road cuts"))
 
     def _on_routes(self, node: _Node, branch: Branch) -> Work:
         branches = yield from node.follow(RouteNode(self._routes, branch, node.bound).solve())
@@ -147,8 +155,8 @@ class BoundTree:
             child.work = self._on_routes(child, each)
 
 
-def _road_bounds(bounds: Iterator[float]) -> Generator[NodeBound, None, None]:
-    return (NodeBound(bound, "road cuts") for bound in bounds)
+def _named(bounds: Iterator[float], method: str) -> Generator[NodeBound, None, None]:
+    return (NodeBound(bound, method) for bound in bounds)
 
 
 def _most_effort(siting: Siting) -> float:

@@ -10,6 +10,8 @@ from ..instances.problem import Instance
 from .column_generation.labeller import Labeller
 from .column_generation.pricing import Pricer
 from .enumeration.enumerator import Enumerator
+from .q_routes.ascent import LEAST_TASKS, q_route_bounds
+from .road_cuts.links import Links
 from .road_cuts.warm_up import warm_up_road_cuts
 from .routes.cuts import Cuts
 from .routes.legs import Legs
@@ -26,14 +28,26 @@ from .tree import MOST_ROUTED_TASKS
 def warm_up(tasks: int = 0) -> None:
     """The kernels that an instance with so many tasks may need."""
     warm_up_road_cuts()
+    if tasks >= LEAST_TASKS:
+        _warm_up_q_routes()
     if tasks <= MOST_ROUTED_TASKS:
         _warm_up_routes()
 
 
+def _tiny_network() -> Network:
+    roads = [{"from": "A", "to": "B", "length": 1, "debris": 1}, {"from": "B", "to": "C", "length": 1}]
+    return Network(Instance.model_validate({"depot": "A", "fleet": {"capacity": 1}, "roads": roads}))
+
+
+@cache
+def _warm_up_q_routes() -> None:
+    siting = Siting(_tiny_network())
+    list(q_route_bounds(siting, Links(siting.network), siting.root()))
+
+
 @cache
 def _warm_up_routes() -> None:
-    roads = [{"from": "A", "to": "B", "length": 1, "debris": 1}, {"from": "B", "to": "C", "length": 1}]
-    network = Network(Instance.model_validate({"depot": "A", "fleet": {"capacity": 1}, "roads": roads}))
+    network = _tiny_network()
     siting, legs, task = Siting(network), Legs(network), np.ones((1, 1), np.bool_)
     cuts = Cuts.joined([Cuts.walls(legs, task), odd_cuts(legs, (legs.node == 0)[None])])
     rows = RouteRows.of(siting, legs, siting.root()).tracking(task[0]).with_cuts(cuts)

@@ -32,10 +32,11 @@ class Weights(NamedTuple):
     capacity: int
 
     @classmethod
-    def of(cls, network: Network) -> Self:
+    def of(cls, network: Network, most_levels: int = _LEVELS) -> Self:
+        levels = min(most_levels, _LEVELS)
         limit = min(network.load_limit, float(network.demand.sum())) * (1 + 1e-12)
         step = common_divisor(network.demand)
-        step = step if step * _LEVELS >= limit else limit / _LEVELS
+        step = step if step * levels >= limit else limit / levels
         weights = np.floor(network.demand / step * (1 + 1e-12)).astype(np.int64)
         capacity = math.floor(limit / step * (1 + 2e-12)) + int((weights == 0).sum())
         return cls(np.maximum(weights, 1), capacity)

@@ -28,6 +28,7 @@ NOISE = 1e-7
 # What is switched off so that a stage has to do the work of those after it.
 STAGES = {
     "road cuts": [(tree, "MOST_ROUTED_TASKS", 0)],
+    "q-routes": [(tree, "MOST_ROUTED_TASKS", 0), (tree, "suits_q_routes", lambda _: True)],
     "branch-cut-and-price": [(EnumerationStage, "rounds", lambda *_, **__: iter(()))],
     "route listing": [],
     # A small instance is treated as a large one is: its LPs and its pricing hold just a part of all routes.
