@@ -45,7 +45,6 @@ class Team:
 _teams: WeakKeyDictionary[Incumbent, Team] = WeakKeyDictionary()
 
 
-def team_of(incumbent: Incumbent, repeatable: bool) -> Team:
-    """Threads never meet in the same order twice, so in a repeatable run each is a team of its own."""
+def team_of(incumbent: Incumbent, *, alone: bool) -> Team:
     with incumbent.lock:
-        return Team() if repeatable else _teams.setdefault(incumbent, Team())
+        return Team() if alone else _teams.setdefault(incumbent, Team())

@@ -1,5 +1,7 @@
 """Which excursions are improved together next."""
 
+import math
+
 import numpy as np
 
 from ...core.network import Bools, Ints
@@ -19,6 +21,11 @@ def group_size(problem: Problem, routes: Routes, sweeps: float) -> float:
     tasks, enough = (_TASKS * _SHARE_IF_ORDERED, 3000) if problem.rules.ordered else (_TASKS, 300)
     growth = min(max(sweeps / enough, 1) ** 0.4, _MOST_GROWTH)
     return float(max(tasks, _TRIPS * len(problem.tasks) / routes.totals.trips) * growth)
+
+
+def has_groups_to_share(problem: Problem, routes: Routes) -> bool:
+    """Whether two threads can each have a full group. If not, the better of two separate plans is better."""
+    return len(problem.tasks) >= 3 * group_size(problem, routes, math.inf)
 
 
 def group_around(

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from ...core.incumbent import Incumbent
 from ..construction.nearest_road import construct
 from ..cooling import Cooling, is_found
+from ..groups.choice import has_groups_to_share
 from ..groups.search import GROUPS_FROM, search_by_groups
 from ..iteration_clock import IterationClock
 from ..routes import Routes
@@ -81,12 +82,15 @@ class _Generations:
 class _Epochs:
     def __init__(self, searcher: SearchState, clock: IterationClock) -> None:
         self._searcher, self._clock, self._walk = searcher, clock, searcher.walk
-        self._team = team_of(clock.budget.incumbent, clock.budget.repeatable)
         self._breeder = Breeder(searcher)
         self._tasks = len(searcher.problem.tasks)
         self._style = _style(searcher.problem)
         self._anneal, start = Cooling(searcher, clock).anneal, searcher.start(clock.budget)
-        if self._tasks >= GROUPS_FROM:
+        by_groups = self._tasks >= GROUPS_FROM
+        # Threads never meet in the same order twice, so in a repeatable run each is a team of its own.
+        alone = clock.budget.repeatable or (by_groups and not has_groups_to_share(searcher.problem, start))
+        self._team = team_of(clock.budget.incumbent, alone=alone)
+        if by_groups:
             self._steps = search_by_groups(searcher, clock, self._team, start)
         else:
             self._steps = self._one_after_another(start)
