@@ -94,8 +94,9 @@ def test_awkward_instances_keep_a_legal_plan(seed):
     assert incumbent.upper <= baseline.upper
 
 
-@pytest.mark.parametrize("by_groups", [False, True])
-def test_threads_work_on_one_epoch_together(monkeypatch, by_groups):
+@pytest.mark.parametrize(("by_groups", "shared"), [(False, True), (True, True), (True, False)])
+def test_threads_share_an_epoch_unless_their_groups_would_be_small(monkeypatch, by_groups, shared):
+    monkeypatch.setattr(choice, "_MOST_GROWTH", 0.5 if shared else 2.4)
     monkeypatch.setattr(search, "GROUPS_FROM", 1 if by_groups else 1000)
     network = Network(grid(7, access="detour", sites=SITES))
     baseline, incumbent, errors = Incumbent(network), Incumbent(network), []
@@ -108,6 +109,7 @@ def test_threads_work_on_one_epoch_together(monkeypatch, by_groups):
     for thread in threads:
         thread.join()
     assert not errors
+    assert len({each._epochs._team for each in searches}) == (1 if shared else 3)
     assert incumbent.upper < 0.95 * baseline.upper
 
 
