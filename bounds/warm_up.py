@@ -25,8 +25,8 @@ from .siting import Siting
 from .tree import MOST_ROUTED_TASKS
 
 
-def warm_up(tasks: int = 0) -> None:
-    """The kernels that an instance with so many tasks may need."""
+def warm_up(tasks: int = LEAST_TASKS) -> None:
+    """The kernels that an instance with so many tasks may need. By default, that is all of them."""
     warm_up_road_cuts()
     if tasks >= LEAST_TASKS:
         _warm_up_q_routes()
