@@ -10,7 +10,7 @@ from ..instances.problem import Instance
 from .construction.nearest_road import construct
 from .groups.prerequisites import prerequisites
 from .groups.search import GROUPS_FROM
-from .memetic.crossover import cross, vary_sites
+from .memetic.crossover import cross
 from .moves.tabu_neighbourhood import new_memory
 from .routes import copy_routes, new_routes
 from .search_state import SearchState
@@ -35,4 +35,3 @@ def warm_up(method: str = "all", tasks: float = math.inf) -> None:
         prerequisites(problem, searcher.best, scratch, np.zeros(0, dtype=np.int64))
     if method not in ("greedy", "tabu") and (tasks < GROUPS_FROM or tasks == math.inf):
         cross(problem, walk.current, searcher.best, scratch, 0, np.zeros(1, dtype=np.int64))
-        vary_sites(problem, walk.current, scratch, 0)

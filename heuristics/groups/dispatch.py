@@ -1,15 +1,20 @@
-"""Least time on a large instance: shorten the trips as if one vehicle made them all, then deal them out."""
+"""Least time with a fleet: shorten the trips as if one vehicle made them all, then deal them out."""
 
+import math
+from collections.abc import Generator
 from dataclasses import replace
 
 import numpy as np
 
 from ...core.network import Floats, Ints
+from ..evaluation.scoring import is_legal_below
 from ..routes import Routes
 from ..search_data import Problem
 from ..search_state import SearchState
 from ..stop_list import StopList, link_stops, list_stops
 from .prerequisites import prerequisites
+
+_TRIPS_DEALT, _MOST_DEALS = 5000, 50  # in all tries together
 
 
 def for_one_vehicle(problem: Problem) -> Problem:
@@ -17,6 +22,18 @@ def for_one_vehicle(problem: Problem) -> Problem:
     rules = problem.rules.copy()
     rules.timed, rules.first_unload = False, rules.tasks + 1
     return replace(problem, rules=rules)
+
+
+def deal_out(
+    searcher: SearchState, alone: SearchState, trips: Routes
+) -> Generator[None, None, Routes | None]:
+    """Share the trips of the vehicle that is `alone` among the fleet in several ways, and return the best."""
+    dispatcher, best = Dispatcher(alone, trips), None
+    for _ in range(min(1 + _TRIPS_DEALT // trips.totals.trips, _MOST_DEALS)):
+        routes = searcher.evaluated(dispatcher.deal(searcher.problem, searcher.rng))
+        best = routes if is_legal_below(routes, math.inf if best is None else best.totals.value) else best
+        yield
+    return best
 
 
 class Dispatcher:

@@ -1,18 +1,17 @@
 """The `search` method on a large instance, for which one long anneal beats a population of short ones."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from ..construction.nearest_road import construct
 from ..cooling import Cooling, is_found
-from ..evaluation.scoring import is_legal_below
 from ..iteration_clock import IterationClock
 from ..routes import Routes
 from ..search_state import SearchState
 from ..team import Team
 from .annealing import GroupAnnealer, SharedAnneal
-from .dispatch import Dispatcher, for_one_vehicle
+from .dispatch import deal_out, for_one_vehicle
 
 Steps = Iterator[None]
 
@@ -23,7 +22,6 @@ _SWEEPS_FOR_FULL_HEAT = 200  # A sweep is one iteration for each task.
 _FIRST_SWEEPS = 10  # These give a fair plan early.
 _FLEET_SHARE = 0.35  # Under the time objective, what is kept for moves that know the vehicles' clocks.
 _MOST_SAVED = 0.3  # of the driving that is left after the first sweeps
-_TRIPS_DEALT = 5000  # in all tries together
 
 
 def search_by_groups(searcher: SearchState, clock: IterationClock, team: Team, start: Routes) -> Steps:
@@ -50,10 +48,11 @@ def _search_for_fleet(searcher: SearchState, clock: IterationClock, team: Team) 
         if pays:
             begin = partial(_begin, alone, clock, team.size, planned, 1 - _FLEET_SHARE)
             yield from annealer.work_on(team.join(begin))
-            dealt = yield from _deal_out(searcher, alone)
+            dealt = yield from deal_out(searcher, alone, alone.best)
             driving = alone.best.vehicles["work"][0] - alone.problem.tasks["service"].sum()
             hope = _MOST_SAVED * driving / len(searcher.best.vehicles)
-            pays, planned = dealt - hope < searcher.best.totals.value, _FLEET_SHARE * planned
+            pays = dealt is not None and dealt.totals.value - hope < searcher.best.totals.value
+            planned *= _FLEET_SHARE
         yield from cooling.anneal(searcher.best, planned if epoch else 20, _FLEET_HOT)
 
 
@@ -77,13 +76,3 @@ def _begin(
     return SharedAnneal(
         searcher.best.copy(), tasks, hot * unit, _COLD * unit, share * planned * threads, share * seconds
     )
-
-
-def _deal_out(searcher: SearchState, alone: SearchState) -> Generator[None, None, float]:
-    """Share the one vehicle's trips among the fleet in several ways, and return the best value."""
-    dispatcher, least = Dispatcher(alone, alone.best), math.inf
-    for _ in range(min(1 + _TRIPS_DEALT // alone.best.totals.trips, 50)):
-        routes = searcher.evaluated(dispatcher.deal(searcher.problem, searcher.rng))
-        least = routes.totals.value if is_legal_below(routes, least) else least
-        yield
-    return least

@@ -7,10 +7,7 @@ import numpy as np
 from ...core.network import Floats, Ints
 from ..routes import Routes, copy_routes
 from ..search_state import SearchState
-from .crossover import cross, vary_sites
-
-_SITE_MUTATION = 0.3
-_NEAR_SITE = 0.3  # the share of tasks that a change of sites is taken to concern
+from .crossover import cross
 
 
 class Breeder:
@@ -24,17 +21,7 @@ class Breeder:
     def breed(self, mother: Routes, father: Routes) -> float:
         """Make a child and focus on it. Returns the share of a whole instance's effort that it deserves."""
         copy_routes(mother, self._child)
-        mutating = len(self._problem.sites) > 1 and self._rng.random() < _SITE_MUTATION
-        concerned = self._mutate(mother) if mutating else self._cross(mother, father)
-        return math.sqrt(self._searcher.focus(concerned) / len(self._task_keys))
-
-    def _mutate(self, mother: Routes) -> Ints:
-        """Change a site or two, and return the tasks near them."""
-        for _ in range(1 + (self._rng.random() < 0.3)):
-            vary_sites(self._problem, self._child, self._searcher.scratch, self._searcher.next_seed())
-        switched = (self._child.usage["uses"] > 0) != (mother.usage["uses"] > 0)
-        nearest = np.argsort(self._problem.haul[:, switched].min(axis=1, initial=np.inf), kind="stable")
-        return nearest[: math.ceil(_NEAR_SITE * len(nearest)) * int(switched.any())]
+        return math.sqrt(self._searcher.focus(self._cross(mother, father)) / len(self._task_keys))
 
     def _cross(self, mother: Routes, father: Routes) -> Ints:
         """Take over some neighbouring trips that only the father has, and return the tasks of new trips."""

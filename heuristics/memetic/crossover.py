@@ -7,7 +7,6 @@ from ...core.network import Ints
 from ..moves.perturbation import begin_move
 from ..moves.recreate import recreate
 from ..moves.ruin import remove
-from ..moves.site_moves import change_sites
 from ..routes import NONE, Routes, add_trip, attach, detach, trip_start
 from ..scratch import Scratch, below
 from ..search_data import Problem
@@ -64,10 +63,3 @@ def _replace(
         child.stops[stop].enter, child.stops[stop].leave = donor.stops[stop].enter, donor.stops[stop].leave
         attach(problem, child, stop, unload)
         stop = donor.stops[stop].next
-
-
-@lean_kernel
-def vary_sites(problem: Problem, routes: Routes, scratch: Scratch, seed: int) -> None:
-    random.seed(seed)
-    begin_move(problem, routes, scratch)
-    change_sites(problem, routes, scratch)

@@ -11,7 +11,6 @@ from functools import partial
 from typing import NamedTuple
 
 from ...core.incumbent import Incumbent
-from ..construction.nearest_road import construct
 from ..cooling import Cooling, is_found
 from ..groups.choice import has_groups_to_share
 from ..groups.search import GROUPS_FROM, search_by_groups
@@ -22,6 +21,7 @@ from ..search_state import SearchState
 from ..stopping import Budget, Stop
 from ..team import team_of
 from .breeding import Breeder
+from .founding import Founder
 from .population import Population
 
 Steps = Iterator[None]
@@ -85,6 +85,7 @@ class _Epochs:
         self._breeder = Breeder(searcher)
         self._tasks = len(searcher.problem.tasks)
         self._style = _style(searcher.problem)
+        self._founder = Founder(searcher, clock, self._style.hot, self._style.warm)
         self._anneal, start = Cooling(searcher, clock).anneal, searcher.start(clock.budget)
         by_groups = self._tasks >= GROUPS_FROM
         # Threads never meet in the same order twice, so in a repeatable run each is a team of its own.
@@ -141,7 +142,7 @@ class _Epochs:
 
     def _add_member(self, epoch: _Generations, length: float) -> Steps:
         population, best = epoch.population, self._searcher.best
-        yield from self._found_member(length)
+        yield from self._founder.found(length)
         with self._team.lock:
             if is_found(best):
                 population.add(self._walk.best if is_found(self._walk.best) else best, 0)
@@ -166,14 +167,3 @@ class _Epochs:
             got_in = is_found(self._walk.best) and population.add(self._walk.best, min_distance)
             epoch.idle = 0 if got_in else epoch.idle + 1
         return joined
-
-    def _found_member(self, length: float) -> Steps:
-        """Anneal new routes, again if they stay illegal. Few tasks give a poor scale, so the heat varies."""
-        searcher, rng = self._searcher, self._searcher.rng
-        routes = construct(searcher.problem, searcher.scratch, rng, noise=rng.random() ** 2)
-        for _ in range(4):
-            heat = math.exp(min(rng.exponential(8 / self._tasks), 5))
-            yield from self._anneal(routes, length, self._style.hot * heat)
-            if is_found(self._walk.best):
-                return
-            routes = self._walk.current

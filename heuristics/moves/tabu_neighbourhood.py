@@ -1,7 +1,6 @@
 """Finding the best few moves that are not tabu."""
 
 import math
-import random
 
 import numpy as np
 
@@ -16,8 +15,6 @@ from .tabu_moves import MOVE, PROGRESS, measure, reversal_change, trade_price
 _WINDOW = 20  # the tasks whose moves one iteration prices
 _PARTNERS = 8  # the neighbours that each may be brought next to
 _TRIP_ENDS = 4  # the random trips at whose ends it may be put
-# A move that gains nothing pays about this many typical lengths, and more if its task is often moved.
-_FREQUENCY_PRICE = 1.5
 
 _COUNTERS = fields(
     iteration=int,
@@ -30,7 +27,6 @@ class TabuMemory(Bundle):
     counters: Record
     tabu_until: Ints  # by task and trip: until when the task may not be moved into the trip
     site_tabu_until: Ints  # until when a site may not be opened or closed
-    moved: Ints  # how often each task has been
     progress: Table
     candidates: Table  # the moves of one pair of tasks
     shortlist: Table  # the best moves, in order
@@ -43,7 +39,6 @@ def new_memory(problem: Problem, routes: Routes) -> TabuMemory:
         table(1, _COUNTERS)[0],
         np.zeros((rules.tasks, TRIP_BITS), dtype=np.int64),
         np.zeros(len(problem.sites), dtype=np.int64),
-        np.zeros(rules.tasks, dtype=np.int64),
         table(len(routes.stops), PROGRESS),
         table(8 * _PARTNERS + 2 * _TRIP_ENDS + 3, MOVE),
         table(1 if prices_are_exact else 6, MOVE),
@@ -63,7 +58,7 @@ def fill_shortlist(problem: Problem, routes: Routes, state: Record, memory: Tabu
             else:
                 move.price = trade_price(problem, routes, state, memory.progress, move)
             if move.price < memory.shortlist[len(memory.shortlist) - 1].price:
-                _consider(problem.rules, routes.stops, memory, move, task)
+                _consider(problem.rules, routes.stops, memory, move)
 
 
 @inline
@@ -123,7 +118,7 @@ def _is_tabu(stops: Table, memory: TabuMemory, left: int, right: int, goal: int)
 
 
 @inner
-def _consider(rules: Record, stops: Table, memory: TabuMemory, move: Record, task: int) -> None:
+def _consider(rules: Record, stops: Table, memory: TabuMemory, move: Record) -> None:
     if move.other_left == NONE:
         tabu, within_trip = _is_tabu(stops, memory, move.left, move.right, move.right), True
     else:
@@ -133,12 +128,9 @@ def _consider(rules: Record, stops: Table, memory: TabuMemory, move: Record, tas
     noise = 1e-9 * rules.typical_length
     if tabu and move.price > memory.counters.aspiration - noise:
         return
-    if move.price > -noise:
-        # A trip has many orders of the same cost, among which the search would idle.
-        if within_trip and move.price < noise:
-            return
-        often = memory.moved[task] * rules.tasks / (memory.counters.iteration + rules.tasks)
-        move.price += _FREQUENCY_PRICE * rules.typical_length * often * (0.5 + random.random())
+    # A trip has many orders of the same cost, among which the search would idle.
+    if within_trip and abs(move.price) < noise:
+        return
     shortlist, place = memory.shortlist, len(memory.shortlist) - 1
     if move.price < shortlist[place].price:
         while place > 0 and shortlist[place - 1].price > move.price:
@@ -153,4 +145,3 @@ def forbid_return(stops: Table, memory: TabuMemory, left: int, right: int, tenur
     if left != NONE and stops[left].next != right:
         for task in (stops[left].next, stops[right].previous):
             memory.tabu_until[task, stops[right].trip % TRIP_BITS] = memory.counters.iteration + tenure
-            memory.moved[task] += 1

@@ -18,11 +18,12 @@ from clearway.heuristics.groups.annealing import GroupAnnealer
 from clearway.heuristics.groups.dispatch import Dispatcher, for_one_vehicle
 from clearway.heuristics.groups.merging import merge
 from clearway.heuristics.incumbent_exchange import numbered
-from clearway.heuristics.memetic import search
+from clearway.heuristics.iteration_clock import IterationClock
+from clearway.heuristics.memetic import founding, search
 from clearway.heuristics.routes import new_routes
 from clearway.heuristics.scratch import new_scratch
 from clearway.heuristics.search_state import SearchState
-from clearway.heuristics.stopping import Stop
+from clearway.heuristics.stopping import Budget, Stop
 from support.grids import drivable, grid
 from support.random_instances import random_instance
 
@@ -72,6 +73,20 @@ def test_trips_that_are_dealt_out_keep_every_vehicle_busy(access):
     trips = alone.evaluated(construct(alone.problem, alone.scratch, alone.rng))
     routes = searcher.evaluated(Dispatcher(alone, trips).deal(searcher.problem, searcher.rng))
     assert checked(network, searcher.problem, routes) < 0.6 * trips.totals.value
+
+
+@pytest.mark.parametrize("access", ACCESS)
+def test_a_member_that_begins_as_one_vehicles_trips_is_a_plan_for_the_fleet(monkeypatch, access):
+    network = Network(drivable(grid(8, 2, access=access, objective="time", sites=SITES)))
+    searcher = SearchState(incumbent := Incumbent(network), 0, "test")
+    budget = Budget(incumbent, Stop(iterations=5000))
+    start = searcher.start(budget)
+    monkeypatch.setattr(founding, "_DEALT", 1)
+    monkeypatch.setattr(founding, "_MANY_TRIPS", 1)
+    founder = founding.Founder(searcher, IterationClock(budget), 0.5, 0.1)
+    list(founder.found(3000))
+    assert founder._alone.best.totals.value > 1.5 * searcher.walk.best.totals.value
+    assert checked(network, searcher.problem, searcher.walk.best) < start.totals.value
 
 
 @pytest.mark.parametrize(("access", "objective"), list(itertools.product(ACCESS, ["cost", "time"])))
