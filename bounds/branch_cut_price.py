@@ -226,8 +226,7 @@ class RouteNode:
         gap = min(self._gap, 0.05 * solution.objective) + 1e-6
         if rows.siting.undecided(rows.block, values) is None:
             sides = self._split_on_vehicles(rows, solution.primal) or [
-                rows.with_cuts(side)
-                for side in strong_branching(master, solution, gap, _CANDIDATES, pairs=False)
+                rows.with_cuts(side) for side in strong_branching(master, solution, gap, _CANDIDATES)
             ]
         sides = sides or rows.split_on_site(values, fractional=False)
         columns, duals, pricer = master.columns, generation.best.duals, generation.pricer

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..core.highs import LEAN_MILP, Program
+from ..core.highs import Program
 from ..core.incumbent import ROUND_OFF
 from ..core.network import Bools, Floats, Ints
 
@@ -78,13 +78,6 @@ class LinearModel:
         program.add_columns(self.cost, self.lower, self.upper, integer=self.integer & integer)
         program.add_rows(self.matrix, self.floor, self.ceiling)
         return program
-
-    def solutions_below(self, cutoff: float, seconds: float) -> Floats:
-        """The whole solutions under `cutoff` that HiGHS meets on its way to the best one."""
-        found: list[Floats] = []
-        self.program(integer=True, **LEAN_MILP).solve_mip(seconds, cutoff=cutoff, on_solution=found.append)
-        solutions = np.array(found).reshape(-1, self.width)
-        return solutions.compress(self.offset + (solutions * self.cost).sum(axis=1) < cutoff, axis=0)
 
     def signed(self, duals: Floats) -> Floats:
         """The duals, less any that round-off has given an impossible sign."""

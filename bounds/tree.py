@@ -146,7 +146,7 @@ class BoundTree:
                 yield from self._on_routes(node, self._routes.first_branch(rows, duals))
                 return
             road = RoadCutBound(incumbent, siting, self.links, choices, cuts)  # Pricing proved too hard.
-        yield from node.follow(_named(road.rounds(exact_seconds=incumbent.time_limit / 20), "road cuts"))
+        yield from node.follow(_named(road.rounds(), "road cuts"))
 
     def _on_routes(self, node: _Node, branch: Branch) -> Work:
         branches = yield from node.follow(RouteNode(self._routes, branch, node.bound).solve())

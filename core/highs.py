@@ -26,16 +26,6 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "mip_abs_gap": 1e-9,
 }
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4  # Values of `simplex_strategy`.
-# For small MILPs that are solved by the hundred, where the search for good solutions is mere overhead.
-LEAN_MILP: dict[str, Any] = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_detect_symmetry": False,
-    "mip_pscost_minreliable": 1,
-}
 _ENDINGS: dict[Any, Ending] = {
     _Status.kOptimal: "optimal",
     _Status.kInfeasible: "infeasible",

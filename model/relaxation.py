@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.highs import LEAN_MILP, MipSolution, Program
+from ..core.highs import MipSolution, Program
 from ..core.network import Bools, Floats, Ints
 from . import clock, equations
 from .algebra import Expression, Matrix, Model, Poll, RowBatch, total
@@ -25,6 +25,15 @@ _OPTIONS: dict[str, bool | int | float] = {
     "mip_allow_restart": False,
     "mip_pool_soft_limit": 1,
     "mip_pscost_minreliable": 0,
+}
+# For small MILPs that are solved by the hundred, where the search for good solutions is mere overhead.
+_LEAN: dict[str, bool | int | float] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
 }
 
 # Narrower bounds for some integer columns.
@@ -301,7 +310,7 @@ class Relaxation:
             self._upper[times] = np.minimum(self._upper[times], self._horizon / self.scaling.factor)
         self._branches: Branches = {}
         # With few roads, the tree finds plans sooner than the heuristics do.
-        options = LEAN_MILP | _OPTIONS if g.size <= FEW_ROADS else _OPTIONS
+        options = _LEAN | _OPTIONS if g.size <= FEW_ROADS else _OPTIONS
         self.program = Program(self._base, threads=self._threads, **options)
         self.program.add_columns(self.scaling.cost, self._lower, self._upper)
         self.program.add_rows(*self.scaling.rows(self._rows))

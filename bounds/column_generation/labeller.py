@@ -58,9 +58,18 @@ class Labeller:
     ) -> Graph:
         """For exact labelling with no ceiling. `leg` is by tail and head, and `prize` by task."""
         into = np.ascontiguousarray(leg[:, : self.legs.task_points].T + prize.repeat(2)[:, None])
-        ways, (weight, capacity) = ways or self.open_ways, self.weights
-        unlimited = EVERY_LABEL, capacity, self._no_ends, np.zeros(0)
-        return Graph(into, self.no_ceiling, weight, memory, ways, states, *unlimited)
+        return Graph(
+            into,
+            self.no_ceiling,
+            self.weights.task,
+            memory,
+            ways or self.open_ways,
+            states,
+            breadth=EVERY_LABEL,
+            exact_to=self.weights.capacity,
+            ends=self._no_ends,
+            spare=np.zeros(0),
+        )
 
     def label(self, graph: Graph) -> Labels:
         places, sites = self.legs.task_points, self.legs.network.site_count

@@ -10,7 +10,7 @@ from ...core.network import Floats, Ints
 from ..routes.cut_states import CutStates, advanced, breached, lead_after, price
 from ..routes.ways import SAME, Ways
 from .completions import Completions, cheapest_completion
-from .ng_memory import FIRST_BITS, NgMemory, remembered
+from .ng_memory import NgMemory, remembered
 
 _WORK = 30_000_000  # Steps in one call of the kernel: some tens of milliseconds.
 
@@ -111,7 +111,7 @@ def _extend(graph: Graph, fronts: Fronts, labels: Labels, place: int, before: in
                 if before <= graph.exact_to:
                     _try_options(graph, fronts, labels, label, place, cost, ceiling)
                 else:
-                    fronts.candidate[MEMORY] &= FIRST_BITS
+                    fronts.candidate[MEMORY] &= graph.memory.first_bits
                     for field in range(OPTION, len(fronts.candidate)):
                         fronts.candidate[field] = 0
                     _admit(graph.states, fronts, place, cost, graph.breadth)

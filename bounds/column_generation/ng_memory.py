@@ -10,17 +10,18 @@ from ..routes.legs import Legs
 from ..routes.routes import Routes
 
 _FIRST_MEMORY, _MEMORY = 5, 20  # How many tasks one task remembers: at first, and at most.
-FIRST_BITS = 2**_FIRST_MEMORY - 1
 
 
 class NgMemory(NamedTuple):
     """A route cannot return to a task while every task since has remembered it.
 
     `tasks[t, bit]` lists what `t` remembers, itself first, and `bit[t, u]` is the place of `u` there, or -1.
+    `first_bits` are those that were in use before the memory grew.
     """
 
     tasks: Ints
     bit: Ints
+    first_bits: int
 
     @classmethod
     def nearest(cls, legs: Legs) -> Self:
@@ -28,13 +29,13 @@ class NgMemory(NamedTuple):
         apart = legs.length[: 2 * count, : 2 * count].reshape(count, 2, count, 2).sum(axis=(1, 3))
         np.fill_diagonal(apart, -1)
         near = np.argsort(apart + apart.T, axis=1, kind="stable")[:, :_FIRST_MEMORY]
-        memory = cls(np.full((count, _MEMORY), -1), np.full((count, count), -1))
+        memory = cls(np.full((count, _MEMORY), -1), np.full((count, count), -1), 2**_FIRST_MEMORY - 1)
         memory.tasks[:, : near.shape[1]] = near
         np.put_along_axis(memory.bit, near, np.arange(near.shape[1]), axis=1)
         return memory
 
     def copy(self) -> "NgMemory":
-        return NgMemory(self.tasks.copy(), self.bit.copy())
+        return self._replace(tasks=self.tasks.copy(), bit=self.bit.copy())
 
     def forbid_cycles(self, tasks: list[int]) -> bool:
         """Remember enough to rule out a route's cycles, where there is room. Says whether it changed."""

@@ -105,7 +105,7 @@ class SetPartitioning:
         rows = lp.master.rows
         if by_site := rows.split_on_site(solution.primal.values):
             return [lp.pool(side) for side in by_site]
-        sides = strong_branching(lp.master, solution, self.target - lp.bound, _CANDIDATES, pairs=True)
+        sides = strong_branching(lp.master, solution, self.target - lp.bound, _CANDIDATES)
         halves = [lp.pool(rows.with_cuts(side)) for side in sides]
         return halves or lp.split_on_fraction(solution.primal) or lp.split_on_route(solution)
 

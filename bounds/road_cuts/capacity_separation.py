@@ -3,12 +3,11 @@
 import numpy as np
 
 from ...core.network import Bools
-from ..linear_model import LinearModel, rows_of
 from .capacity_walks import GROW, SHRINK, WANDER, Walks, walked_sets
 from .support_graph import VIOLATION, SupportGraph
 from .tight_sets import tight_sets
 
-__all__ = ["VIOLATION", "SupportGraph", "capacity_sets", "distinct", "most_violated_capacity_sets"]
+__all__ = ["VIOLATION", "SupportGraph", "capacity_sets", "distinct"]
 
 _NODES = 100  # That walks start from, and that tight sets are sought around.
 _FROM_EVERYTHING = 8  # Walks.
@@ -30,25 +29,6 @@ def capacity_sets(support: SupportGraph, seeds: Bools, rng: np.random.Generator)
     steps = np.where(way == WANDER, _WANDERING_STEPS, np.where(seed > 0, _STEPS_FROM_A_SET, size))
     walks = Walks(seed, way, steps, rng.uniform(0, 2, len(way)), rng.choice([1e-3, 0.2], len(way)))
     return distinct(walked_sets(support, starts, walks, rng))
-
-
-def most_violated_capacity_sets(support: SupportGraph, seconds: float) -> Bools:
-    """The exact fallback: a small MILP for the most violated set, with any others met on the way."""
-    size, edges = len(support.allowed), np.arange(len(support.ends))
-    crossed, touched, trips = size + edges, size + len(edges) + edges, size + 2 * len(edges)
-    tail, head = support.ends.T
-    block = (
-        LinearModel.empty()
-        .with_columns(np.zeros(size), support.opened < 1e-6, integer=True)
-        .with_columns(support.drives, 1)
-        .with_columns(np.zeros(len(edges)), 1)
-        .with_columns([-2.0], np.ceil(support.loads.sum()), integer=True)
-        .with_rows(rows_of(len(edges), (edges, crossed, 1), (edges, tail, -1), (edges, head, 1)), 0)
-        .with_rows(rows_of(len(edges), (edges, crossed, 1), (edges, tail, 1), (edges, head, -1)), 0)
-        .with_rows(rows_of(len(edges), (edges, touched, -1), (edges, tail, 1), (edges, head, 1)), 0)
-        .with_rows(rows_of(1, (0, touched, support.loads), (0, trips, -1)), 1e-4 - 1)
-    )
-    return distinct(block.solutions_below(-VIOLATION, seconds)[:, :size] > 0.5)
 
 
 def distinct(sets: Bools) -> Bools:

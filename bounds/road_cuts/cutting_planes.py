@@ -50,8 +50,8 @@ class RoadCutBound:
     def binding_cuts(self) -> RoadCuts:
         return self.cuts.take(np.flatnonzero(self.cut_duals > 1e-9))
 
-    def rounds(self, exact_seconds: float = 0.0) -> Iterator[float]:
-        """Solve and cut, yielding bounds on the effort. The exact fallback gets that many seconds a round."""
+    def rounds(self) -> Iterator[float]:
+        """Solve and cut, yielding bounds on the effort."""
         history: list[float] = []
         while True:
             solution = self.program.solve_lp(self.incumbent.remaining)
@@ -67,20 +67,17 @@ class RoadCutBound:
             patience, gain = _TAIL if settled else _TAIL_BEFORE_BRANCHING
             if len(history) > patience and history[-1] < history[-1 - patience] * (1 + gain):
                 return
-            found = self._separate(exact_seconds)
+            found = self._separate()
             if len(found.family) == 0:
                 return
             self._drop_idle_cuts(rising=len(history) > 1 and history[-1] > history[-2] + 1e-9)
             self._add(found)
 
-    def _separate(self, exact_seconds: float) -> RoadCuts:
+    def _separate(self) -> RoadCuts:
         siting, values = self.siting, self.values
         drives = values[siting.block.width :][: len(self.links.length)]
         point = RoadPoint(drives, values[siting.opened], values[siting.depot])
-        found = self._separator.violated(point, self.binding_cuts)
-        if len(found.family) == 0 and exact_seconds > 0 and not self.incumbent.finished:
-            return self._separator.most_violated(point, min(exact_seconds, self.incumbent.remaining))
-        return found
+        return self._separator.violated(point, self.binding_cuts)
 
     def _add(self, cuts: RoadCuts) -> None:
         rows, least = road_rows(self.siting, self.links, cuts)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ...core.network import Bools, Floats, Network
-from .capacity_separation import VIOLATION, SupportGraph, capacity_sets, most_violated_capacity_sets
+from .capacity_separation import VIOLATION, SupportGraph, capacity_sets
 from .cut_tree import light_cuts
 from .inequalities import CAPACITY, CONNECTIVITY, ODD, RoadCuts, crossings_needed
 from .links import Links
@@ -63,11 +63,6 @@ class RoadCutSeparator:
             if len((found := self._deepest(point, [*light, walked])).family):
                 break
         return found
-
-    def most_violated(self, point: RoadPoint, seconds: float) -> RoadCuts:
-        """Capacity cuts from the exact fallback."""
-        sets = most_violated_capacity_sets(self._support(point), seconds)
-        return self._deepest(point, [RoadCuts.of(sets, CAPACITY)])
 
     def _light_cuts(self, point: RoadPoint) -> list[RoadCuts]:
         links, depot = self.links, int(np.argmax(point.depot))

@@ -12,17 +12,13 @@ from .borders import split_tasks
 Split = tuple[Cuts, Cuts]  # The side with fewer and the side with more, row by row.
 
 
-def strong_branching(
-    master: Master, solution: MasterSolution, gap: float, candidates: int, *, pairs: bool
-) -> list[Cuts]:
+def strong_branching(master: Master, solution: MasterSolution, gap: float, candidates: int) -> list[Cuts]:
     """The two sides, or none if every count is whole. `candidates` splits of each kind are tried on the LP.
 
     A side that closes the `gap` to the cutoff is as good as any.
-    Only a pool of enumerated routes can be split on `pairs` of tasks, since pricing cannot reward a pair.
     """
     rows, primal = master.rows, solution.primal
     splits = [_on_borders(rows, primal, points, candidates) for points in _borders(rows, primal)]
-    splits += [_on_pairs(rows, primal, candidates)] if pairs else []
     fewer, more = (Cuts.joined(list(side)).as_branches() for side in zip(*splits, strict=True))
     if fewer.size == 0:
         return []
@@ -48,18 +44,6 @@ def _on_borders(rows: RouteRows, primal: Primal, points: Bools, candidates: int)
     tried = _most_fractional(excess / 2, candidates)
     below = (crossings - excess)[tried].round()
     return Cuts.of(BORDER, points[tried], ceiling=below), Cuts.of(BORDER, points[tried], below + 2)
-
-
-def _on_pairs(rows: RouteRows, primal: Primal, candidates: int) -> Split:
-    """Two tasks are cleared on one trip, or they are not (Ryan and Foster). Far ones decide more."""
-    tasks = rows.legs.network.task_count
-    visits = primal.routes.visits(tasks)
-    together = np.triu(np.einsum("ir,jr->ij", visits * primal.shares, visits), 1).ravel()
-    fractional = _most_fractional(together, 10 * candidates)
-    apart = rows.legs.length[: 2 * tasks : 2, : 2 * tasks : 2].ravel()[fractional]
-    one, other = np.divmod(fractional[np.argsort(-apart, kind="stable")[::2][:candidates], None], tasks)
-    pairs = Cuts.subset_rows(rows.legs, (np.arange(tasks) == one) | (np.arange(tasks) == other))
-    return pairs._replace(ceiling=np.zeros(pairs.size)), pairs._replace(floor=np.ones(pairs.size))
 
 
 def _most_fractional(fractions: Floats, count: int) -> Ints:

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clearway.bounds.road_cuts.capacity_separation import VIOLATION, SupportGraph, most_violated_capacity_sets
 from clearway.bounds.road_cuts.cut_tree import light_cuts
 from support.random_instances import generators, subsets
 
@@ -27,18 +26,3 @@ def test_light_cuts_include_a_lightest_odd_cut(size, rng):
     assert not found[:, root].any()
     assert (border(found) < 1).all()
     assert lightest_odd(found) == pytest.approx(lightest_odd(subsets(size)))
-
-
-@settings(max_examples=60)
-@given(st.integers(2, 8), generators)
-def test_the_exact_fallback_finds_a_most_violated_capacity_cut(size, rng):
-    ends = rng.integers(size, size=(2 * size, 2))
-    drives, loads = rng.choice([0.25, 0.5, 1, 2], len(ends)), rng.choice([0, 0, 0.25, 0.5, 0.875], len(ends))
-
-    def deepest(sets):
-        trips = np.ceil(sets[:, ends].any(axis=2) @ loads)
-        return (2 * trips - (sets[:, ends[:, 0]] != sets[:, ends[:, 1]]) @ drives).max(initial=VIOLATION)
-
-    found = most_violated_capacity_sets(SupportGraph(ends, drives, loads, np.eye(size)[0]), 60)
-    assert not found[:, 0].any()
-    assert deepest(found) == pytest.approx(deepest(subsets(size)[1::2]))
