@@ -1,0 +1,212 @@
+"""The parts of the solver that `ablation.py` switches off, and the instances on which each should matter."""
+
+from typing import NamedTuple
+
+import clearway
+from clearway.benchmarks.sets.lookup import gather
+
+from .random_instances import random_instance
+
+
+def without(file, condition):
+    return file, condition, f"False and {condition}"
+
+
+def constant(file, name, old, new):
+    return file, f"{name} = {old}", f"{name} = {new}"
+
+
+def deleted(file, text):
+    return file, text, ""
+
+
+_NODE, _BORDERS = "bounds/branch_cut_price.py", "bounds/separation/borders.py"
+_GENERATION, _PRICING = "bounds/column_generation/generation.py", "bounds/column_generation/pricing.py"
+_ROAD_CUTS, _PROVER = "bounds/road_cuts/separation.py", "bounds/least_time/prover.py"
+_SUBSET_ROWS, _STAGE = "bounds/separation/subset_rows.py", "bounds/enumeration/stage.py"
+_MOVES, _RECREATE = "heuristics/moves/perturbation.py", "heuristics/moves/recreate.py"
+_ORDER, _SEARCH = "heuristics/evaluation/trip_order.py", "heuristics/memetic/search.py"
+_RUIN_SEED = '    """A random task of those in focus, or now and then one near a fault."""'
+
+# For each part: a file, a text that stands in it once, and what takes that text's place.
+SWITCHES = {
+    "odd cuts on routes": deleted(
+        _BORDERS, "odd if odd.size else _deepest(rows, primal, odd_cuts(legs, by_point)),"
+    ),
+    "capacity cuts on routes": deleted(
+        _BORDERS, "_deepest(rows, primal, _capacity_candidates(rows, primal, ends, drives, rng)),"
+    ),
+    "connectivity cuts on routes": deleted(
+        _BORDERS, "_deepest(rows, primal, _connectivity_cuts(legs, ends, drives, depot)),"
+    ),
+    "links of roads to sites": deleted(_BORDERS, "_link_cuts(rows, primal),"),
+    "subset rows": (_SUBSET_ROWS, "    return chosen", "    return []"),
+    "subset rows on five roads": without(_SUBSET_ROWS, "len(chosen) < most"),
+    "walls in pricing": (_NODE, "walls=True, enumerates", "walls=False, enumerates"),
+    "growing ng-memory": constant(_PRICING, "_MANY_LABELS", 330, 0),
+    "completion bounds": constant(_PRICING, "_FEW_LABELS", "5_000", "math.inf"),
+    "heuristic pricing": constant(_GENERATION, "_BREADTHS", "(1, 6, ", "(EVERY_LABEL, EVERY_LABEL, "),
+    "penalty on the duals": constant(_GENERATION, "_PULL", 0.02, 0.0),
+    "smoothing of the duals": constant(_GENERATION, "_SMOOTHING", 0.4, 0.0),
+    "fixing of legs": (_PRICING, "self.allowed & useful", "self.allowed"),
+    "route enumeration": (_STAGE, "return _NARROWER * self", "return -math.inf or self"),
+    "strong branching": ("bounds/separation/branching.py", "(axis=0).argmax(", "(axis=0)[:1].argmax("),
+    "branching on vehicles": (_NODE, "if rows.max_vehicles == 1 or", "if True or"),
+    "branching on sites before routes": without("bounds/tree.py", "(column := siting"),
+    "the paper's model": constant("solver/exact.py", "_MOST_MILP_TASKS", 25, 0),
+    "connectivity cuts on roads": without(_ROAD_CUTS, "CONNECTIVITY in self.families"),
+    "tight sets": constant("bounds/road_cuts/capacity_separation.py", "_FEW_NODES", 50, "10**9"),
+    "rings around the sites": without(_ROAD_CUTS, "CAPACITY in self.families and not"),
+    "cuts at the mean solution": constant(_ROAD_CUTS, "_NEWEST", 0.3, 1.0),
+    "q-routes": without("bounds/q_routes/ascent.py", "LEAST_TASKS <= network"),
+    "schedule search": constant(_PROVER, "_MOST_SEARCHED_JOBS", 120, 0),
+    "vehicle routes": (_PROVER, "routes = tree.rounds()", "routes = iter(())"),
+    "branching on openings": constant("bounds/vehicle_routes/tree.py", "_MOST_NODES", 300, -1),
+    "slowest road": without("solver/exact.py", "network.timed and network.site_limit"),
+    "avoiding trips that wait for each other": without(_RECREATE, "problem.rules.access != FREE and routes"),
+    "best directions": without(_RECREATE, "routes.trips[trip].touched and"),
+    "keeping loads before their clearing": constant(_RECREATE, "disorder_price", "4 *", "0 *"),
+    "clearing on the way": (_ORDER, "if not scratch.state.blockers &", "if True or scratch.state.blockers &"),
+    "reversing a blocked trip": without(_ORDER, "round_trip and _reversal"),
+    "ruin near a fault": (
+        "heuristics/moves/ruin.py",
+        _RUIN_SEED,
+        "    return int(scratch.focus[below(scratch.state.focused)])",
+    ),
+    "moves of trips": (_MOVES, "if chance(min(0.15, (30", "if False and chance(min(0.15, (30"),
+    "changes of sites": without(_MOVES, "choice_of_sites and chance(min(0.2"),
+    "splitting into trips": without(_MOVES, "len(problem.sites) > 1 and chance(share)"),
+    "gathering trips at a new site": without(
+        "heuristics/moves/site_moves.py", "routes.usage[site].uses > 0 and chance(0.5)"
+    ),
+    "population": constant(_SEARCH, "_SMALLEST, _LARGEST", "4, 60", "4, 0"),
+    "blend with the mean finish": constant("heuristics/search_data.py", "mean_share", "0.8 *", "0.0 *"),
+    "groups of trips": constant("heuristics/groups/search.py", "GROUPS_FROM", 600, "10**9"),
+    "shaking": without("heuristics/tabu.py", "idle > tasks"),
+    "sharing out one vehicle's trips": constant("heuristics/memetic/founding.py", "_DEALT", 0.5, 0),
+}
+
+
+class Trial(NamedTuple):
+    """`instances` is a function that makes them, and `parts` are names of switches, apart by commas."""
+
+    method: str
+    seconds: float
+    seeds: int
+    instances: object
+    parts: str
+
+
+def named(names):
+    """Each has its own rule, or the one after a colon."""
+    pairs = [name.partition(":")[::2] for name in names.split()]
+    return lambda: [gather([name], {"access": access or None})[0] for name, access in pairs]
+
+
+def drawn(count, **fixed):
+    return lambda: [random_instance(seed, drivable=True, stranded=False, **fixed) for seed in range(count)]
+
+
+def towns(count, roads, blocked, **options):
+    return lambda: [clearway.generate(roads, blocked, seed=seed, **options) for seed in range(count)]
+
+
+TRIALS = {
+    "proofs": Trial(
+        "exact",
+        15,
+        1,
+        named(
+            "one-detour-30-1 one-detour-50-1 fleet-direct-50-1 sites-direct-50-1 val1C:direct "
+            "egl-e1-A:direct egl-s1-A:direct C03:direct C05:direct C06:direct C08:direct"
+        ),
+        "odd cuts on routes, capacity cuts on routes, subset rows, subset rows on five roads, "
+        "walls in pricing, growing ng-memory, fixing of legs, route enumeration, strong branching",
+    ),
+    "pricing": Trial(
+        "bound",
+        15,
+        1,
+        named("egl-s4-C:free egl-s3-A:direct egl-g1-C:free egl-g2-E:free"),
+        "completion bounds, heuristic pricing, penalty on the duals, smoothing of the duals",
+    ),
+    "site proofs": Trial(
+        "exact",
+        4,
+        1,
+        towns(12, 150, 40, sites=6, site_cost=0, access="free"),
+        "connectivity cuts on routes, connectivity cuts on roads, links of roads to sites, "
+        "branching on sites before routes",
+    ),
+    "priced vehicles": Trial(
+        "exact",
+        5,
+        1,
+        towns(10, 30, 28, vehicles=3, vehicle_cost=500, access="detour"),
+        "branching on vehicles",
+    ),
+    "tiny proofs": Trial("exact", 2, 1, drawn(150, tasks=5, objective="cost"), "the paper's model"),
+    "time proofs": Trial(
+        "exact",
+        20,
+        1,
+        named("time-detour-20-1 time-direct-30-1 time-detour-30-1 time-direct-50-1 time-detour-50-1"),
+        "schedule search, vehicle routes, branching on openings",
+    ),
+    "large fleets": Trial("exact", 2, 1, towns(2, 1000, 220, objective="time", vehicles=100), "slowest road"),
+    "long trips": Trial(
+        "bound",
+        12,
+        1,
+        named("Hefei-6:free Beijing-2:free Beijing-10:free K1_g-2:free"),
+        "tight sets, rings around the sites, cuts at the mean solution",
+    ),
+    "short trips": Trial("bound", 8, 1, towns(2, 1000, 1000, sites=1), "q-routes"),
+    "blocked roads": Trial(
+        "search",
+        1.5,
+        5,
+        named(
+            "one-direct-80-1 one-detour-80-1 fleet-detour-80-1 "
+            "egl-e4-C:direct egl-s2-A:direct egl-s1-C:detour"
+        ),
+        "avoiding trips that wait for each other, clearing on the way, ruin near a fault",
+    ),
+    "small searches": Trial(
+        "search",
+        0.05,
+        2,
+        drawn(300, tasks=10),
+        "best directions, reversing a blocked trip, moves of trips, changes of sites, splitting into trips, "
+        "gathering trips at a new site",
+    ),
+    "longer searches": Trial(
+        "search", 5, 3, named("one-direct-80-1 egl-e4-C:direct egl-e3-B:free C01:free"), "population"
+    ),
+    "least time": Trial(
+        "search",
+        5,
+        3,
+        named("tokyo-west-3 time-direct-80-1"),
+        "blend with the mean finish, sharing out one vehicle's trips",
+    ),
+    "driven loads": Trial(
+        "search",
+        1.5,
+        3,
+        towns(5, 120, 50, drivable=True, capacity=3, vehicles=3),
+        "keeping loads before their clearing",
+    ),
+    "cities": Trial(
+        "search", 10, 1, named("Hefei-10:direct Beijing-4:free Beijing-10:free"), "groups of trips"
+    ),
+    "tabu": Trial(
+        "tabu",
+        1,
+        4,
+        named(
+            "one-direct-50-1 sites-direct-50-1 fleet-detour-50-1 time-direct-30-1 egl-e2-B:direct val10D:free"
+        ),
+        "shaking",
+    ),
+}
