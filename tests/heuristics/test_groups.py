@@ -13,7 +13,7 @@ from clearway.core.numbered_plan import to_plan
 from clearway.heuristics.annealing import Walk, anneal, evaluate
 from clearway.heuristics.construction.nearest_road import construct
 from clearway.heuristics.greedy import greedy
-from clearway.heuristics.groups import choice
+from clearway.heuristics.groups import annealing, choice
 from clearway.heuristics.groups.annealing import GroupAnnealer
 from clearway.heuristics.groups.dispatch import Dispatcher, for_one_vehicle
 from clearway.heuristics.groups.merging import merge
@@ -113,6 +113,8 @@ def test_awkward_instances_keep_a_legal_plan(seed):
 def test_threads_share_an_epoch_unless_their_groups_would_be_small(monkeypatch, by_groups, shared):
     monkeypatch.setattr(choice, "_MOST_GROWTH", 0.5 if shared else 2.4)
     monkeypatch.setattr(search, "GROUPS_FROM", 1 if by_groups else 1000)
+    # Most of the gain is in opening a site, which only a turn on the whole plan can do.
+    monkeypatch.setattr(annealing, "_WHOLE_TURN", 200)
     network = Network(grid(7, access="detour", sites=SITES))
     baseline, incumbent, errors = Incumbent(network), Incumbent(network), []
     monkeypatch.setattr(threading, "excepthook", errors.append)
