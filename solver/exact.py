@@ -21,6 +21,7 @@ _MOST_MILP_TASKS = 25  # The paper's model closes no gap on more roads than this
 _SHORTEST_TURN = 0.2
 _LONG_TURN = 0.45  # Of the time limit.
 _SIDE_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.08, 0.15, 0.75  # Of one core, for the search.
+_NARROW = 0.01  # Enumeration may close such a gap at a stroke.
 _SETTLING = 120  # Times the square of the tasks: the iterations after which better plans are rare.
 
 
@@ -125,10 +126,12 @@ class Director:
             return 0.5
         by_plan = earlier[0].value - now.value
         by_bound = (now.lower_bound or 0) - (earlier[0].lower_bound or 0)
-        if not self._expects_better_plan:  # If the bound has stalled too, the plan may be what is short.
-            return _SIDE_SHARE if by_bound > 0 else 2 * _LEAST_SHARE
+        gap = max(now.value - (now.lower_bound or 0), 0)
+        if not self._expects_better_plan:  # If the bound is not closing in, the plan may be what is short.
+            is_closing = by_bound > 0 and gap <= max(_NARROW * now.value, 3 * by_bound)
+            return _SIDE_SHARE if is_closing else 2 * _LEAST_SHARE
         # Bounds rise in jumps, so a plan's small gains must not starve them.
-        small = 0.1 * max(now.value - (now.lower_bound or 0), 0) + 1e-300
+        small = 0.1 * gap + 1e-300
         merit = (by_plan + 0.2 * small) / (by_plan + by_bound + small)
         # Beside a wide gap, a proof is far off, and the plan is what the user will take away.
         least = _LEAST_SHARE + min(20 * (relative_gap(now.value, now.lower_bound) or 0.0), 0.25)

@@ -16,7 +16,12 @@ from .runner import Grid, StudyRunner
 # The limits of `exact` on whole sets are those of the records, so that one run serves both.
 PROOFS = Grid("gdb kshs val", "exact", "direct", 60)
 LADDER = Grid("ladder", "exact", None, 60)
-BMCV = (Grid("bmcv", "exact", "free", 60), Grid("bmcv", "exact", "direct", 60))
+HARDER = (
+    Grid("bmcv", "exact", "free", 60),
+    Grid("bmcv", "exact", "direct", 60),
+    Grid("egl", "exact", "direct", 60),
+    Grid("egl", "exact", "detour", 60),
+)
 ACCESS = (
     PROOFS,
     Grid("egl", "exact", "direct", 600),
@@ -48,9 +53,11 @@ def ladder(runner: StudyRunner) -> Table:
     return _proofs("Ladder", ["Objective", "Roads"], groups)
 
 
-def bmcv(runner: StudyRunner) -> Table:
-    groups = [([str(grid.access)], _held_to_published_plans(runner.runs(grid))) for grid in BMCV]
-    return _proofs("Proofs on bmcv", ["Access"], groups)
+def harder_proofs(runner: StudyRunner) -> Table:
+    groups = [
+        ([grid.instances, str(grid.access)], _held_to_published_plans(runner.runs(grid))) for grid in HARDER
+    ]
+    return _proofs("Harder proofs", ["Set", "Access"], groups)
 
 
 def cases(runner: StudyRunner) -> Table:
@@ -183,7 +190,7 @@ def pyvrp(runner: StudyRunner) -> Table:
 STUDIES: dict[str, Callable[[StudyRunner], Table]] = {
     study.__name__.replace("_", "-"): study
     for study in (
-        *(proofs, ladder, bmcv, cases, bounds, mixed, cities),
+        *(proofs, ladder, harder_proofs, cases, bounds, mixed, cities),
         *(heuristics, warm_start, cuts, access, pyvrp),
     )
 }
@@ -209,10 +216,10 @@ def _proofs(title: str, labels: list[str], groups: Iterable[tuple[list[str], pd.
         proven = runs["own_status"] == "optimal"
         seconds, gaps = runs.loc[proven, "seconds"], runs["gap"]
         times = map(fixed, (seconds.median(), seconds.max()))
-        rest = (gaps[~proven].mean(skipna=False), gaps.max(skipna=False))
-        rows.append([*names, tally(proven), *times, *map(percent, rest)])
-    figures = ["Proven", "Median time to proof s", "Longest s", "Mean gap of the rest %", "Worst gap %"]
-    note = "A gap is (value - lower bound) / value."
+        shares = map(percent, (gaps.mean(skipna=False), gaps.max(skipna=False)))
+        rows.append([*names, tally(proven), *times, *shares])
+    figures = ["Proven", "Median time to proof s", "Longest s", "Mean gap %", "Worst gap %"]
+    note = "A gap is (value - lower bound) / value. The mean includes the proven instances."
     return Table(title, note, [*labels, *figures], rows, labels=len(labels))
 
 

@@ -40,7 +40,7 @@ def jobs(monkeypatch):
         "PEER": 0.3,
     }.items():
         monkeypatch.setattr(studies, name, shrunk(getattr(studies, name), seconds))
-    monkeypatch.setattr(studies, "BMCV", tuple(shrunk(grid, 30) for grid in studies.BMCV))
+    monkeypatch.setattr(studies, "HARDER", tuple(shrunk(grid, 30) for grid in studies.HARDER[:2]))
     monkeypatch.setattr(studies, "CITIES", (shrunk(studies.CITIES[0], 0.3), studies.MIXED))
     for name, seconds in {"LADDER": 30, "WARM_START": 0.5}.items():
         grid = getattr(studies, name)._replace(instances="one-direct-10-1", seconds=seconds)
@@ -56,7 +56,7 @@ def test_the_studies_share_their_runs_and_fill_the_page(jobs):
     assert page.startswith("# Results\n\n<!-- cuts -->\n| Instance | Plan |") and "\nProse.\n" in page
     assert page.count(this_machine().processor) == len(studies.STUDIES)
     assert "| gdb | 1/1 |" in page and "| direct | gdb | 1/1 | 0/1 | 0.00 | 0.00 |" in page
-    assert "| cost | 10 | 1/1 |" in page and "| free | 1/1 |" in page and "| Tabu gap % |" in page
+    assert "| cost | 10 | 1/1 |" in page and "| gdb19 | free | 1/1 |" in page and "| Tabu gap % |" in page
     assert "| gdb19 | exact | free | 55 | 55 | 0.00 | 0.00 |" in page
     assert "`exact` under `direct` on gdb19, 30 s, 1 seed" in page
     assert len(jobs) == len(set(jobs))
