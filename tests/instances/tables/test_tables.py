@@ -29,7 +29,7 @@ def test_every_field(read, save, sample):
     "content",
     [
         *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", ",,\n", "\n,,,\n\n")),
         *(CLEAN.replace(",", delimiter) for delimiter in ("\t", "|", ";", " , ", "  ")),
         "sep=;\nU;V;Length (m);DEMAND [t]\nA;B;4,5;7\nB;C;1.250,75;-\n",
