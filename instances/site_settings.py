@@ -31,12 +31,32 @@ def all_sites(
         else:
             sites = [site | defaults | unloading for site in draft.get("sites", ())]
     own = {"capacity": given["depot_capacity"]} if "depot_capacity" in given else {}
+    if not own:
+        _report_lifted_ban(draft, depots, sites, named, source)
     unlisted = [depot for depot in depots if all(site["node"] != depot for site in sites)]
     if own or unloading:
         if len(depots) > 1 and unlisted and own.get("capacity") != 0:
             warn(source, f"the candidates {listed(unlisted)} are now sites, even if another is the depot")
         sites += [{"node": depot, **unloading} for depot in unlisted]
     return [site | own if site["node"] in depots else site for site in sites]
+
+
+def _report_lifted_ban(
+    draft: Draft, depots: list[str], sites: list[dict[str, Any]], named: list[dict[str, Any]], source: str
+) -> None:
+    """A file bans unloading at its depot through a site without room, which other options may replace."""
+    before = {site["node"]: site.get("capacity") for site in draft.get("sites", ())}
+    old = draft.get("depot", [])
+    if {before.get(depot) for depot in ([old] if isinstance(old, str) else old)} != {0}:
+        return
+    now = {site["node"]: site.get("capacity") for site in sites}
+    meant = {site["node"] for site in named} | {node for node in before if node in now and before[node] != 0}
+    if taking := [depot for depot in depots if now.get(depot) != 0 and depot not in meant]:
+        warn(
+            source,
+            f"the file's depot takes no debris, but with these options the depot {listed(taking)} does; "
+            "--depot-capacity 0 forbids that",
+        )
 
 
 def _sites(given: Any, places: Places) -> list[dict[str, Any]]:

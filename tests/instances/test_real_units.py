@@ -61,3 +61,23 @@ def test_a_plan_on_a_real_map_says_once_that_it_may_not_be_drivable(save):
     for content, options, times in ((on_earth, [], 1), (fields, [], 0), (on_earth, ["--drivable"], 0)):
         ending = command("solve", save(content), "--method", "greedy", *options)
         assert (ending.status, ending.err.count("may not be able to drive")) == (0, times)
+
+
+@pytest.mark.parametrize(
+    ("options", "warned"),
+    [
+        ("--site B", True),
+        ("--site-capacity 50", True),
+        ("--depot B", True),
+        ("--unload-time 3", False),
+        ("--site B --depot-capacity 0", False),
+        ("--site B --site A", False),
+        ("--depot C", False),
+    ],
+)
+def test_a_ban_on_unloading_at_the_depot_is_not_lifted_in_silence(save, tmp_path, options, warned):
+    city = tmp_path / "city.json"
+    settings = "--depot A --capacity 10 --depot-capacity 0 --site C"
+    command("convert", save(TABLE), *settings.split(), "--out", city)
+    ending = command("convert", city, *options.split(), "--out", city)
+    assert (ending.status, "--depot-capacity 0 forbids that" in ending.err) == (0, warned)
