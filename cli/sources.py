@@ -43,10 +43,10 @@ _OPTIONS = {
     "vehicle_cost": _option(float, "--vehicle-cost", "COST", "The fixed cost of each vehicle used."),
     "speed": _option(str, "--speed", "SPEED", "Length per unit of time, or in real units as in 20km/h."),
     "clear_rate": _option(
-        float, "--clear-rate", "RATE", "Tonnes that a truck clears in an hour, in real units."
+        float, "--clear-rate", "RATE", "Tonnes that a truck clears in an hour. Needs real units (--drivable)."
     ),
     "depot": _option(
-        list[str], "--depot", "PLACE", "A node, X,Y or STREET & STREET. Repeat it for candidates."
+        list[str], "--depot", "PLACE", "A node, LAT,LON, X,Y or 'STREET & STREET'. Repeat it for candidates."
     ),
     "depot_capacity": _option(
         float, "--depot-capacity", "TONNES", "What the depot can take; 0 forbids unloading there."
@@ -117,14 +117,22 @@ def with_source_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def refuse_overwriting(out: Path, file: str | None, source: Source, *others: Path) -> None:
     """An instance file may be rewritten in place. A map or a table holds more than would be written back."""
-    inputs = [
-        *others,
-        *source.get("debris", ()),
-        source.get("site_table"),
-        None if out.suffix.lower() == ".json" else file,
-    ]
-    if any(each and Path(each).resolve() == out.resolve() for each in inputs):
+
+    def is_out(path: str | Path | None) -> bool:
+        return path is not None and Path(path).resolve() == out.resolve()
+
+    tables = [*others, *source.get("debris", ()), source.get("site_table")]
+    if any(map(is_out, tables)) or (is_out(file) and not _is_instance_file(out)):
         raise InputError(f"{out}: this file is an input, and would be overwritten")
+
+
+def _is_instance_file(path: Path) -> bool:
+    """The ending is not enough, since GeoJSON and Overpass downloads often end in .json too."""
+    from .. import Instance
+    from ..instances.files.disk import read_json
+
+    document = read_json(path) if path.suffix.lower() == ".json" else None
+    return isinstance(document, dict) and document.get("format") == Instance.FORMAT
 
 
 def _column(text: str) -> tuple[str, str]:

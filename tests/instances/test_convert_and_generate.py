@@ -41,3 +41,14 @@ def test_routine_steps_are_notes_and_doubts_are_warnings(tmp_path):
     said = {line.split(": ")[0]: line for line in ending.err.splitlines()}
     assert "numbered by their rows" in said["note"]
     assert "read as two-way" in said["warning"]
+
+
+def test_an_instance_may_be_rewritten_in_place_but_not_a_map_that_ends_in_json(tmp_path):
+    city = tmp_path / "city.json"
+    command("generate", "--roads", 10, "--out", city)
+    assert command("convert", city, "--vehicles", 2, "--out", city).status == 0
+    command("convert", city, "--out", tmp_path / "city.geojson")
+    streets = (tmp_path / "city.geojson").replace(city).read_bytes()
+    for words in (["convert"], ["generate", "--streets"]):
+        assert "would be overwritten" in command(*words, city, "--out", city).err
+    assert city.read_bytes() == streets
