@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any
 
-from .errors import InputError, shown
+from .errors import InputError, shown, warn
 from .problem import Units
 from .tables.units import MINUTES
 
@@ -47,7 +47,10 @@ def time_in(units: Units | None, given: str, start: str | None) -> float:
     elif start is None:
         raise InputError(f"the clock time {shown(given)} needs --start-time")
     else:
-        minutes = (_minutes_of_day(given) - _minutes_of_day(start)) % (24 * 60)
+        minutes = _minutes_of_day(given) - _minutes_of_day(start)
+        if minutes < 0:  # a night shift, or else 4:30 was typed for 16:30
+            minutes += 24 * 60
+            warn("--until", f"{given.strip()} is before the start, so it is taken to be on the next day")
     if units is None:
         raise InputError(f"the time {shown(given)} needs an instance in real units; give a plain number")
     return minutes / units.minutes

@@ -79,6 +79,12 @@ def test_trucks_finish_the_trip_that_they_are_on(update, until, debris, room):
     assert [road.clear_time for road in left.roads] == [2 * each for each in debris]
 
 
+@pytest.mark.parametrize(("until", "warned"), [("4:30", True), ("16:30", False)])
+def test_a_clock_time_before_the_start_is_doubted(update, until, warned):
+    update(ONE_TRUCK, "--until", until, "--start-time", "08:00")
+    assert ("on the next day" in update.said) == warned
+
+
 def test_a_trip_under_way_gets_the_loads_that_it_waits_for(update):
     stops = [LOAD, UNLOAD, LOAD, UNLOAD, *(stop | {"vehicle": 2} for stop in CLEAR)]
     assert state(update(plan(*stops), "--until", 1)) == ([0, 0, 0], [72, 5])
