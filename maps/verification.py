@@ -4,6 +4,7 @@ import math
 import os
 from typing import Any
 
+from ..instances.display import figure
 from ..instances.errors import NoLegalPlan, first_few, warn
 from ..instances.files.disk import PathLike, read_json
 from ..instances.problem import Instance
@@ -66,8 +67,10 @@ def _claims_hold(instance: Instance, result: Result, verdict: Verdict, source: s
         if renamed:
             warn(source, f"its bound holds only if {instance.name!r} is the same instance")
         return True
-    mismatch = f"its value is {result.value}, but its plan's on {instance.name!r} is {verdict.value}"
+    claimed, found = figure(result.value), figure(verdict.value)
+    mismatch = f"its value is {claimed}, but its plan's on {instance.name!r} is {found}"
     if renamed:
         raise NoLegalPlan(f"{source}: {mismatch}")
-    warn(source, f"{mismatch}, so its bound and status are left out")
+    cure = "If it was solved with options such as --speed or --clear-rate, give them here too"
+    warn(source, f"{mismatch}, so its bound and status are left out. {cure}")
     return False

@@ -40,8 +40,10 @@ def write_map(
     for_drivers = suffix in (".xlsx", ".gpx") or (suffix == ".html" and (sheets or start_time is not None))
     if suffix not in FORMATS:
         raise InputError(f"{path}: a map's file name must end in one of {', '.join(FORMATS)}")
-    if not for_drivers and (sheets or start_time is not None or time_unit):
-        raise InputError(f"{path}: drivers' sheets are .html, .xlsx or .gpx; for a PDF, print the .html")
+    options = {"--sheets": sheets, "--start-time": start_time is not None, "--time-unit": time_unit}
+    if not for_drivers and (option := next(filter(options.get, options), None)):
+        cure = {".html": "; add --sheets", ".pdf": "; for a PDF, print the .html"}.get(suffix, "")
+        raise InputError(f"{path}: {option} is for drivers' sheets, which are .html, .xlsx or .gpx{cure}")
     if result_or_plan is None and (for_drivers or suffix == ".csv"):
         raise InputError(f"{path}: sheets need a result or a plan. Solve the instance first")
     itinerary = replay(instance, result_or_plan)

@@ -44,7 +44,7 @@ def test_a_renamed_instance_gets_a_warning(town, result, write):
 
 def test_claims_are_left_out_once_the_instance_has_changed(town, result, write):
     dearer = town.replace(sites=[{"node": "@C", "fixed_cost": 99}])
-    with pytest.warns(InputWarning, match="bound and status are left out"):
+    with pytest.warns(InputWarning, match="bound and status are left out.* give them here too"):
         page = write(dearer, changed(result, status="optimal"), ".html").read_text(encoding="utf-8")
     assert "optimal" not in page
     assert "Lower bound" not in page
@@ -71,7 +71,9 @@ def test_an_empty_plan_on_a_single_point_is_drawn(town, write, suffix):
         (["--out", "plan.json"], 2, "would be overwritten"),
         (["--out", "survey.csv", "--debris", "survey.csv"], 2, "would be overwritten"),
         (["--out", "sites.xlsx", "--site-table", "sites.xlsx"], 2, "would be overwritten"),
-        (["--out", "map.png", "--start-time", "8:00"], 2, "are .html, .xlsx or .gpx"),
+        (["--out", "map.png", "--start-time", "8:00"], 2, "--start-time is for drivers' sheets"),
+        (["--out", "map.pdf", "--sheets"], 2, "for a PDF, print the .html"),
+        (["--out", "map.html", "--time-unit", "min"], 2, "add --sheets"),
         (["--start-time", "25:00"], 2, "expected a time such as 08:00"),
         (["--sheets", "--time-unit", "days"], 2, "expected s, min or h"),
     ],
