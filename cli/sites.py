@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..instances.display import figure, percent
+from ..instances.errors import counted
 from .console import table
 from .job import Job
 from .options import InstanceFile, Json, Method, MethodName, Out, Quiet, Seed, Threads, TimeLimit
 from .sources import Source, with_source_options
-from .summary import heading
+from .summary import heading, site_names
 
 if TYPE_CHECKING:
     from .. import Instance, Scenario, Study
@@ -62,23 +63,24 @@ def _summary(instance: "Instance", study: "Study") -> list[str]:
         "best at site cost",
         "debris received",
     ]
-    rows = [titles, *map(_cells, study.scenarios)]
+    names = site_names(instance)
+    rows = [titles, *(_cells(each, names) for each in study.scenarios)]
     align = ">>>>><<<"
     if study.objective == "time":
         rows, align = [[*row[:-2], row[-1]] for row in rows], align[:-1]
-    reasons = [f"{_name(each)}: {each.reason}" for each in study.scenarios if each.reason]
-    return [heading(instance), "", *table(rows, align), "", *reasons, _conclusion(study)]
+    reasons = [f"{_name(each, names)}: {each.reason}" for each in study.scenarios if each.reason]
+    return [heading(instance), "", *table(rows, align), "", *reasons, _conclusion(study, names)]
 
 
-def _cells(scenario: "Scenario") -> list[str]:
-    received = [f"{site}: {figure(tonnes)}" for site, tonnes in (scenario.received or {}).items()]
+def _cells(scenario: "Scenario", names: dict[str, str]) -> list[str]:
+    received = [f"{names[site]}: {figure(tonnes)}" for site, tonnes in (scenario.received or {}).items()]
     return [
         str(scenario.count),
         *map(figure, (scenario.travel, scenario.value, scenario.lower_bound)),
         percent(scenario.gap),
         scenario.status,
         _cost_range(scenario),
-        "; ".join(received or scenario.sites or "-"),
+        "; ".join(received or _sites_of(scenario, names) or "-"),
     ]
 
 
@@ -91,14 +93,18 @@ def _cost_range(scenario: "Scenario") -> str:
     return figure(low) if low == high else f"{figure(low)} to {figure(high)}"
 
 
-def _name(scenario: "Scenario") -> str:
-    return f"With {', '.join(scenario.sites)}" if scenario.sites else f"With {scenario.count}"
+def _sites_of(scenario: "Scenario", names: dict[str, str]) -> list[str]:
+    return [names[site] for site in scenario.sites or ()]
 
 
-def _conclusion(study: "Study") -> str:
+def _name(scenario: "Scenario", names: dict[str, str]) -> str:
+    return f"With {', '.join(_sites_of(scenario, names)) or counted(scenario.count, 'site')}"
+
+
+def _conclusion(study: "Study", names: dict[str, str]) -> str:
     if (best := study.best) is None:
         return f"No scenario has a plan ({study.seconds:.1f} s)"
     return (
         f"{'Best' if study.proven else 'Best found'}: {study.objective} {figure(best.value)}, "
-        f"with depot {best.depot} and sites {', '.join(best.sites or ())} ({study.seconds:.1f} s)"
+        f"with depot {best.depot} and sites {', '.join(_sites_of(best, names))} ({study.seconds:.1f} s)"
     )

@@ -63,7 +63,7 @@ def _overview(instance: Instance, plan: Plan, result: Result) -> list[str]:
         *wrapped("  ", ", ".join(parts) if len(parts) > 1 else ""),
         *_sites(instance, result.received or {}, _SITES_SHOWN),
         "",
-        f"Vehicles, from depot {_short(_site_names(instance).get(plan.depot, plan.depot))}",
+        f"Vehicles, from depot {_short(site_names(instance)[plan.depot])}",
         header,
         *_first(vehicles, _VEHICLES_SHOWN, "vehicle"),
         *([f"  besides {counted(priced, 'full load')}, priced but on no route"] if priced else []),
@@ -127,9 +127,9 @@ def _sites(instance: Instance, received: dict[str, float], most: int | None = No
     room = {site.node: f"of {figure(site.capacity)}" for site in instance.sites if site.capacity}
     forbidden = {site.node for site in instance.sites if site.capacity == 0}
     nodes = [node for node in received if node not in forbidden]
-    names, rows = _site_names(instance), []
+    names, rows = site_names(instance), []
     for node in nodes if most is None else sorted(nodes, key=lambda node: -received[node]):
-        name = names.get(node, node)
+        name = names[node]
         rows.append(
             (
                 name if most is None else _short(name),
@@ -141,8 +141,11 @@ def _sites(instance: Instance, received: dict[str, float], most: int | None = No
     return ["", "Sites", *_first(table(rows, "<<><"), most, "site")] if rows else []
 
 
-def _site_names(instance: Instance) -> dict[str, str]:
-    return {site.node: f"{site.name} ({site.node})" for site in instance.sites if site.name}
+def site_names(instance: Instance) -> dict[str, str]:
+    """What to call each site and depot candidate, by its node."""
+    return {depot: depot for depot in instance.depots} | {
+        site.node: f"{site.name} ({site.node})" if site.name else site.node for site in instance.sites
+    }
 
 
 def _short(name: str) -> str:

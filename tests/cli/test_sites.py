@@ -15,7 +15,7 @@ def test_it_gives_a_row_for_each_count(three_roads):
     assert Path("study.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_table_gives_the_range_of_site_cost_and_the_capacity_needed(three_roads):
+def test_the_table_gives_the_range_of_site_cost_and_the_debris_received(three_roads):
     lines = [" ".join(line.split()) for line in command("sites", three_roads(), "--each").out.splitlines()]
     assert lines[3] == "1 35 44 44 0.00% optimal 8 or more A: 52"
     assert lines[4].startswith("2 27 44 44 0.00% optimal 0 to 8 A: ")
@@ -32,3 +32,10 @@ def test_site_costs_play_no_part_in_least_time(three_roads):
 def test_a_plot_that_cannot_be_written_is_refused_before_solving(three_roads, plot):
     ending = command("sites", three_roads(), "--plot", plot)
     assert (ending.status, ending.out) == (2, "")
+
+
+def test_sites_go_by_their_names(three_roads):
+    sites = [{"node": "A", "capacity": 0}, {"node": "C", "name": "Quarry"}]
+    said = command("sites", three_roads(sites=sites)).out
+    for words in ("Quarry (C): 52", "With 1 site: ", "sites A, Quarry (C) "):
+        assert words in said
