@@ -30,7 +30,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": _HELP},
-    epilog="Try: clearway solve test-network",
+    epilog="Try a look-alike of the paper's test network: clearway solve test-network",
 )
 app.command()(solve)
 app.command()(check)

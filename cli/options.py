@@ -18,7 +18,8 @@ class MethodName(StrEnum):
 InstanceFile = Annotated[
     str,
     typer.Argument(
-        metavar="INSTANCE", help="A file in any supported format, or an example such as test-network."
+        metavar="INSTANCE",
+        help="A file in any supported format, or a bundled look-alike such as test-network.",
     ),
 ]
 Method = Annotated[

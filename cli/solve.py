@@ -35,14 +35,16 @@ def solve(
     as_json: Json = False,
     quiet: Quiet = False,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List every trip, however many.")] = False,
-    iterations: Annotated[int | None, _stopping_rule("N", "After this many search iterations.")] = None,
+    iterations: Annotated[
+        int | None, _stopping_rule("N", "After this many iterations of tabu or search.")
+    ] = None,
     stagnation: Annotated[int | None, _stopping_rule("N", "After this many without a better plan.")] = None,
     target: Annotated[float | None, _stopping_rule("VALUE", "At a plan this good.")] = None,
     target_gap: Annotated[float | None, _stopping_rule("SHARE", "At this gap: 0.01 is 1%.")] = None,
     *,
     source: Source,
 ) -> None:
-    """Find the best plan, and prove how good it is."""
+    """Search for the best plan, and by default bound how far it is from the optimum."""
     from .. import read, read_plan, solve, write_model
     from ..instances.drivable import why_undrivable
 
