@@ -1,10 +1,13 @@
 """Files that users have saved must read for good. A new version of a format adds a sample."""
 
 import json
+import shutil
 
+import pandas as pd
 import pytest
 
 import clearway
+from clearway import benchmarks
 from support.data import DATA
 
 FORMATS = DATA / "formats"
@@ -26,7 +29,14 @@ def holds(written, sample):
 
 @pytest.mark.parametrize(
     ("kind", "name"),
-    [(clearway.Plan, "plan-1.json"), (clearway.Result, "result-1.json"), (clearway.Study, "study-1.json")],
+    [
+        (clearway.Plan, "plan-1.json"),
+        (clearway.Result, "result-1.json"),
+        (clearway.Result, "result-1-infeasible.json"),
+        (clearway.Result, "result-1-unknown.json"),
+        (clearway.Study, "study-1.json"),
+        (clearway.Study, "study-1-infeasible.json"),
+    ],
 )
 def test_a_sample_reads_and_is_written_back_with_every_field(kind, name):
     assert holds(kind.from_dict(saved(name)).to_dict(), saved(name))
@@ -40,3 +50,11 @@ def test_an_instance_is_written_back_with_every_field():
 def test_a_saved_plan_keeps_its_value(name):
     verdict = clearway.check(INSTANCE, clearway.read_plan(FORMATS / name))
     assert verdict.value == pytest.approx(clearway.read_result(FORMATS / "result-1.json").value)
+
+
+def test_a_benchmark_folder_gives_its_table_again_with_every_cell(tmp_path):
+    folder = shutil.copytree(FORMATS / "benchmark-1", tmp_path / "trial")
+    then = pd.read_csv(folder / "runs.csv")
+    (folder / "runs.csv").unlink()
+    benchmarks.write_report(folder)
+    pd.testing.assert_frame_equal(pd.read_csv(folder / "runs.csv")[then.columns], then)
