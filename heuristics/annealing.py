@@ -9,7 +9,7 @@ from .evaluation.scoring import adapt_prices, add_access, keep_if_record, price_
 from .moves.perturbation import perturb
 from .routes import Routes, copy_routes, recount
 from .scratch import Scratch
-from .search_data import DETOUR, Problem
+from .search_data import DETOUR, Problem, fleet_size
 
 _PRICE_PACE = 0.002
 # Trips that have waited for each other for so many iterations seldom come apart, so the walk goes back.
@@ -68,7 +68,7 @@ def anneal(
 
 def stretch_for(problem: Problem) -> int:
     """The iterations that fit between two looks at the clock. No clock sets it, so that runs repeat."""
-    fleet = problem.rules.first_unload - problem.rules.tasks
+    fleet = fleet_size(problem)
     pace = 10 if fleet > 1 and problem.rules.access == DETOUR else 50  # A fleet's detours are slow to replay.
     return max(20, min(5000, 20_000 // (len(problem.tasks) * math.isqrt(fleet)) * pace))
 

@@ -94,6 +94,16 @@ _built: WeakKeyDictionary[Network, Problem] = WeakKeyDictionary()
 _building = threading.Lock()
 
 
+def fleet_size(problem: Problem) -> int:
+    """The vehicles that a search has a use for."""
+    return int(problem.rules.first_unload - problem.rules.tasks)
+
+
+def is_timed_fleet(problem: Problem) -> bool:
+    """Whether the work must be shared evenly, so that most moves upset a balance."""
+    return bool(problem.rules.timed) and fleet_size(problem) > 1
+
+
 def problem_of(network: Network) -> Problem:
     """The problem of a network. It is built once, and all threads share it."""
     with _building:

@@ -12,7 +12,7 @@ from .evaluation.scoring import is_legal_below
 from .incumbent_exchange import IncumbentExchange
 from .routes import Routes, copy_routes, new_routes
 from .scratch import new_scratch
-from .search_data import Problem, problem_of
+from .search_data import Problem, fleet_size, problem_of
 from .stopping import Budget
 
 
@@ -28,7 +28,7 @@ class SearchState:
         self.walk = Walk(new_routes(problem), new_routes(problem), new_routes(problem))
         self.best = new_routes(problem)
         # The tabu iterations that fit between two looks at the clock. No clock sets it, so that runs repeat.
-        self.stretch = 20_000 // (len(problem.tasks) * math.isqrt(len(self.best.vehicles)))
+        self.stretch = 20_000 // (len(problem.tasks) * math.isqrt(fleet_size(problem)))
 
     def for_problem(self, variant: Problem) -> "SearchState":
         """A search of a variant of the problem, whose routes are not offered to the incumbent."""

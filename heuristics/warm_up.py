@@ -8,13 +8,13 @@ from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..instances.problem import Instance
 from .construction.nearest_road import construct
-from .groups.prerequisites import prerequisites
-from .groups.search import GROUPS_FROM
+from .evaluation.prerequisites import prerequisites
 from .memetic.crossover import cross
-from .moves.tabu_neighbourhood import new_memory
 from .routes import copy_routes, new_routes
+from .search import GROUPS_FROM
 from .search_state import SearchState
-from .tabu_steps import take_steps
+from .tabu.neighbourhood import new_memory
+from .tabu.steps import take_steps
 
 _ONE_ROAD = {
     "format": Instance.FORMAT,

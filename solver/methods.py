@@ -4,8 +4,8 @@ from functools import partial
 
 from ..core.incumbent import Incumbent
 from ..heuristics.greedy import greedy
-from ..heuristics.memetic.search import Search
-from ..heuristics.tabu import tabu
+from ..heuristics.search import Search
+from ..heuristics.tabu.search import tabu
 from .progress import Listener
 from .settings import Settings
 from .tabu_start import FEW_TASKS, tabu_start

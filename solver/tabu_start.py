@@ -3,7 +3,7 @@
 from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..heuristics.stopping import Stop
-from ..heuristics.tabu import tabu
+from ..heuristics.tabu.search import tabu
 
 _LONGEST = 2.0  # Seconds.
 _STEPS, _STEPS_AMONG_TIES = 15, 70  # For each task.

@@ -9,11 +9,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ...core.network import Bools
+from ..evaluation.prerequisites import prerequisites
 from ..routes import Routes
 from ..scratch import Scratch
 from ..search_data import Problem
 from ..stop_list import StopList, list_stops
-from .prerequisites import prerequisites
 
 
 class Pieces:

@@ -6,16 +6,15 @@ from functools import partial
 
 from ..construction.nearest_road import construct
 from ..cooling import Cooling, is_found
+from ..dispatch import deal_out, for_one_vehicle
 from ..iteration_clock import IterationClock
 from ..routes import Routes
+from ..search_data import fleet_size, is_timed_fleet
 from ..search_state import SearchState
 from ..team import Team
 from .annealing import GroupAnnealer, SharedAnneal
-from .dispatch import deal_out, for_one_vehicle
 
 Steps = Iterator[None]
-
-GROUPS_FROM = 600  # tasks
 
 _HOT, _HOT_IF_ORDERED, _FLEET_HOT, _COLD = 2.0, 1.0, 0.3, 0.03  # in typical lengths
 _SWEEPS_FOR_FULL_HEAT = 200  # A sweep is one iteration for each task.
@@ -31,7 +30,7 @@ def search_by_groups(searcher: SearchState, clock: IterationClock, team: Team, s
     while not is_found(searcher.best):
         yield from cooling.anneal(start, 20 * tasks, 0.1)
         start = searcher.walk.current
-    if searcher.problem.rules.timed and len(searcher.best.vehicles) > 1:
+    if is_timed_fleet(searcher.problem):
         yield from _search_for_fleet(searcher, clock, team)
     annealer = GroupAnnealer(searcher, clock, team)
     for planned in _epochs(searcher, clock):
@@ -50,7 +49,7 @@ def _search_for_fleet(searcher: SearchState, clock: IterationClock, team: Team) 
             yield from annealer.work_on(team.join(begin))
             dealt = yield from deal_out(searcher, alone, alone.best)
             driving = alone.best.vehicles["work"][0] - alone.problem.tasks["service"].sum()
-            hope = _MOST_SAVED * driving / len(searcher.best.vehicles)
+            hope = _MOST_SAVED * driving / fleet_size(searcher.problem)
             pays = dealt is not None and dealt.totals.value - hope < searcher.best.totals.value
             planned *= _FLEET_SHARE
         yield from cooling.anneal(searcher.best, planned if epoch else 20, _FLEET_HOT)

@@ -1,1 +1,1 @@
-"""The `search` method: a population of plans, each improved by annealing."""
+"""A population of plans, each improved by annealing."""

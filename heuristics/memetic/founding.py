@@ -6,9 +6,10 @@ from functools import cached_property
 
 from ..construction.nearest_road import construct
 from ..cooling import Cooling, is_found
-from ..groups.dispatch import deal_out, for_one_vehicle
+from ..dispatch import deal_out, for_one_vehicle
 from ..iteration_clock import IterationClock
 from ..routes import Routes
+from ..search_data import fleet_size, is_timed_fleet
 from ..search_state import SearchState
 
 _DEALT = 0.5  # the share of members that begin as one vehicle's trips, where that pays
@@ -39,9 +40,9 @@ class Founder:
     @property
     def _dealing_pays(self) -> bool:
         """Against the clock, most moves upset a fleet's balance. But many trips are easily shared evenly."""
-        best, fleet = self._searcher.best, len(self._searcher.best.vehicles)
-        has_many_trips = is_found(best) and best.trips["in_use"].sum() >= _MANY_TRIPS * fleet
-        return bool(self._searcher.problem.rules.timed and fleet > 1 and has_many_trips)
+        problem, best = self._searcher.problem, self._searcher.best
+        has_many_trips = is_found(best) and best.trips["in_use"].sum() >= _MANY_TRIPS * fleet_size(problem)
+        return is_timed_fleet(problem) and bool(has_many_trips)
 
     @cached_property
     def _alone(self) -> SearchState:

@@ -9,9 +9,9 @@ from clearway.core.compiled import watch_compilation
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.heuristics.greedy import greedy
-from clearway.heuristics.memetic.search import Search
+from clearway.heuristics.search import Search
 from clearway.heuristics.stopping import Stop
-from clearway.heuristics.tabu import tabu
+from clearway.heuristics.tabu.search import tabu
 from clearway.heuristics.warm_up import warm_up
 
 

@@ -10,16 +10,17 @@ from clearway import check
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.core.numbered_plan import to_plan
+from clearway.heuristics import search
 from clearway.heuristics.annealing import Walk, anneal, evaluate
 from clearway.heuristics.construction.nearest_road import construct
+from clearway.heuristics.dispatch import Dispatcher, for_one_vehicle
 from clearway.heuristics.greedy import greedy
 from clearway.heuristics.groups import annealing, choice
 from clearway.heuristics.groups.annealing import GroupAnnealer
-from clearway.heuristics.groups.dispatch import Dispatcher, for_one_vehicle
 from clearway.heuristics.groups.merging import merge
 from clearway.heuristics.incumbent_exchange import numbered
 from clearway.heuristics.iteration_clock import IterationClock
-from clearway.heuristics.memetic import founding, search
+from clearway.heuristics.memetic import founding
 from clearway.heuristics.routes import new_routes
 from clearway.heuristics.scratch import new_scratch
 from clearway.heuristics.search_state import SearchState
@@ -126,7 +127,7 @@ def test_threads_share_an_epoch_unless_their_groups_would_be_small(monkeypatch, 
     for thread in threads:
         thread.join()
     assert not errors
-    assert len({each._epochs._team for each in searches}) == (1 if shared else 3)
+    assert len({each._under_way._team for each in searches}) == (1 if shared else 3)
     assert incumbent.upper < 0.95 * baseline.upper
 
 

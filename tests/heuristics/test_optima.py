@@ -7,9 +7,9 @@ from clearway import read
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
 from clearway.heuristics.greedy import greedy
-from clearway.heuristics.memetic.search import Search
+from clearway.heuristics.search import Search
 from clearway.heuristics.stopping import Stop
-from clearway.heuristics.tabu import tabu
+from clearway.heuristics.tabu.search import tabu
 from clearway.instances.reach import Reach
 from support.data import CASES, DRIVABLE_CASES, shared_file
 from support.exhaustive import optimum

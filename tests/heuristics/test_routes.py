@@ -15,10 +15,10 @@ from clearway.heuristics.incumbent_exchange import numbered, routes_of
 from clearway.heuristics.memetic.breeding import Breeder
 from clearway.heuristics.memetic.population import Population
 from clearway.heuristics.moves.insertion import ALL_GAPS_UP_TO
-from clearway.heuristics.moves.tabu_neighbourhood import new_memory
 from clearway.heuristics.routes import copy_routes, new_routes
 from clearway.heuristics.search_state import SearchState
-from clearway.heuristics.tabu_steps import take_steps
+from clearway.heuristics.tabu.neighbourhood import new_memory
+from clearway.heuristics.tabu.steps import take_steps
 from support.grids import drivable, grid
 
 RULES = list(itertools.product(["direct", "detour", "free"], ["cost", "time"], [1, 3]))

@@ -1,7 +1,6 @@
 """`solve` and `bound` as a whole: proofs, starts, limits, and what survives a failure."""
 
 import threading
-from types import SimpleNamespace
 
 import pytest
 
@@ -10,7 +9,8 @@ from clearway import InputError, Instance
 from clearway.core.highs import HighsFailure, Program
 from clearway.core.incumbent import Incumbent
 from clearway.core.network import Network
-from clearway.solver import exact, methods
+from clearway.heuristics.search import Search
+from clearway.solver import methods
 from support.data import CASES, shared_file
 from support.random_instances import rescaled
 
@@ -120,7 +120,7 @@ def test_plan_and_bound_survive_a_failure_of_highs(monkeypatch, failure):
         return solve_lp(program, seconds)
 
     monkeypatch.setattr(Program, "solve_lp", fail_the_second_time)
-    monkeypatch.setattr(exact, "Search", lambda incumbent, _: SimpleNamespace(run=lambda _: incumbent.stop()))
+    monkeypatch.setattr(Search, "run", lambda search, _: search._incumbent.stop())
     result = clearway.solve(clearway.read("tokyo-west-2"), threads=1)
     assert result.status == "feasible"
     assert 0 < result.lower_bound < result.value

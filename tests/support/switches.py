@@ -25,7 +25,7 @@ _GENERATION, _PRICING = "bounds/column_generation/generation.py", "bounds/column
 _ROAD_CUTS, _PROVER = "bounds/road_cuts/separation.py", "bounds/least_time/prover.py"
 _SUBSET_ROWS, _STAGE = "bounds/separation/subset_rows.py", "bounds/enumeration/stage.py"
 _MOVES, _RECREATE = "heuristics/moves/perturbation.py", "heuristics/moves/recreate.py"
-_ORDER, _SEARCH = "heuristics/evaluation/trip_order.py", "heuristics/memetic/search.py"
+_ORDER, _SEARCH = "heuristics/evaluation/trip_order.py", "heuristics/memetic/epochs.py"
 _RUIN_SEED = '    """A random task of those in focus, or now and then one near a fault."""'
 
 # For each part: a file, a text that stands in it once, and what takes that text's place.
@@ -81,8 +81,8 @@ SWITCHES = {
     ),
     "population": constant(_SEARCH, "_SMALLEST, _LARGEST", "4, 60", "4, 0"),
     "blend with the mean finish": constant("heuristics/search_data.py", "mean_share", "0.8 *", "0.0 *"),
-    "groups of trips": constant("heuristics/groups/search.py", "GROUPS_FROM", 600, "10**9"),
-    "shaking": without("heuristics/tabu.py", "idle > tasks"),
+    "groups of trips": constant("heuristics/search.py", "GROUPS_FROM", 600, "10**9"),
+    "shaking": without("heuristics/tabu/search.py", "idle > tasks"),
     "sharing out one vehicle's trips": constant("heuristics/memetic/founding.py", "_DEALT", 0.5, 0),
 }
 

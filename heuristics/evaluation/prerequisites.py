@@ -4,10 +4,10 @@ import numpy as np
 
 from ...core.compiled import inline, lean_kernel
 from ...core.network import Ints
-from ..evaluation.open_paths import find_detour, find_shortest_path, leg_ends, needs_open_way, oriented
 from ..routes import NONE, Routes, is_load
 from ..scratch import Scratch
 from ..search_data import Problem
+from .open_paths import find_detour, find_shortest_path, leg_ends, needs_open_way, oriented
 
 
 def prerequisites(problem: Problem, routes: Routes, scratch: Scratch, stops: Ints) -> Ints:

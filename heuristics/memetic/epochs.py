@@ -1,7 +1,6 @@
-"""The strongest heuristic: a population of routes, each improved by annealing.
+"""The `search` method on an instance of moderate size: a population of routes, each improved by annealing.
 
 The search goes in epochs. Each is planned for a number of iterations, and starts a population that fits them.
-Its work is a generator that pauses after each short stretch, so a run can end anywhere and the next go on.
 """
 
 import math
@@ -10,16 +9,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from ...core.incumbent import Incumbent
 from ..cooling import Cooling, is_found
-from ..groups.choice import has_groups_to_share
-from ..groups.search import GROUPS_FROM, search_by_groups
 from ..iteration_clock import IterationClock
 from ..routes import Routes
-from ..search_data import Problem
+from ..search_data import Problem, is_timed_fleet
 from ..search_state import SearchState
-from ..stopping import Budget, Stop
-from ..team import team_of
+from ..team import Team
 from .breeding import Breeder
 from .founding import Founder
 from .population import Population
@@ -40,26 +35,15 @@ class _Style(NamedTuple):
 
 def _style(problem: Problem) -> _Style:
     """Blocked roads, and still more sites or a fleet against the clock, call for fewer and hotter anneals."""
-    rules = problem.rules
-    if len(problem.sites) > 1 or (rules.timed and rules.first_unload - rules.tasks > 1):
+    if len(problem.sites) > 1 or is_timed_fleet(problem):
         return _Style(hot=1.0, warm=0.25, breadth=0.4)
-    if rules.ordered:
+    if problem.rules.ordered:
         return _Style(hot=0.5, warm=0.25, breadth=0.65)
     return _Style(hot=0.5, warm=0.1, breadth=1.0)
 
 
-class Search:
-    """A search that can be run again and again, and goes on from what it has learnt."""
-
-    def __init__(self, incumbent: Incumbent, seed: int) -> None:
-        self._incumbent, self._seed = incumbent, seed
-        self._epochs: _Epochs | None = None
-
-    def run(self, stop: Stop) -> None:
-        budget = Budget(self._incumbent, stop)
-        if self._epochs is None:
-            self._epochs = _Epochs(SearchState(self._incumbent, self._seed, "search"), IterationClock(budget))
-        self._epochs.run(budget)
+def search_by_population(searcher: SearchState, clock: IterationClock, team: Team, start: Routes) -> Steps:
+    return _Epochs(searcher, clock, team).one_after_another(start)
 
 
 @dataclass
@@ -80,31 +64,15 @@ class _Generations:
 
 
 class _Epochs:
-    def __init__(self, searcher: SearchState, clock: IterationClock) -> None:
-        self._searcher, self._clock, self._walk = searcher, clock, searcher.walk
+    def __init__(self, searcher: SearchState, clock: IterationClock, team: Team) -> None:
+        self._searcher, self._clock, self._team, self._walk = searcher, clock, team, searcher.walk
         self._breeder = Breeder(searcher)
         self._tasks = len(searcher.problem.tasks)
         self._style = _style(searcher.problem)
         self._founder = Founder(searcher, clock, self._style.hot, self._style.warm)
-        self._anneal, start = Cooling(searcher, clock).anneal, searcher.start(clock.budget)
-        by_groups = self._tasks >= GROUPS_FROM
-        # Threads never meet in the same order twice, so in a repeatable run each is a team of its own.
-        alone = clock.budget.repeatable or (by_groups and not has_groups_to_share(searcher.problem, start))
-        self._team = team_of(clock.budget.incumbent, alone=alone)
-        if by_groups:
-            self._steps = search_by_groups(searcher, clock, self._team, start)
-        else:
-            self._steps = self._one_after_another(start)
+        self._anneal = Cooling(searcher, clock).anneal
 
-    def run(self, budget: Budget) -> None:
-        self._clock.budget = budget
-        self._searcher.news(budget)
-        with self._team.at_work():
-            while not self._searcher.must_end(budget):
-                next(self._steps)
-        self._searcher.finish()
-
-    def _one_after_another(self, start: Routes) -> Steps:
+    def one_after_another(self, start: Routes) -> Steps:
         """Epochs grow, so that a good plan comes early however long the run is."""
         clock, searcher, tasks = self._clock, self._searcher, self._tasks
         yield from self._anneal(start, min(20 * tasks, 5000), 0.1 * min(1, 300 / tasks))

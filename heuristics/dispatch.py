@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.network import Floats, Ints
-from ..evaluation.scoring import is_legal_below
-from ..routes import Routes
-from ..search_data import Problem
-from ..search_state import SearchState
-from ..stop_list import StopList, link_stops, list_stops
-from .prerequisites import prerequisites
+from ..core.network import Floats, Ints
+from .evaluation.prerequisites import prerequisites
+from .evaluation.scoring import is_legal_below
+from .routes import Routes
+from .search_data import Problem, fleet_size
+from .search_state import SearchState
+from .stop_list import StopList, link_stops, list_stops
 
 _TRIPS_DEALT, _MOST_DEALS = 5000, 50  # in all tries together
 
@@ -76,7 +76,7 @@ class Dispatcher:
 
     def _schedule(self, problem: Problem, urgency: Floats) -> tuple[Ints, Floats]:
         """Whichever vehicle is free first takes a trip, of those whose forerunners have been dealt."""
-        count, fleet = len(self._work), problem.rules.first_unload - problem.rules.tasks
+        count, fleet = len(self._work), fleet_size(problem)
         waits_for = np.bincount([later for each in self._followers for later in each], minlength=count)
         ready, release = np.flatnonzero(waits_for == 0), np.zeros(count)
         clock, at = np.zeros(fleet), np.full(fleet, self._routes.totals.depot)

@@ -3,17 +3,17 @@
 import math
 import random
 
-from ..core.compiled import inline, inner, lean_kernel
-from .annealing import Walk
-from .evaluation.scoring import adapt_prices, add_access, keep_if_record, price_intact, score
-from .moves.perturbation import begin_move
-from .moves.site_assignment import resite_touched
-from .moves.site_moves import change_sites
-from .moves.tabu_moves import make_move
-from .moves.tabu_neighbourhood import TabuMemory, fill_shortlist, forbid_return
-from .routes import NONE, Routes, add_trip, copy_routes, drop_empty_trips, trip_start
-from .scratch import Scratch, below, chance
-from .search_data import Problem
+from ...core.compiled import inline, inner, lean_kernel
+from ..annealing import Walk
+from ..evaluation.scoring import adapt_prices, add_access, keep_if_record, price_intact, score
+from ..moves.perturbation import begin_move
+from ..moves.site_assignment import resite_touched
+from ..moves.site_moves import change_sites
+from ..routes import NONE, Routes, add_trip, copy_routes, drop_empty_trips, trip_start
+from ..scratch import Scratch, below, chance
+from ..search_data import Problem
+from .moves import make_move
+from .neighbourhood import TabuMemory, fill_shortlist, forbid_return
 
 _PRICE_PACE = 0.05
 # A move is tabu for this many iterations, and at random for up to as many again.

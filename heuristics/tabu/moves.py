@@ -6,9 +6,9 @@ trade places, and each takes its cheaper direction. A run is named by the stops 
 
 from ...core.compiled import inline, inner
 from ..evaluation.scoring import added_excess
+from ..moves.insertion import work_price
 from ..routes import NONE, Routes, recount, reverse, splice, turned
 from ..search_data import Problem, Record, Table, fields
-from .insertion import work_price
 
 # What a trip has done when it gets to a stop, and the stop that it set out from.
 # `turning` is what the legs between its tasks so far would gain in length if the trip were reversed.

@@ -10,7 +10,7 @@ from ...core.network import Ints
 from ..routes import NONE, Routes, is_load
 from ..scratch import TRIP_BITS, below
 from ..search_data import Problem, Record, Table, fields, table
-from .tabu_moves import MOVE, PROGRESS, measure, reversal_change, trade_price
+from .moves import MOVE, PROGRESS, measure, reversal_change, trade_price
 
 _WINDOW = 20  # the tasks whose moves one iteration prices
 _PARTNERS = 8  # the neighbours that each may be brought next to

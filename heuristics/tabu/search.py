@@ -2,13 +2,13 @@
 
 import math
 
-from ..core.incumbent import Incumbent
-from .annealing import anneal
-from .moves.tabu_neighbourhood import new_memory
-from .routes import Routes, copy_routes, new_routes
-from .search_state import SearchState
-from .stopping import Budget, Stop
-from .tabu_steps import take_steps
+from ...core.incumbent import Incumbent
+from ..annealing import anneal
+from ..routes import Routes, copy_routes, new_routes
+from ..search_state import SearchState
+from ..stopping import Budget, Stop
+from .neighbourhood import new_memory
+from .steps import take_steps
 
 _SHAKES = 10
 
