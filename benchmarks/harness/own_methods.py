@@ -34,7 +34,7 @@ def _timed(job: Job, on_compile: Callable[[], None]) -> Answer:
 
 def _answer(job: Job) -> Answer:
     if job.method == BOUND_BY_STAGE:
-        from ...bounds.ablation import bound_by_stage
+        from ...bounds.by_stage import bound_by_stage
 
         return Answer(stages=bound_by_stage(job.instance, job.time_limit))
     settings = Settings(cast("Method", job.method.target), job.seed, job.threads)

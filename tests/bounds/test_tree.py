@@ -15,7 +15,7 @@ from numba.extending import is_jitted
 
 from clearway import Instance, read
 from clearway.bounds import branch_cut_price
-from clearway.bounds.ablation import bound_by_stage
+from clearway.bounds.by_stage import bound_by_stage
 from clearway.bounds.column_generation import labeller
 from clearway.bounds.enumeration import set_partitioning
 from clearway.bounds.linear_model import LinearModel
@@ -167,7 +167,7 @@ def test_walls_lift_the_bound_above_the_classic_optimum():
     instance = deadlocked_line()
     bounds = bound_by_stage(instance, 60)
     assert bounds["+ ng-routes"] == optimum(instance.replace(access="free")) == 14
-    assert 14 < bounds["+ first-trip cuts"] <= optimum(instance)
+    assert 14 < bounds["+ walls"] <= optimum(instance)
 
 
 @pytest.mark.parametrize("file", sorted((Path(__file__).parents[1] / "data" / "tight_sites").glob("*.json")))

@@ -16,7 +16,7 @@ from .routes.legs import Legs
 from .siting import Siting
 from .warm_up import warm_up
 
-STAGES = ("odd cuts", "+ capacity cuts", "+ ng-routes", "+ first-trip cuts", "+ subset rows")
+STAGES = ("odd cuts", "+ capacity cuts", "+ ng-routes", "+ walls", "+ subset rows")
 
 
 def bound_by_stage(instance: Instance, seconds: float) -> dict[str, float]:
