@@ -54,10 +54,11 @@ def _differences(claims: dict[str, Any], instance: "Instance", verdict: "Verdict
             option = f"--{name.replace('_', '-')}"
             yield f"the result has {name} {claims[name]}, but is checked with {used}; {option} changes that"
     claimed = claims.get("value")
+    stated = figure(claimed) if isinstance(claimed, float) else claimed
     if claimed is not None and verdict.value is None:
-        yield f"the result gives the value {claimed}, but its plan is illegal and has none"
+        yield f"the result gives the value {stated}, but its plan is illegal and has none"
     elif claimed is not None and verdict.value is not None and not _same(claimed, verdict.value):
-        yield f"the result gives the value {claimed}, but its plan's value is {figure(verdict.value)}"
+        yield f"the result gives the value {stated}, but its plan's value is {figure(verdict.value)}"
 
 
 def _same(claimed: object, value: float) -> bool:

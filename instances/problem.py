@@ -9,7 +9,7 @@ from pydantic import Field, StrictBool, TypeAdapter, field_validator, model_vali
 
 from . import limits
 from .display import View, Viewable, instance_view
-from .errors import shown, suggestion
+from .errors import InputError, shown, suggestion
 from .files.documents import Amount, Document, Id, Label, Number, Positive, Record, Whole
 
 Access = Literal["direct", "detour", "free"]
@@ -217,6 +217,15 @@ class Instance(Viewable, Document):
         things = "distances from a depot, a site or an end of a road with debris to a node"
         limits.refuse_above(limits.DISTANCES, places * len(ends_of(self.roads)), things)
         return self
+
+
+def check_instance(instance: object) -> None:
+    """Refuse what is no instance. The command line takes a file's name, so callers try that too."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: expected an Instance, found {type(instance).__name__}; "
+            "clearway.read makes one from a file or the name of an example"
+        )
 
 
 def ends_of(roads: Iterable[Road]) -> list[str]:

@@ -8,7 +8,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..instances.problem import TOLERANCE, Instance, Road, Site
+from ..instances.problem import TOLERANCE, Instance, Road, Site, check_instance
 from .plan import Clear, FullLoads, Load, Plan, Unload, as_plan
 from .result import Result
 from .shortest_paths import ShortestPaths, Way, other_end
@@ -19,6 +19,7 @@ _NO_WAY = Way(0.0, ())
 
 def check(instance: Instance, plan: Plan | Result | dict[str, Any]) -> Verdict:
     """Replay a plan, a result's plan, or the dictionary of either, under the instance's own rules."""
+    check_instance(instance)
     return _Replay(instance, as_plan(plan)).verdict()
 
 

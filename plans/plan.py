@@ -91,6 +91,9 @@ def as_plan(data: Any, source: str = "plan") -> Plan:
         return data
     if isinstance(data, Document):
         data = data.to_dict()
+    for attribute, way in (("plan", ".plan"), ("to_plan", ".to_plan()")):
+        if hasattr(data, attribute):
+            raise InputError(f"{source}: expected a plan, found a {type(data).__name__}; pass its {way}")
     if isinstance(data, dict) and data.get("format") == "clearway-result/1":
         if not data.get("plan"):
             raise InputError(f"{source}: this result holds no plan")

@@ -12,7 +12,7 @@ from ..core.incumbent import Incumbent
 from ..core.network import Network
 from ..instances.errors import InputError
 from ..instances.files.disk import PathLike, write_file
-from ..instances.problem import Instance
+from ..instances.problem import Instance, check_instance
 from ..model.algebra import Model, model_text
 from ..model.building import build
 from ..model.extended import ModelResult, ModelRun
@@ -43,6 +43,7 @@ def build_model(instance: Instance) -> Model:
 
     It lacks the lazy cuts, which `solve_model` adds as it needs them.
     """
+    check_instance(instance)
     if empty_plan(instance) is not None:
         raise InputError(f"{instance.name}: there is no debris, so there is nothing to model")
     if (reason := out_of_reach(instance)) is not None:

@@ -64,6 +64,6 @@ def lack_of_room(network: Network) -> str | None:
         return None
     room /= 1 + 1e-9
     return (
-        f"there are {debris:.10g} t of debris, but the sites that can be open hold at most {room:.10g} t: "
-        f"no site has room for {debris - room:.6g} t"
+        f"there are {debris:.10g} t of debris, but the sites that can be open hold at most {room:.10g} t, "
+        f"which is {debris - room:.6g} t too little"
     )

@@ -9,7 +9,7 @@ from ..core.network import Network
 from ..heuristics.stopping import Stop
 from ..instances.errors import InputError
 from ..instances.files.disk import PathLike
-from ..instances.problem import Instance
+from ..instances.problem import Instance, check_instance
 from ..plans.checker import check
 from ..plans.plan import Plan
 from ..plans.result import Result
@@ -46,6 +46,7 @@ def solve(
     iterations give the same plan. Ctrl-C raises `Interrupted`, which holds the result so far. That is
     also written to the file `checkpoint` once a minute.
     """
+    check_instance(instance)
     check_method(method)
     check_options(time_limit, seed, threads=threads, iterations=iterations, stagnation=stagnation)
     check_amounts(target=target, target_gap=target_gap)
@@ -72,6 +73,7 @@ def bound(
 
     A little of the time goes to a plan, since knowing one lets the bound discard routes and stop early.
     """
+    check_instance(instance)
     check_options(time_limit, seed, threads=threads)
     return solve_with(instance, Settings("bound", int(seed), threads), time_limit, progress, checkpoint)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...core.incumbent import Incumbent
 from ...core.network import Network
 from ...instances.files.disk import PathLike
-from ...instances.problem import Instance
+from ...instances.problem import Instance, check_instance
 from ...plans.checker import check
 from ...plans.plan import Plan
 from ..checkpoints import with_checkpoints
@@ -45,6 +45,7 @@ def sites(
     Ctrl-C raises `Interrupted`, which holds the study so far. That is also written to the file `checkpoint`
     once a minute.
     """
+    check_instance(instance)
     check_method(method)
     check_options(time_limit, seed, threads=threads)
     sweep = _Sweep(instance, each, Settings(method, int(seed), threads), time_limit)

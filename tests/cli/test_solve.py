@@ -61,7 +61,7 @@ def test_a_bound(three_roads):
 def test_no_answer_is_explained_and_exits_1(three_roads, name):
     ending = command(name, three_roads(sites=NO_ROOM))
     assert ending.status == 1
-    assert "no site has room for 51 t" in ending.out
+    assert "which is 51 t too little" in ending.out
 
 
 @pytest.mark.parametrize(

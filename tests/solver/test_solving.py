@@ -1,6 +1,7 @@
 """`solve` and `bound` as a whole: proofs, starts, limits, and what survives a failure."""
 
 import threading
+from functools import partial
 
 import pytest
 
@@ -96,10 +97,27 @@ def test_roads_out_of_reach_are_named():
     assert (result.status, result.reason) == ("infeasible", "no road connects depot A to the debris on: far")
 
 
+@pytest.mark.parametrize(
+    "call",
+    [clearway.solve, clearway.bound, clearway.sites, clearway.build_model, partial(clearway.check, plan={})],
+)
+def test_a_name_in_the_place_of_an_instance_points_to_read(call):
+    with pytest.raises(clearway.InputError, match=r"expected an Instance, found str; clearway\.read"):
+        call("test-network")
+
+
+def test_an_object_that_only_holds_a_plan_says_how_to_get_it():
+    instance = line(1)
+    with pytest.raises(clearway.InputError, match=r"found a PartialPlan; pass its \.to_plan\(\)"):
+        clearway.check(instance, clearway.PartialPlan(instance))
+    with pytest.raises(clearway.InputError, match=r"start: .* found a ModelResult; pass its \.plan"):
+        clearway.solve(instance, start=clearway.ModelResult("unknown", None, None, None))
+
+
 def test_the_tonnes_without_room_are_named():
     result = clearway.solve(line(6, 6, sites=[{"node": 0, "capacity": 9}]), "greedy")
     assert result.status == "infeasible"
-    assert "no site has room for 3 t" in result.reason
+    assert "which is 3 t too little" in result.reason
 
 
 def test_loads_that_cannot_be_packed_are_explained():

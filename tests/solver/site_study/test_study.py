@@ -118,7 +118,7 @@ def test_a_number_of_sites_with_too_little_room_is_infeasible():
     sites = [{"node": node, "capacity": 10} for node in "ABC"]
     first, second, _ = sites_with(solve_exhaustively, line(sites=sites)).scenarios
     assert (first.status, first.value, second.status) == ("infeasible", None, "optimal")
-    assert "no site has room for 10 t" in first.reason
+    assert "which is 10 t too little" in first.reason
 
 
 def test_without_debris_the_cheapest_sites_are_paid_for():
