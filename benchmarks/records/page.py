@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from pathlib import Path
+from statistics import fmean
 
-from ...plans.result import relative_gap
 from ..report.tables import UNKNOWN, Table, fill_page, number, percent, tally
 from .coverage import Covered, covered
-from .store import RULES, Records
+from .store import RULES, Entry, Records
 
 
 def write_page(records: Records, page: Path) -> None:
@@ -26,12 +26,12 @@ def _summary(records: Records, sets: dict[str, list[Covered]]) -> Table:
         rows.append([family])
         for access in RULES:
             entries = [entry for each in members if (entry := records.entries.get((each.name, access)))]
-            gaps = [relative_gap(each.value, each.lower_bound) or 0.0 for each in entries]
-            proven = tally(each.status == "optimal" for each in entries)
-            rows[-1] += [proven, percent(sum(gaps) / len(gaps))] if entries else [UNKNOWN] * 2
+            gaps = [1 - bound / each.value for each in entries if (bound := _bound(each))]
+            rows[-1].append(tally(each.status == "optimal" for each in entries) if entries else UNKNOWN)
+            rows[-1].append(percent(fmean(gaps) if gaps else None))
     header = ["Set", *(f"{access}: {column}" for access in RULES for column in ("proven", "mean gap %"))]
     note = (
-        "Both figures are over the instances that have a record. A gap is (value - lower bound) / value. "
+        "A gap is (value - lower bound) / value, and its mean includes the proven instances. "
         "In the tables below, a bold value is proven optimal."
     )
     return Table("Proven records", note, header, rows)
@@ -40,17 +40,22 @@ def _summary(records: Records, sets: dict[str, list[Covered]]) -> Table:
 def _of_set(records: Records, members: list[Covered]) -> Table:
     rows, marked, below = [], set(), []
     for at, (name, _, public) in enumerate(members):
-        row = [name, number(public.upper)] if public else [name]
+        row = [name, number(public.upper), number(public.lower)] if public else [name]
         for access in RULES:
             entry = records.entries.get((name, access))
             if entry and entry.status == "optimal":
                 marked.add((at, len(row)))
             if entry and public and entry.value < public.upper:
                 below.append(name)
-            row += map(number, (entry.value, entry.lower_bound) if entry else (None, None))
+            row += map(number, (entry.value, _bound(entry)) if entry else (None, None))
         rows.append(row)
-    published = ["Published upper (free)"] if members[0].public else []
-    columns = (f"{access}: {column}" for access in RULES for column in ("plan", "bound"))
+    sources = ("published", *RULES) if members[0].public else RULES
+    columns = (f"{source}: {column}" for source in sources for column in ("plan", "bound"))
     names = ", ".join(f"`{name}`" for name in dict.fromkeys(below))
-    note = f"Below the published value, which is dated: {names}." if below else ""
-    return Table("Records", note, ["Instance", *published, *columns], rows, marked=frozenset(marked))
+    note = f"Below the published plan, which is dated: {names}." if below else ""
+    return Table("Records", note, ["Instance", *columns], rows, marked=frozenset(marked))
+
+
+def _bound(entry: Entry) -> float | None:
+    """A plan that was found under another rule may have no bound under this one, and the store has 0."""
+    return entry.lower_bound or None

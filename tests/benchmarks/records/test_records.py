@@ -182,7 +182,9 @@ def test_the_commands_fill_a_page_and_give_the_plan_back(gdb19):
     assert (
         run(["bench", "records", "add", folder_with("a", gdb19, BEST, 55), *STORE, "--page", "page.md"]) == 0
     )
-    assert "| gdb19 | 55 | 55 | 0 | **55** | 55 | 55 | 0 |" in Path("page.md").read_text()
+    page = Path("page.md").read_text()
+    assert "| gdb19 | 55 | 55 | 55 | n/a | **55** | 55 | 55 | n/a |" in page
+    assert "| gdb | 0/1 | n/a | 1/1 | 0.00 | 0/1 | n/a |" in page
     assert run(["bench", "records", "check", *STORE]) == 0
     assert run(["bench", "records", "plan", "gdb19", "--out", "plan.json", *STORE]) == 0
     assert clearway.check(gdb19, clearway.read_plan("plan.json")).value == 55

@@ -73,7 +73,7 @@ def test_runs_made_for_the_records_serve_the_studies(jobs):
     assert run([*COMMAND, "proofs", "ladder"]) == 0
     assert jobs == [("exact", "gdb19", "direct"), ("exact", "one-direct-10-1", "direct")]
     assert run(["bench", "records", "add", "out/direct-30s", "--store", "s.json", "--page", "page.md"]) == 0
-    assert "| one-direct-10-1 | 248 | 0 | **248** | 248 |" in Path("page.md").read_text()
+    assert "| one-direct-10-1 | 248 | n/a | **248** | 248 |" in Path("page.md").read_text()
 
 
 def test_an_unknown_study_is_refused(capsys):
