@@ -17,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -28,6 +29,7 @@ import clearway
 from support.switches import SWITCHES, TRIALS
 
 SOURCE = Path(clearway.__file__).parent
+PROVEN = ("optimal", "infeasible")
 HEADER = "| Trial | Switched off | Solved | Time s | Plan % | Bound % |\n|---|---|---:|---:|---:|---:|"
 
 
@@ -52,7 +54,7 @@ def measure(trial, starts):
     solve(trial, instances[0], 0.5, 0, None)  # Compiles the edited kernels.
     for instance, start in zip(instances, starts, strict=True):
         results = [solve(trial, instance, trial.seconds, seed, start) for seed in range(trial.seeds)]
-        runs += [(each.value, each.lower_bound, each.seconds, each.status == "optimal") for each in results]
+        runs += [(each.value, each.lower_bound, each.seconds, each.status in PROVEN) for each in results]
     return runs
 
 
@@ -105,6 +107,7 @@ def main():
     )
     parser.add_argument("--worker", help=argparse.SUPPRESS)
     options = parser.parse_args()
+    warnings.simplefilter("ignore", clearway.InputWarning)  # The generator says what it assumes.
     if options.worker:
         time.monotonic = time.process_time
         print(json.dumps(measure(TRIALS[options.worker], json.load(sys.stdin))))

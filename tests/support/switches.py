@@ -111,30 +111,41 @@ def towns(count, roads, blocked, **options):
     return lambda: [clearway.generate(roads, blocked, seed=seed, **options) for seed in range(count)]
 
 
+def together(*makers):
+    return lambda: [instance for make in makers for instance in make()]
+
+
 TRIALS = {
     "proofs": Trial(
         "exact",
-        15,
+        30,
         1,
         named(
-            "one-detour-30-1 one-detour-50-1 fleet-direct-50-1 sites-direct-50-1 val1C:direct "
-            "egl-e1-A:direct egl-s1-A:direct C03:direct C05:direct C06:direct C08:direct"
+            "one-detour-50-1 one-direct-80-1 fleet-direct-80-1 val2C:direct val5C:direct val6C:direct "
+            "egl-e1-B:direct egl-e2-A:direct egl-s1-B:free C04:free C10:direct C13:direct C21:free "
+            "E04:direct E10:direct E20:free"
         ),
         "odd cuts on routes, capacity cuts on routes, subset rows, subset rows on five roads, "
-        "walls in pricing, growing ng-memory, fixing of legs, route enumeration, strong branching",
+        "walls in pricing, growing ng-memory, fixing of legs, route enumeration, strong branching, "
+        "completion bounds, smoothing of the duals",
     ),
     "pricing": Trial(
         "bound",
         15,
         1,
         named("egl-s4-C:free egl-s3-A:direct egl-g1-C:free egl-g2-E:free"),
-        "completion bounds, heuristic pricing, penalty on the duals, smoothing of the duals",
+        "heuristic pricing, penalty on the duals",
     ),
     "site proofs": Trial(
         "exact",
-        4,
+        10,
         1,
-        towns(12, 150, 40, sites=6, site_cost=0, access="free"),
+        together(
+            named("sites-direct-30-1 sites-detour-30-1 sites-direct-50-1 sites-direct-80-1"),
+            towns(5, 200, 60, sites=8),
+            towns(5, 600, 40, sites=10, site_cost=100, capacity=60),
+            towns(3, 60, 12, sites=10, site_cost=100),
+        ),
         "connectivity cuts on routes, connectivity cuts on roads, links of roads to sites, "
         "branching on sites before routes",
     ),
@@ -151,7 +162,17 @@ TRIALS = {
         20,
         1,
         named("time-detour-20-1 time-direct-30-1 time-detour-30-1 time-direct-50-1 time-detour-50-1"),
-        "schedule search, vehicle routes, branching on openings",
+        "schedule search, vehicle routes",
+    ),
+    "long time proofs": Trial(
+        "exact",
+        60,
+        1,
+        together(
+            named("time-direct-30-1 time-detour-30-1 time-direct-50-1 time-detour-50-1 time-detour-80-1"),
+            towns(4, 45, 40, objective="time", vehicles=5, access="detour", sites=1),
+        ),
+        "branching on openings",
     ),
     "large fleets": Trial("exact", 2, 1, towns(2, 1000, 220, objective="time", vehicles=100), "slowest road"),
     "long trips": Trial(
@@ -164,24 +185,28 @@ TRIALS = {
     "short trips": Trial("bound", 8, 1, towns(2, 1000, 1000, sites=1), "q-routes"),
     "blocked roads": Trial(
         "search",
-        1.5,
-        5,
-        named(
-            "one-direct-80-1 one-detour-80-1 fleet-detour-80-1 "
-            "egl-e4-C:direct egl-s2-A:direct egl-s1-C:detour"
-        ),
-        "avoiding trips that wait for each other, clearing on the way, ruin near a fault",
-    ),
-    "small searches": Trial(
-        "search",
-        0.05,
         2,
-        drawn(300, tasks=10),
-        "best directions, reversing a blocked trip, moves of trips, changes of sites, splitting into trips, "
-        "gathering trips at a new site",
+        10,
+        named(
+            "one-direct-80-1 one-detour-80-1 fleet-detour-80-1 egl-e4-C:direct egl-s2-A:direct "
+            "egl-s4-B:direct egl-s1-C:detour egl-g1-B:direct Hefei-2:detour"
+        ),
+        "avoiding trips that wait for each other, clearing on the way, ruin near a fault, "
+        "best directions, reversing a blocked trip",
+    ),
+    "choice of sites": Trial(
+        "search",
+        2,
+        6,
+        together(
+            named("sites-direct-80-1 sites-detour-80-1 sites-detour-50-1 tokyo-west-2"),
+            towns(4, 300, 150, sites=10),
+            towns(4, 300, 100, sites=10, access="free", site_cost=500),
+        ),
+        "moves of trips, changes of sites, splitting into trips, gathering trips at a new site",
     ),
     "longer searches": Trial(
-        "search", 5, 3, named("one-direct-80-1 egl-e4-C:direct egl-e3-B:free C01:free"), "population"
+        "search", 10, 6, named("one-direct-80-1 egl-e4-C:direct egl-s2-B:free C01:free"), "population"
     ),
     "least time": Trial(
         "search",
