@@ -13,7 +13,6 @@ from .labeller import EVERY_LABEL, TooManyLabels
 from .pricing import CONVERGED, Priced, Pricer
 
 _PULL = 0.02  # How strongly the LP's duals are drawn to the best so far.
-_SMOOTHING = 0.4  # The weight of the best duals so far in those that are priced (Wentges).
 _BREADTHS = (1, 6, EVERY_LABEL)  # Labels kept at a place: two stages of heuristic pricing, and then exact.
 _CHEAP_LABELS = 30_000  # Exact pricing with so few labels is no slower than the heuristics.
 _SPARE_ROUTES = 200  # The LP keeps these, and three for each task.
@@ -115,22 +114,18 @@ class ColumnGeneration:
             yield self.bound
             if (solution := self._solve(centre, pull)) is None:
                 return
-            enough, added, weight = solution.objective * (1 - self._precision), 0, _SMOOTHING
+            enough, added, missed = solution.objective * (1 - self._precision), 0, False
             while not added:
                 is_exact = stage == len(_BREADTHS) - 1
-                if self.best.bound >= enough or (weight < 0 and is_exact):
+                if self.best.bound >= enough or (missed and is_exact):
                     return
-                if not is_exact and (centre.bound >= enough or weight < 0):
+                if not is_exact and (centre.bound >= enough or missed):
                     stage = stage + 1 if self.pricer.labels > _CHEAP_LABELS else len(_BREADTHS) - 1
                     priced = self._price(centre.duals, _BREADTHS[stage])
-                    centre, weight = max(priced, self.best, key=_bound), _SMOOTHING
+                    centre, missed = max(priced, self.best, key=_bound), False
                 else:
-                    priced = self._price(
-                        weight * centre.duals + (1 - weight) * solution.duals, _BREADTHS[stage]
-                    )
-                    centre = max(centre, priced, key=_bound)
-                    # After a miss, move towards the LP's duals. At -1, those have missed too.
-                    weight = -1 if weight == 0 else max(3 * weight - 2, 0)
+                    priced = self._price(solution.duals, _BREADTHS[stage])
+                    centre, missed = max(centre, priced, key=_bound), True  # Unless a route is added below.
                 if self.best.bound < enough:
                     added = self.master.add_routes(priced.routes, solution.duals)
             self.incumbent.count("columns", added)

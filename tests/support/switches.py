@@ -47,7 +47,6 @@ SWITCHES = {
     "completion bounds": constant(_PRICING, "_FEW_LABELS", "5_000", "math.inf"),
     "heuristic pricing": constant(_GENERATION, "_BREADTHS", "(1, 6, ", "(EVERY_LABEL, EVERY_LABEL, "),
     "penalty on the duals": constant(_GENERATION, "_PULL", 0.02, 0.0),
-    "smoothing of the duals": constant(_GENERATION, "_SMOOTHING", 0.4, 0.0),
     "fixing of legs": (_PRICING, "self.allowed & useful", "self.allowed"),
     "route enumeration": (_STAGE, "return _NARROWER * self", "return -math.inf or self"),
     "strong branching": ("bounds/separation/branching.py", "(axis=0).argmax(", "(axis=0)[:1].argmax("),
@@ -127,7 +126,7 @@ TRIALS = {
         ),
         "odd cuts on routes, capacity cuts on routes, subset rows, subset rows on five roads, "
         "walls in pricing, growing ng-memory, fixing of legs, route enumeration, strong branching, "
-        "completion bounds, smoothing of the duals",
+        "completion bounds",
     ),
     "pricing": Trial(
         "bound",
