@@ -13,7 +13,7 @@ from ..sets.ladder import rungs
 from ..sets.published import catalogue
 from .runner import Grid, StudyRunner
 
-# The limits of `exact` on whole sets are those of the records, so that one run serves both.
+# `exact` gets the records' minute on whole sets, so that one run serves both.
 PROOFS = Grid("gdb kshs val", "exact", "direct", 60)
 LADDER = Grid("ladder", "exact", None, 60)
 HARDER = (
@@ -22,12 +22,7 @@ HARDER = (
     Grid("egl", "exact", "direct", 60),
     Grid("egl", "exact", "detour", 60),
 )
-ACCESS = (
-    PROOFS,
-    Grid("egl", "exact", "direct", 600),
-    Grid("gdb kshs val", "exact", "detour", 60),
-    Grid("egl", "exact", "detour", 600),
-)
+ACCESS = (Grid("gdb kshs val egl", "exact", "direct", 60), Grid("gdb kshs val egl", "exact", "detour", 60))
 BOUNDS = (Grid("egl", "greedy", "free", 20, bounded=True), Grid("bmcv", "greedy", "free", 8, bounded=True))
 CASES = Grid("tokyo-east tokyo-west-1 tokyo-west-2 tokyo-west-3 egl-e1-A", "exact", "direct", 60)
 HEURISTICS = Grid("gdb8 gdb23 val4C val10D egl-e1-A egl-e4-C egl-s4-C", "greedy tabu search", "direct", 2, 3)
