@@ -3,7 +3,7 @@
 import math
 
 from ...core.compiled import inline, inner
-from ..routes import NONE, Routes, recount, splice, trip_start, use_site
+from ..routes import NONE, Routes, recount, use_site
 from ..scratch import Scratch, below, chance
 from ..search_data import Problem
 from .site_assignment import choose_site, send_full_loads
@@ -27,8 +27,6 @@ def change_sites(problem: Problem, routes: Routes, scratch: Scratch) -> None:
     scratch.state.banned = closing
     _send_anew(problem, routes, scratch)
     scratch.state.banned = NONE
-    if routes.usage[site].uses > 0 and chance(0.5):
-        _gather_trips(problem, routes, site)
     recount(problem, routes)
 
 
@@ -72,32 +70,3 @@ def _send_anew(problem: Problem, routes: Routes, scratch: Scratch) -> None:
             for turn in range(trips):
                 if routes.trips[(first + turn) % trips].in_use:
                     choose_site(problem, routes, scratch, (first + turn) % trips)
-
-
-@inner
-def _gather_trips(problem: Problem, routes: Routes, site: int) -> None:
-    """Make one trip end at a site, and bring there the vehicle's round trips that it would shorten."""
-    rules, stops = problem.rules, routes.stops
-    away, back = problem.distance[site], problem.distance_to[site]
-    anchor, least = NONE, math.inf
-    for stop in range(rules.first_unload, rules.first_unload + routes.totals.trips):
-        before, after = stops[stops[stop].previous], stops[stops[stop].next]
-        added = back[before.leave] + away[after.enter] - stops[stop].leg - after.leg
-        if routes.trips[stops[stop].trip].in_use and added < least:
-            anchor, least = stop, added
-    stops[anchor].enter = stops[anchor].leave = site
-    room, vehicle = (
-        problem.sites[site].limit - routes.usage[site].load,
-        routes.trips[stops[anchor].trip].vehicle,
-    )
-    for number in range(routes.totals.trips):
-        trip, stop = routes.trips[number], rules.first_unload + number
-        if trip.in_use and stop != anchor and trip.vehicle == vehicle and trip.load <= room:
-            left = trip_start(rules, stops, stop)
-            first, last = stops[stops[left].next], stops[stops[stop].previous]
-            slower = problem.sites[site].unloading - problem.sites[stops[stop].enter].unloading
-            shorter = away[first.enter] + back[last.leave] + slower < first.leg + stops[stop].leg
-            if shorter and stops[left].leave == stops[stop].enter:
-                stops[stop].enter = stops[stop].leave = site
-                splice(problem.distance, stops, stops[left].next, stop, anchor)
-                room -= trip.load

@@ -75,9 +75,6 @@ SWITCHES = {
     "moves of trips": (_MOVES, "if chance(min(0.15, (30", "if False and chance(min(0.15, (30"),
     "changes of sites": without(_MOVES, "choice_of_sites and chance(min(0.2"),
     "splitting into trips": without(_MOVES, "len(problem.sites) > 1 and chance(share)"),
-    "gathering trips at a new site": without(
-        "heuristics/moves/site_moves.py", "routes.usage[site].uses > 0 and chance(0.5)"
-    ),
     "population": constant(_SEARCH, "_SMALLEST, _LARGEST", "4, 60", "4, 0"),
     "blend with the mean finish": constant("heuristics/search_data.py", "mean_share", "0.8 *", "0.0 *"),
     "groups of trips": constant("heuristics/search.py", "GROUPS_FROM", 600, "10**9"),
@@ -202,7 +199,7 @@ TRIALS = {
             towns(4, 300, 150, sites=10),
             towns(4, 300, 100, sites=10, access="free", site_cost=500),
         ),
-        "moves of trips, changes of sites, splitting into trips, gathering trips at a new site",
+        "moves of trips, changes of sites, splitting into trips",
     ),
     "longer searches": Trial(
         "search", 10, 6, named("one-direct-80-1 egl-e4-C:direct egl-s2-B:free C01:free"), "population"
