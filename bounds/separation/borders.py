@@ -1,4 +1,4 @@
-"""Finding the cuts on borders, and the links to sites, that a solution of the master LP violates.
+"""Finding the cuts on borders that a solution of the master LP violates.
 
 Borders count a leg only if its two ends lie on different sides of a border, which is stronger than counting
 the roads on its way (Bartolini, Cordeau and Laporte).

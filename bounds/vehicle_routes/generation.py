@@ -1,4 +1,4 @@
-"""Column generation over vehicle routes, for one layout and one set of windows.
+"""Column generation over vehicle routes, for one layout.
 
 Every plan collects all prizes, so one of its vehicles collects an equal share, and no plan ends before the
 quickest route that does. The prizes are tuned against quick searches, and now and then put to a proof.

@@ -107,8 +107,7 @@ def label_routes(rules: Rules, prizes: Prizes, horizon: float) -> Generator[None
     """The routes that can be home by the horizon, or None if their labels are too many."""
     timed, moves, arcs, ticks, *_ = rules
     nodes = len(timed.intact)
-    due = np.minimum(horizon - moves.rest, moves.due) if ticks.proves else horizon - moves.rest
-    last_tick = np.floor(due / ticks.width + 1e-6).astype(np.int64) + ticks.fast
+    last_tick = np.floor((horizon - moves.rest) / ticks.width + 1e-6).astype(np.int64) + ticks.fast
     shape = max(int(last_tick.max()), 0) + 1, 2 * nodes
     work = _Work(
         np.empty(MOST_LABELS, _LABEL),
@@ -241,8 +240,6 @@ def _extend(rules: Rules, prizes: Prizes, work: _Work, place: int, arc: int, wei
         if via >= 0:
             clock = finish(moves, node, via, clock)
         clock, draft = finish(moves, start, move, clock), work.front[place, _FRONT]
-        if clock > moves.due[move] and not rules.ticks.proves:
-            continue
         draft.loss, draft.prize = clock - prize, prize
         draft.load = label.load + weight if weight else 0.0
         draft.memory = label.memory & rules.memory.kept[node, moves.exit[move]] | own

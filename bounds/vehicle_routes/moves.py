@@ -26,35 +26,21 @@ class Moves(NamedTuple):
     """The moves are the stops, then an unload at each site, then the drive home.
 
     A move's leg ends at `entry`, and the move at `exit`. `ways[node, move]` lists the ways to make it, the
-    shortest first, each as its duration and its soonest end. `rest` is the least time from there to the end,
-    and the move must end by the time that it is `due`.
+    shortest first, each as its duration and its soonest end. `rest` is the least time from there to the end.
     """
 
     entry: Ints
     exit: Ints
     ways: Floats
     rest: Floats
-    due: Floats
 
 
-class Windows(NamedTuple):
-    """Each task's clearing ends no sooner than `opens`, and no later than `due`."""
-
-    opens: Floats
-    due: Floats
-
-    def split(self, task: int, moment: float) -> tuple["Windows", "Windows"]:
-        is_it = np.arange(len(self.due)) == task
-        later, sooner = np.where(is_it, moment, self.opens), np.where(is_it, moment, self.due)
-        return Windows(self.opens, sooner), Windows(later, self.due)
-
-
-def rough_moves(timed: TimedNetwork, loads: Ints, windows: Windows) -> Moves:
-    """Quick to find, but the way to a road may lead over that road. `loads` are the driven ones."""
+def _rough_moves(timed: TimedNetwork, start: Progress) -> Moves:
+    """Quick to find, but the way to a road may lead over that road."""
     stops, sites = timed.stops, timed.sites
     entry, exit_ = (np.r_[ends, sites, timed.depot] for ends in (stops.entry, stops.exit))
     work, earliest = np.r_[stops.work, timed.unloading[sites], 0.0], new_earliest(timed)
-    start, legs = _start(timed, loads, windows), new_legs(timed, _most_ways(timed))
+    legs = new_legs(timed, _most_ways(timed))
     ways = _ways(_earliest_legs(timed, start, earliest, legs), entry, work)
     jobs, hauls = slice(len(stops.job)), slice(len(stops.job), None)
     ways[:, jobs, :, 1] = np.maximum(ways[:, jobs, :, 1], earliest.finish[:, None])
@@ -62,14 +48,13 @@ def rough_moves(timed: TimedNetwork, loads: Ints, windows: Windows) -> Moves:
         ways[:, hauls, 0] = (timed.intact[:, entry[hauls]] + work[hauls])[..., None]
     home = timed.intact[sites, timed.depot]
     loaded = (timed.intact[:, sites] + timed.unloading[sites] + home).min(axis=1)
-    due = np.full(len(entry), np.inf)
-    due[jobs] = np.where(stops.job == stops.task, windows.due[stops.task] * (1 + 1e-10), np.inf)
-    return Moves(entry, exit_, ways, np.r_[loaded[stops.exit], home, 0.0], due)
+    return Moves(entry, exit_, ways, np.r_[loaded[stops.exit], home, 0.0])
 
 
-def timed_moves(timed: TimedNetwork, loads: Ints, windows: Windows) -> Generator[None, None, Moves]:
+def timed_moves(timed: TimedNetwork, driven_loads: Ints) -> Generator[None, None, Moves]:
     """The way to a road leads neither over that road, nor over one that only it gives access to."""
-    moves, start = rough_moves(timed, loads, windows), _start(timed, loads, windows)
+    start = at_start(timed, driven_loads)
+    moves = _rough_moves(timed, start)
     earliest, legs = new_earliest(timed), new_legs(timed, _most_ways(timed))
     for task in np.flatnonzero(timed.blocked).tolist():
         own = np.flatnonzero(timed.stops.task == task)
@@ -83,14 +68,6 @@ def timed_moves(timed: TimedNetwork, loads: Ints, windows: Windows) -> Generator
         moves.ways[:, own] = ways
         yield
     return moves
-
-
-def _start(timed: TimedNetwork, loads: Ints, windows: Windows) -> Progress:
-    """A task that opens late is as one whose loads were aboard late."""
-    clearings = timed.stops.job == timed.stops.task
-    aboard = windows.opens.copy()
-    aboard[timed.stops.task[clearings]] -= timed.stops.work[clearings]
-    return at_start(timed, loads)._replace(aboard=aboard)
 
 
 def _most_ways(timed: TimedNetwork) -> int:

@@ -13,14 +13,14 @@ from .moves import Moves, finish
 
 
 class RoutePool(NamedTuple):
-    """A row for each route. `moves` is padded with the drive home, and so are its `legs` and `finishes`.
+    """A row for each route. `moves` is padded with the drive home, and so are its `legs`.
 
     It `earns` the prize of each job and of each cut, and pays the toll of each site, so many times.
     """
 
     moves: Ints
     legs: Ints
-    finishes: Floats
+    duration: Floats
     earns: Floats
 
     @classmethod
@@ -32,38 +32,34 @@ class RoutePool(NamedTuple):
         memory: RouteMemory,
         sets: Bools,
     ) -> Self:
-        """`sets` are the cuts' nodes. A route that is overdue, or that the memory bars, never ends."""
+        """`sets` are the cuts' nodes. A route that the memory bars never ends."""
         padded = np.full((len(routes), max(map(len, routes), default=0) + 1), len(moves.exit) - 1)
         for row, route in zip(padded, routes, strict=True):
             row[: len(route)] = route
         prizes = 2 * len(timed.length) + len(timed.sites) + len(sets)
         legs, earns = np.zeros((*padded.shape, 2), np.int64), np.zeros((len(routes), prizes))
-        pool = cls(padded, legs, np.zeros(padded.shape), earns)
+        pool = cls(padded, legs, np.zeros(len(routes)), earns)
         _follow(timed, moves, memory, np.ascontiguousarray(sets.T), pool)
         return pool
-
-    @property
-    def duration(self) -> Floats:
-        return self.finishes[:, -1]
 
     @property
     def routes(self) -> list[tuple[int, ...]]:
         return [tuple(moves[: moves.index(moves[-1])]) for moves in self.moves.tolist()]
 
     def take(self, rows: Ints) -> Self:
-        return type(self)(self.moves[rows], self.legs[rows], self.finishes[rows], self.earns[rows])
+        return type(self)(self.moves[rows], self.legs[rows], self.duration[rows], self.earns[rows])
 
     def joined(self, other: Self) -> Self:
         width = max(self.moves.shape[1], other.moves.shape[1])
         pairs: Iterable[tuple[Any, Any]] = zip(self._padded(width), other._padded(width), strict=True)
-        return type(self)(*(np.vstack(pair) for pair in pairs))
+        return type(self)(*(np.concatenate(pair) for pair in pairs))
 
     def _padded(self, width: int) -> Self:
         if width == self.moves.shape[1]:
             return self
         columns = np.minimum(np.arange(width), self.moves.shape[1] - 1)
         legs = self.legs[:, columns] * (columns == np.arange(width))[:, None]
-        return self._replace(moves=self.moves[:, columns], legs=legs, finishes=self.finishes[:, columns])
+        return self._replace(moves=self.moves[:, columns], legs=legs)
 
 
 @lean_kernel
@@ -76,8 +72,6 @@ def _follow(timed: TimedNetwork, moves: Moves, memory: RouteMemory, inside: Bool
         for step in range(pool.moves.shape[1]):
             move = pool.moves[route, step]
             clock, node = finish(moves, node, move, clock), moves.exit[move]
-            clock = clock if clock <= moves.due[move] else np.inf
-            pool.finishes[route, step] = clock
             job = stops.job[move] if move < len(stops.job) else -1
             if job >= 0:
                 earns[job] += 1
@@ -95,3 +89,4 @@ def _follow(timed: TimedNetwork, moves: Moves, memory: RouteMemory, inside: Bool
                 clock = np.inf
             remembered = remembered & memory.kept[tail, node] | (memory.bit[node, job] if job >= 0 else 0)
             tail = node
+        pool.duration[route] = clock

@@ -38,7 +38,7 @@ class Quota(NamedTuple):
 
 
 class Guide(NamedTuple):
-    """The prizes that a depot's column generation has found, with all of its sites and no windows."""
+    """The prizes that a depot's column generation has found, with all of its sites."""
 
     timed: TimedNetwork
     links: Links

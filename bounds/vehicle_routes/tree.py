@@ -1,4 +1,4 @@
-"""The tree of the bound from vehicle routes. It branches on the sites, and on when a road opens."""
+"""The tree of the bound from vehicle routes. It branches on the depot and the sites."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -20,27 +20,24 @@ from ..timing.layouts import Layout, PricedLoads, layouts_of
 from ..timing.timed_network import TimedNetwork, job_counts, laid_out
 from .generation import Findings, RouteGeneration
 from .memory import RouteMemory
-from .moves import Windows, timed_moves
+from .moves import timed_moves
 from .pricing import PricingSettings
 from .quota import Guide
-from .tightening import best_split
 
 METHOD = "vehicle routes"
 _ROAD_ROUNDS = 40
 _TICKS_A_JOB, _FEWEST_TICKS = 5, 60
-_MOST_NODES = 300  # Each holds a few megabytes.
 # The least gain that is worth another round, as a share of the bound.
 _ROUGH, _FINE = 2e-3, 2e-4
 
 
 @dataclass(order=True)
 class _Node:
-    """The plans of a layout that keep to some windows. None takes less time than `bound`."""
+    """The plans of a layout. None takes less time than `bound`."""
 
     bound: float
     rank: int
     layout: Layout = field(compare=False)
-    windows: Windows = field(compare=False)
     work: Iterator[None] = field(compare=False, default_factory=lambda: iter(()))
     is_split: bool = field(compare=False, default=False)
 
@@ -62,10 +59,8 @@ class RouteTree:
         """Raise the incumbent's bound, until the lowest node can be neither raised nor split."""
         network, incumbent = self._network, self._incumbent
         cuts, by_cut = yield from self._road_cuts()
-        anytime = Windows(np.zeros(network.task_count), np.full(network.task_count, np.inf))
         for layout in layouts_of(network):
-            node = self._new_node(0.0, layout, anytime)
-            node.work = self._on_layout(node, cuts, by_cut)
+            self._add_node(0.0, layout, cuts, by_cut)
         while self._nodes:
             node = heappop(self._nodes)
             is_spent = next(node.work, True)
@@ -77,11 +72,11 @@ class RouteTree:
                     return
             yield
 
-    def _new_node(self, bound: float, layout: Layout, windows: Windows) -> _Node:
-        node = _Node(bound, next(self._ranks), layout, windows)
+    def _add_node(self, bound: float, layout: Layout, cuts: RoadCuts, by_cut: Floats) -> None:
+        node = _Node(bound, next(self._ranks), layout)
+        node.work = self._on_layout(node, cuts, by_cut)
         heappush(self._nodes, node)
         self._incumbent.count("nodes")
-        return node
 
     def _road_cuts(self) -> Generator[None, None, tuple[RoadCuts, Floats]]:
         """The cuts of the equal share, and their duals, which make good first prizes."""
@@ -107,11 +102,9 @@ class RouteTree:
         yield from self._on_routes(node, timed, start)
 
     def _on_routes(self, node: _Node, timed: TimedNetwork, start: Findings) -> Iterator[None]:
-        loads = self._network.driven_loads
-        moves = yield from timed_moves(timed, loads, node.windows)
+        moves = yield from timed_moves(timed, self._network.driven_loads)
         generation = RouteGeneration(self._incumbent, timed, self._links, moves, start)
-        is_windowed = bool(node.windows.opens.any() or np.isfinite(node.windows.due).any())
-        is_root = not is_windowed and node.layout in layouts_of(self._network)
+        is_root = node.layout in layouts_of(self._network)
         for tolerance in (_ROUGH, _FINE):
             for _ in chain(generation.rounds(tolerance), [None]):
                 if is_root and generation.bound > node.bound:
@@ -120,26 +113,17 @@ class RouteTree:
                 yield
             if generation.is_done:
                 return
-            pool, mix = generation.support
-            findings = generation.findings()
             self.is_warm = True
             if not node.layout.is_settled(self._network):
-                self._split_sites(node, timed, findings, -mix @ pool.earns[:, generation.demands.sites])
-            elif (tolerance == _ROUGH and not is_windowed) or len(self._nodes) > _MOST_NODES:
-                continue  # What the root still gains, each of its children would have to gain again.
-            elif split := (yield from best_split(timed, loads, node.windows, pool, mix)):
-                for windows in node.windows.split(*split):
-                    child = self._new_node(node.bound, node.layout, windows)
-                    child.work = self._on_routes(child, timed, findings)
-            else:
-                continue
-            node.is_split = self._has_branched = True
-            return
+                self._split_sites(node, timed, generation)
+                return
 
-    def _split_sites(self, node: _Node, timed: TimedNetwork, findings: Findings, received: Floats) -> None:
+    def _split_sites(self, node: _Node, timed: TimedNetwork, generation: RouteGeneration) -> None:
+        (pool, mix), findings = generation.support, generation.findings()
+        received = -mix @ pool.earns[:, generation.demands.sites]
         tonnes = dict(zip(timed.sites.tolist(), received.tolist(), strict=True))
         busiest = max(node.layout.sites[node.layout.chosen :], key=lambda site: tonnes.get(site, -1))
         by_cut = findings.amounts[2 * self._network.task_count + len(timed.sites) :]
         for layout in node.layout.split(self._network, busiest):
-            child = self._new_node(node.bound, layout, node.windows)
-            child.work = self._on_layout(child, findings.cuts, by_cut / findings.settings.slope)
+            self._add_node(node.bound, layout, findings.cuts, by_cut / findings.settings.slope)
+        node.is_split = self._has_branched = True

@@ -57,7 +57,6 @@ SWITCHES = {
     "q-routes": without("bounds/q_routes/ascent.py", "LEAST_TASKS <= network"),
     "schedule search": constant(_PROVER, "_MOST_SEARCHED_JOBS", 120, 0),
     "vehicle routes": (_PROVER, "routes = tree.rounds()", "routes = iter(())"),
-    "branching on openings": constant("bounds/vehicle_routes/tree.py", "_MOST_NODES", 300, -1),
     "slowest road": without("solver/exact.py", "network.timed and network.site_limit"),
     "avoiding trips that wait for each other": without(_RECREATE, "problem.rules.access != FREE and routes"),
     "best directions": without(_RECREATE, "routes.trips[trip].touched and"),
@@ -155,16 +154,6 @@ TRIALS = {
         1,
         named("time-detour-20-1 time-direct-30-1 time-detour-30-1 time-direct-50-1 time-detour-50-1"),
         "schedule search, vehicle routes",
-    ),
-    "long time proofs": Trial(
-        "exact",
-        60,
-        1,
-        together(
-            named("time-direct-30-1 time-detour-30-1 time-direct-50-1 time-detour-50-1 time-detour-80-1"),
-            towns(4, 45, 40, objective="time", vehicles=5, access="detour", sites=1),
-        ),
-        "branching on openings",
     ),
     "large fleets": Trial("exact", 2, 1, towns(2, 1000, 220, objective="time", vehicles=100), "slowest road"),
     "long trips": Trial(
