@@ -1,14 +1,14 @@
 """Putting whole trips in an order in which they find their roads open.
 
 Clearing a road never closes another, so it never hurts to drive a trip that is unhindered now. Only edits
-that leave the intact cost no higher are made: a round trip is brought forward or reversed, and a road is
+that leave the intact cost no higher are made: a round trip is brought forward, and a road is
 cleared at the first moment that its own trip drives over it.
 """
 
 import math
 
 from ...core.compiled import inline, inner
-from ..routes import NONE, Routes, attach, detach, flip, is_load, reverse, splice, turned
+from ..routes import NONE, Routes, attach, detach, flip, is_load, splice
 from ..scratch import Scratch, chance, trip_bit
 from ..search_data import DETOUR, Problem, Table
 from .open_paths import arrival, find_shortest_path, leg_ends, needs_open_way, shortest_path_opens
@@ -104,21 +104,13 @@ def _drive_fleet(problem: Problem, routes: Routes, scratch: Scratch, first: int)
 
 @inline
 def _drive_or_stall(problem: Problem, routes: Routes, scratch: Scratch, left: int, trip: int) -> bool:
-    """Drive the trip after `left`, either way if it is a round trip, or else note whom it waits for."""
-    stops, state, unload = routes.stops, scratch.state, problem.rules.first_unload + trip
-    round_trip, state.blockers = stops[left].leave == stops[unload].enter, 0
-    directions = 1
-    if problem.rules.driven and _awaits_loads(problem, stops, scratch, stops[left].next):
-        directions = 0
-    elif round_trip and _reversal_is_free(problem, stops, left):
-        directions = 2
-    for direction in range(directions):
-        # Recast for the other direction, a trip might not get through in its own even by detours.
-        if _drive(problem, routes, scratch, left, direction == 0 or problem.rules.access != DETOUR):
-            routes.trips[trip].hindered = False
-            return True
-        if directions == 2:
-            reverse(problem.distance, problem.tasks, stops, left, unload)
+    """Drive the trip after `left`, or else note whom it waits for."""
+    stops, state = routes.stops, scratch.state
+    state.blockers = 0
+    waits = problem.rules.driven and _awaits_loads(problem, stops, scratch, stops[left].next)
+    if not waits and _drive(problem, routes, scratch, left):
+        routes.trips[trip].hindered = False
+        return True
     scratch.notes[trip], scratch.listed[state.listed] = state.blockers | trip_bit(trip), trip
     state.listed += 1
     return False
@@ -139,27 +131,12 @@ def _awaits_loads(problem: Problem, stops: Table, scratch: Scratch, stop: int) -
 
 
 @inline
-def _reversal_is_free(problem: Problem, stops: Table, left: int) -> bool:
-    """Whether the round trip after `left` is just as long when it is reversed."""
-    stop = stops[left].next
-    if problem.rules.symmetric and not is_load(problem.rules, stop):
-        return True
-    there, back, goal = 0.0, 0.0, int(stops[left].leave)
-    while stop < problem.rules.tasks:
-        enter, leave = turned(problem.tasks, stops, stop)
-        there, back = there + stops[stop].leg, back + problem.distance[leave, goal]
-        goal, stop = int(enter), stops[stop].next
-    there, back = there + stops[stop].leg, back + problem.distance[stops[left].leave, goal]
-    return bool(abs(back - there) <= 1e-13 * there)
-
-
-@inline
-def _drive(problem: Problem, routes: Routes, scratch: Scratch, left: int, recast: bool) -> bool:
+def _drive(problem: Problem, routes: Routes, scratch: Scratch, left: int) -> bool:
     """Clear the roads of the trip after `left` if no leg is hindered, and else none."""
     stops, stop = routes.stops, routes.stops[left].next
     while True:
         if _hindered(problem, stops, scratch, stop):
-            stop = _clear_on_the_way(problem, routes, scratch, stop) if recast else NONE
+            stop = _clear_on_the_way(problem, routes, scratch, stop)
         if stop == NONE:
             _mark(problem, stops, scratch, stops[left].next, math.inf)
             return False

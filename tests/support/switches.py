@@ -62,7 +62,6 @@ SWITCHES = {
     "best directions": without(_RECREATE, "routes.trips[trip].touched and"),
     "keeping loads before their clearing": constant(_RECREATE, "disorder_price", "4 *", "0 *"),
     "clearing on the way": (_ORDER, "if not scratch.state.blockers &", "if True or scratch.state.blockers &"),
-    "reversing a blocked trip": without(_ORDER, "round_trip and _reversal"),
     "ruin near a fault": (
         "heuristics/moves/ruin.py",
         _RUIN_SEED,
@@ -172,9 +171,20 @@ TRIALS = {
             "one-direct-80-1 one-detour-80-1 fleet-detour-80-1 egl-e4-C:direct egl-s2-A:direct "
             "egl-s4-B:direct egl-s1-C:detour egl-g1-B:direct Hefei-2:detour"
         ),
-        "avoiding trips that wait for each other, clearing on the way, ruin near a fault, "
-        "best directions, reversing a blocked trip",
+        "clearing on the way, ruin near a fault",
     ),
+    "blocked towns": Trial(
+        "search",
+        1,
+        8,
+        together(
+            towns(4, 200, 200, sites=1),
+            towns(4, 150, 150, sites=1, capacity=100),
+            towns(4, 100, 100, sites=1, capacity=60, access="detour"),
+        ),
+        "avoiding trips that wait for each other, best directions",
+    ),
+    "small searches": Trial("search", 0.05, 2, drawn(300, tasks=10), "changes of sites"),
     "choice of sites": Trial(
         "search",
         2,
@@ -184,7 +194,7 @@ TRIALS = {
             towns(4, 300, 150, sites=10),
             towns(4, 300, 100, sites=10, access="free", site_cost=500),
         ),
-        "moves of trips, changes of sites, splitting into trips",
+        "moves of trips, splitting into trips",
     ),
     "longer searches": Trial(
         "search", 10, 6, named("one-direct-80-1 egl-e4-C:direct egl-s2-B:free C01:free"), "population"
