@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ...core.network import Bools, Floats, Ints
 from .legs import Legs
 
-BORDER, ROUNDED_CAPACITY, SUBSET_ROW, WALL, VEHICLES = range(5)
+BORDER, ROUNDED_CAPACITY, LINK, SUBSET_ROW, WALL, VEHICLES = range(6)
 LEAST_VIOLATION = 0.04  # A subset row or a wall slows pricing, so it must be violated by this much.
 
 
@@ -19,6 +19,7 @@ class Cuts(NamedTuple):
     - A *border*: the legs with one end in `points`.
     - A *rounded capacity* cut: the same. It asks for only 2 if an open site is inside, and for none if the
       depot is. With a floor of 2, it is a connectivity cut.
+    - A *link*: the routes that take one task to one site, less 1 if the site is open.
     - A *subset row*: how often a route clears a second of some tasks, since it last did so or cleared a task
       outside the row's `memory` (Pecin, Pessoa, Poggi and Uchoa).
     - A *wall*: the routes that can be the first to stop inside it. They start outside, and need none of its
@@ -46,6 +47,11 @@ class Cuts(NamedTuple):
     @classmethod
     def none(cls, legs: Legs) -> Self:
         return cls.of(BORDER, np.zeros((0, legs.point_count), np.bool_))
+
+    @classmethod
+    def links(cls, legs: Legs, task: Ints, site: Ints) -> Self:
+        sites = legs.network.task_count + site
+        return cls.of(LINK, (legs.stop == task[:, None]) | (legs.stop == sites[:, None]), ceiling=0)
 
     @classmethod
     def subset_rows(cls, legs: Legs, tasks: Bools, memory: Bools | None = None) -> Self:

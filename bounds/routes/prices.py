@@ -9,7 +9,7 @@ from scipy import sparse
 from ...core.compiled import lean_kernel
 from ...core.network import Floats, Ints
 from .cut_states import CutStates
-from .cuts import WALL, as_stops
+from .cuts import LINK, WALL, as_stops
 from .routes import Routes
 from .rows import RouteRows
 
@@ -27,7 +27,7 @@ class Prices:
         paying = np.flatnonzero(on_cuts * cuts.is_border)
         inside = sparse.csr_array(cuts.points[paying].T * on_cuts[paying])
         leaving = inside @ (~cuts.points[paying]).astype(np.float64)
-        stops, walls = as_stops(legs, cuts.points), cuts.kind == WALL
+        stops, links, walls = as_stops(legs, cuts.points), cuts.kind == LINK, cuts.kind == WALL
         rewards = (stops[walls] * on_cuts[walls, None]).sum(axis=0)
         arriving = duals[layout.balance] - duals[layout.arrivals] - rewards[tasks:]
 
@@ -36,6 +36,8 @@ class Prices:
         self.leg[:, first:] += np.where(rows.takes_no_debris, math.inf, arriving)
         self.task: Floats = np.tile(-duals[layout.cleared] - rewards[:tasks], (network.site_count, 1))
         self.task[rows.siting.limited] -= duals[layout.received, None] * rows.siting.load
+        linked = stops[links, tasks:].argmax(axis=1), stops[links].argmax(axis=1)
+        np.subtract.at(self.task, linked, on_cuts[links])
         paid = np.flatnonzero(on_cuts * cuts.has_state)
         self.paid = cuts.take(paid)
         self.penalties: Floats = np.where(walls, on_cuts, -on_cuts)[paid]

@@ -12,7 +12,7 @@ from ...core.network import Bools, Floats, Ints, Network
 from ..linear_model import LinearModel, rows_of
 from ..siting import Siting
 from .cut_states import CutStates
-from .cuts import ROUNDED_CAPACITY, VEHICLES, WALL, Cuts, as_stops
+from .cuts import LINK, ROUNDED_CAPACITY, VEHICLES, WALL, Cuts, as_stops
 from .legs import Legs
 from .routes import Drives, Routes
 from .ways import Ways
@@ -163,7 +163,7 @@ class RouteRows:
         siting, kind, holds = self.siting, cuts.kind[:, None], cuts.points[:, self.legs.task_points :]
         entries = np.zeros((cuts.size, self.block.width))
         spared = np.where(kind == ROUNDED_CAPACITY, np.maximum(cuts.floor - 2, 0)[:, None], 0)
-        entries[:, siting.opened] = holds * spared
+        entries[:, siting.opened] = holds * (spared - (kind == LINK))
         entries[:, siting.depot] = holds * (2 * (kind == ROUNDED_CAPACITY) + (kind == WALL))
         origin, site, load = self.transfers
         starts, ends = holds[:, origin], holds[:, site]
@@ -183,12 +183,16 @@ class RouteRows:
         entries[cuts.is_border] = crossings(
             routes.drives(self.legs), routes.size, cuts.points[cuts.is_border]
         )
+        if cuts.is_border.all():
+            return entries
+        stops, visits = as_stops(self.legs, cuts.points), routes.visits(tasks)
+        links, walls = cuts.kind == LINK, cuts.kind == WALL
+        entries[links] = visits[stops[links].argmax(axis=1)] * stops[links][:, tasks + routes.site]
         if cuts.has_state.any():
             states = self._all_states if cuts is self.cuts else self._states_of(cuts)
             entries[cuts.has_state] = states.payments(routes, self.ways, int(cuts.has_state.sum())).T
-        if (walls := cuts.kind == WALL).any():
-            stops = as_stops(self.legs, cuts.points[walls])
-            inside = sparse.csr_array(stops[:, :tasks]) @ routes.visits(tasks) + stops[:, tasks + routes.site]
+        if walls.any():
+            inside = sparse.csr_array(stops[walls, :tasks]) @ visits + stops[walls][:, tasks + routes.site]
             entries[walls] = inside - entries[walls]
         return entries
 

@@ -1,4 +1,4 @@
-"""Finding the cuts on borders that a solution of the master LP violates.
+"""Finding the cuts on borders, and the links to sites, that a solution of the master LP violates.
 
 Borders count a leg only if its two ends lie on different sides of a border, which is stronger than counting
 the roads on its way (Bartolini, Cordeau and Laporte).
@@ -46,8 +46,11 @@ def border_cuts(rows: RouteRows, primal: Primal, rng: np.random.Generator) -> Cu
         odd if odd.size else _deepest(rows, primal, odd_cuts(legs, by_point)),
         _deepest(rows, primal, _capacity_candidates(rows, primal, ends, drives, rng)),
     ]
-    if network.site_count > 1:
-        families.append(_deepest(rows, primal, _connectivity_cuts(legs, ends, drives, depot)))
+    if network.site_count > 1:  # These raise few bounds, but an integer solution that breaks one is no plan.
+        families += [
+            _deepest(rows, primal, _connectivity_cuts(legs, ends, drives, depot)),
+            _link_cuts(rows, primal),
+        ]
     return Cuts.joined(families)
 
 
@@ -82,6 +85,15 @@ def _connectivity_cuts(legs: Legs, ends: Ints, drives: Floats, depot: int) -> Cu
         > 0
     )
     return Cuts.of(ROUNDED_CAPACITY, points[points[:, : legs.task_points].any(axis=1)], 2)
+
+
+def _link_cuts(rows: RouteRows, primal: Primal) -> Cuts:
+    network, routes = rows.legs.network, primal.routes
+    excess = np.tile(-primal.values[rows.siting.opened], (network.task_count, 1))
+    np.add.at(excess, (routes.places // 2, routes.site[routes.owner]), primal.shares[routes.owner])
+    worst = np.argsort(-excess, axis=None)[: 2 * _MOST_CUTS]
+    task, site = np.divmod(worst[excess.flat[worst] > VIOLATION], network.site_count)
+    return Cuts.links(rows.legs, task, site)
 
 
 def _deepest(rows: RouteRows, primal: Primal, cuts: Cuts) -> Cuts:

@@ -68,6 +68,7 @@ def random_rows(best, rng):
     parts = [
         odd_cuts(legs, rng.random((3, legs.point_count)) < 0.5),
         capacity_cuts(legs, rng.random((3, tasks)) < 0.5, rng.random((3, sites)) < 0.3),
+        Cuts.links(legs, rng.integers(tasks, size=2), rng.integers(sites, size=2)),
         Cuts.subset_rows(legs, rng.random((8, tasks)) < 0.7, rng.random((8, tasks)) < 0.5),
         Cuts.walls(legs, rng.permutation(sets_with_a_task(best))[:25]),
     ]
@@ -113,12 +114,13 @@ def test_an_optimal_plan_meets_the_road_cuts_of_every_node_set(instance):
 @given(any_instance | blocked, generators)
 def test_an_optimal_plan_meets_the_route_rows_and_every_cut(instance, rng):
     best = optimum(instance)
-    legs, tasks = best.legs, best.network.task_count
+    legs, tasks, sites = best.legs, best.network.task_count, best.network.site_count
     stops = sets_with_a_task(best)
     cuts = [
         odd_cuts(legs, rng.random((200, legs.point_count)) < 0.5),
         capacity_cuts(legs, stops[:, :tasks], stops[:, tasks:]),
         Cuts.of(ROUNDED_CAPACITY, stops[:, legs.stop], 2),
+        Cuts.links(legs, *np.divmod(np.arange(tasks * sites), sites)),
         Cuts.subset_rows(legs, subsets(tasks)),
         Cuts.walls(legs, stops),
     ]

@@ -36,7 +36,10 @@ SWITCHES = {
     "capacity cuts on routes": deleted(
         _BORDERS, "_deepest(rows, primal, _capacity_candidates(rows, primal, ends, drives, rng)),"
     ),
-    "connectivity cuts on routes": without(_BORDERS, "network.site_count > 1"),
+    "connectivity cuts on routes": deleted(
+        _BORDERS, "_deepest(rows, primal, _connectivity_cuts(legs, ends, drives, depot)),"
+    ),
+    "links of roads to sites": deleted(_BORDERS, "_link_cuts(rows, primal),"),
     "subset rows": (_SUBSET_ROWS, "    return chosen", "    return []"),
     "subset rows on five roads": without(_SUBSET_ROWS, "len(chosen) < most"),
     "walls in pricing": (_NODE, "walls=True, enumerates", "walls=False, enumerates"),
@@ -137,7 +140,8 @@ TRIALS = {
             towns(5, 600, 40, sites=10, site_cost=100, capacity=60),
             towns(3, 60, 12, sites=10, site_cost=100),
         ),
-        "connectivity cuts on routes, connectivity cuts on roads, branching on sites before routes",
+        "connectivity cuts on routes, connectivity cuts on roads, links of roads to sites, "
+        "branching on sites before routes",
     ),
     "priced vehicles": Trial(
         "exact",
