@@ -35,12 +35,11 @@ class Moves(NamedTuple):
     rest: Floats
 
 
-def _rough_moves(timed: TimedNetwork, start: Progress) -> Moves:
+def _rough_moves(timed: TimedNetwork, start: Progress, earliest: Earliest, legs: Legs) -> Moves:
     """Quick to find, but the way to a road may lead over that road."""
     stops, sites = timed.stops, timed.sites
     entry, exit_ = (np.r_[ends, sites, timed.depot] for ends in (stops.entry, stops.exit))
-    work, earliest = np.r_[stops.work, timed.unloading[sites], 0.0], new_earliest(timed)
-    legs = new_legs(timed, _most_ways(timed))
+    work = np.r_[stops.work, timed.unloading[sites], 0.0]
     ways = _ways(_earliest_legs(timed, start, earliest, legs), entry, work)
     jobs, hauls = slice(len(stops.job)), slice(len(stops.job), None)
     ways[:, jobs, :, 1] = np.maximum(ways[:, jobs, :, 1], earliest.finish[:, None])
@@ -54,8 +53,8 @@ def _rough_moves(timed: TimedNetwork, start: Progress) -> Moves:
 def timed_moves(timed: TimedNetwork, driven_loads: Ints) -> Generator[None, None, Moves]:
     """The way to a road leads neither over that road, nor over one that only it gives access to."""
     start = at_start(timed, driven_loads)
-    moves = _rough_moves(timed, start)
-    earliest, legs = new_earliest(timed), new_legs(timed, _most_ways(timed))
+    earliest, legs = new_earliest(timed), new_legs(timed, _MOST_WAYS if timed.access == DETOUR else 1)
+    moves = _rough_moves(timed, start, earliest, legs)
     for task in np.flatnonzero(timed.blocked).tolist():
         own = np.flatnonzero(timed.stops.task == task)
         soonest = moves.ways[..., 1][:, own].min(axis=(0, 2))
@@ -68,10 +67,6 @@ def timed_moves(timed: TimedNetwork, driven_loads: Ints) -> Generator[None, None
         moves.ways[:, own] = ways
         yield
     return moves
-
-
-def _most_ways(timed: TimedNetwork) -> int:
-    return _MOST_WAYS if timed.access == DETOUR else 1
 
 
 def _earliest_legs(timed: TimedNetwork, start: Progress, earliest: Earliest, legs: Legs) -> Legs:
